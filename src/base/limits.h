@@ -1,0 +1,23 @@
+/* Limits on input, well above real use. docs/limits.md explains them. */
+#ifndef WGHEAT_BASE_LIMITS_H
+#define WGHEAT_BASE_LIMITS_H
+
+#include <stddef.h>
+
+#define LIMIT_SCENARIO_BYTES ((size_t)4 << 20)
+#define LIMIT_TABLE_BYTES ((size_t)64 << 20)
+#define LIMIT_MESH_BYTES ((size_t)4 << 30)
+
+enum {
+  LIMIT_FORMULA_DEPTH = 200,
+  LIMIT_FORMULA_NODES = 2000000,
+  LIMIT_CELLS = 50000000,
+  LIMIT_STEPS = 10000000,
+  LIMIT_SWITCHES = 100000,
+  LIMIT_DEGREE = 8,
+};
+
+/* Bytes this process may use: the least of physical memory, its control group and its resource limits. */
+double limits_memory_bytes(void);
+
+#endif
