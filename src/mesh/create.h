@@ -1,0 +1,12 @@
+/* The mesh that a problem asks for. */
+#ifndef WGHEAT_MESH_CREATE_H
+#define WGHEAT_MESH_CREATE_H
+
+#include "mesh/mesh.h"
+#include "scenario/problem.h"
+
+/* Generates or reads the mesh, refines it problem->mesh.refine times, assigns regions and boundaries,
+ * validates it, and completes the problem. */
+bool mesh_create(Problem *problem, Mesh **mesh, Error *error);
+
+#endif

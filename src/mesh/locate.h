@@ -1,0 +1,17 @@
+/* Finding the cells that hold a point, in time independent of the mesh's size. */
+#ifndef WGHEAT_MESH_LOCATE_H
+#define WGHEAT_MESH_LOCATE_H
+
+#include "mesh/mesh.h"
+
+typedef struct MeshLocator MeshLocator;
+
+/* The locator belongs to `pool` and borrows the mesh. NULL when memory runs out. */
+MeshLocator *mesh_locator_create(Pool *pool, const Mesh *mesh);
+
+/* Writes up to `capacity` cells that hold the point, curved faces respected, and returns how many. A point
+ * on a face or a vertex, to within the rounding of typed coordinates, lies in every cell around it. With
+ * `region` other than MESH_NONE only that region's cells count. Safe to call from several threads. */
+int mesh_locate(const MeshLocator *locator, const double point[3], int region, int capacity, int *cells);
+
+#endif

@@ -1,0 +1,74 @@
+/* Cells and faces in two or three dimensions. A cell is a list of faces; a face is the image of the
+ * reference segment [0, 1] or of the reference triangle, and is flat or a polynomial patch. */
+#ifndef WGHEAT_MESH_MESH_H
+#define WGHEAT_MESH_MESH_H
+
+#include "base/error.h"
+#include "base/pool.h"
+
+enum { MESH_NONE = -1, MESH_AXIS = -2 };
+
+/* How the curved faces bend. */
+typedef struct MeshCurves MeshCurves;
+
+/* A physical group of a mesh file. */
+typedef struct {
+  const char *name; /* NULL when it has only a number */
+  int number, dimension, element_count;
+  double measure;
+} MeshGroup;
+
+/* Cells are sorted by region and then along a space-filling curve; faces follow the cells' order. */
+typedef struct {
+  Pool pool;
+  int dimension, vertex_count, face_count, cell_count;
+  double *coordinates;       /* 3 a vertex; z = 0 in two dimensions */
+  double lower[3], upper[3]; /* the whole domain's bounding box, curves included */
+
+  int *cell_face_start; /* cell_count + 1 offsets into cell_to_face */
+  int *cell_to_face;    /* anticlockwise in two dimensions; four a cell in three */
+  int *cell_to_region;  /* cell_count indices into the problem's regions */
+
+  int *face_to_vertex; /* `dimension` a face: the images of the reference corners 0, e1, e2 */
+  /* Two a face. The normal leaves side 0. On the boundary, side 1 has MESH_NONE in both arrays. In one
+   * rank's part of a mesh, a side that another rank holds has its region but no cell. */
+  int *face_to_cell;
+  int *face_to_region;
+  int *face_to_boundary; /* an index into the problem's boundaries, MESH_AXIS or MESH_NONE */
+  MeshCurves *curves;    /* NULL when every face is flat */
+
+  int group_count;
+  MeshGroup *groups;
+  int note_count;
+  const char **notes; /* what the user should know, such as nodes that were joined */
+} Mesh;
+
+void mesh_free(Mesh *mesh);
+
+bool mesh_face_is_curved(const Mesh *mesh, int face);
+
+/* Maps `count` reference points, given as dimension - 1 rows of `count` values. `position` and `normal` get
+ * 3 rows of `count`. The normal leaves side 0, and its length is the ratio of physical to reference length
+ * or area. `normal` may be NULL. */
+void mesh_face_map(const Mesh *mesh, int face, int count, const double *reference, double *position,
+                   double *normal);
+
+static inline int mesh_cell_face_count(const Mesh *mesh, int cell) {
+  return mesh->cell_face_start[cell + 1] - mesh->cell_face_start[cell];
+}
+
+static inline const int *mesh_cell_faces(const Mesh *mesh, int cell) {
+  return mesh->cell_to_face + mesh->cell_face_start[cell];
+}
+
+/* The side of `face` on which `cell` lies. */
+static inline int mesh_side(const Mesh *mesh, int face, int cell) {
+  return mesh->face_to_cell[2 * (size_t)face] != cell;
+}
+
+static inline const double *mesh_face_vertex(const Mesh *mesh, int face, int corner) {
+  return mesh->coordinates +
+         3 * (size_t)mesh->face_to_vertex[(size_t)mesh->dimension * (size_t)face + (size_t)corner];
+}
+
+#endif

@@ -1,0 +1,197 @@
+/* One validated problem: what a scenario says, with defaults filled in and missing data derived.
+ *
+ *   capacity u_t - div(conductivity grad u - velocity u) + sink u = supply
+ *
+ * A Problem is built in two stages, because a mesh file brings its dimension and its groups:
+ * problem_read, then problem_complete, which mesh_create calls. */
+#ifndef WGHEAT_SCENARIO_PROBLEM_H
+#define WGHEAT_SCENARIO_PROBLEM_H
+
+#include "base/pool.h"
+#include "formula/formula.h"
+#include "scenario/shape.h"
+
+/* A formula, and what to tell the user when its value is unusable. */
+typedef struct {
+  const Formula *formula; /* NULL only where a member says it may be absent */
+  const char *label;      /* such as "the source of [region tumour]" */
+  Origin origin;
+} Datum;
+
+typedef struct {
+  const char *name;
+  Origin origin;
+  const Shape *shape; /* NULL with a mesh file */
+  Origin shape_origin;
+  double size; /* 0 when not given */
+  Origin size_origin;
+
+  bool isotropic;           /* the conductivity is conductivity[0][0] times the identity */
+  Datum conductivity[3][3]; /* symmetric and always whole; zero beyond the dimension */
+  Datum capacity;
+  Datum perfusion; /* as written, or zero; sink and supply include it */
+  Datum sink;      /* reaction + blood's capacity * perfusion */
+  Datum supply;    /* source + blood's capacity * perfusion * blood's temperature */
+  bool has_velocity;
+  Datum velocity[3]; /* zero when not given */
+  Datum initial;     /* zero where starts_steady */
+  bool starts_steady;
+  Datum exact, exact_gradient[3]; /* absent unless the problem has_exact */
+} Region;
+
+/* The normal leaves regions[0], side A. */
+typedef struct {
+  int regions[2];
+  const char *names[2];
+  Origin origin;
+  bool listed;       /* has a section of its own */
+  Datum jump;        /* u_A - u_B. With a conductance h, the flux from A to B is h (u_A - u_B - jump) */
+  Datum flux_jump;   /* heat released; with a conductance, half goes to each side */
+  Datum conductance; /* absent in perfect contact */
+} Interface;
+
+/* One entry of a boundary's `on` list. */
+typedef struct {
+  const char *word;  /* a side, "all" or a physical group, as typed; NULL for a segment */
+  double segment[4]; /* x0, y0, x1, y1 */
+} BoundaryPart;
+
+/* Either u = value, or the heat conducted into the body is supply - transfer u. */
+typedef struct {
+  const char *name;
+  Origin origin; /* of `on`, or else of the section */
+  int part_count;
+  const BoundaryPart *parts;
+  Datum value;    /* absent unless the value is prescribed */
+  Datum transfer; /* zero when not given */
+  Datum supply;   /* flux + transfer * ambient + radiation, which depends on u */
+  Datum ambient;  /* may be absent; supply includes it */
+} Boundary;
+
+typedef struct {
+  const char *name;
+  Origin origin; /* of `at` */
+  double at[3];
+  int region; /* the side asked for, or -1 */
+} Probe;
+
+typedef enum { CELLS_TRIANGLES, CELLS_QUADRILATERALS, CELLS_POLYGONS } CellKind;
+
+typedef struct {
+  double size;      /* 0: from the geometry */
+  const char *file; /* a path that can be opened, or NULL */
+  double scale;
+  int refine;
+  CellKind cells;
+  int grid[2];   /* 0 without a grid */
+  Origin origin; /* of size, file or grid; or else of the section or the scenario */
+  Origin refine_origin, cells_origin;
+} MeshSettings;
+
+typedef enum { SCHEME_CRANK_NICOLSON, SCHEME_BACKWARD_EULER, SCHEME_SDIRK4, SCHEME_CVODE, SCHEME_IDA } Scheme;
+
+typedef struct {
+  bool transient;
+  double end;
+  double step; /* need not divide end; for an adaptive scheme, the time between records */
+  Scheme scheme;
+  double tolerance;
+  bool damped;
+  Origin origin, scheme_origin;
+} TimeSettings;
+
+typedef enum { METHOD_WG, METHOD_WG_RT, METHOD_WG_SUPER, METHOD_PDWG, METHOD_MIB } MethodName;
+typedef enum { SOLVER_AUTO, SOLVER_KLU, SOLVER_CHOLMOD, SOLVER_PETSC } SolverName;
+
+typedef struct {
+  MethodName name;
+  int degree;
+  double stabilization;
+  bool weight_by_conductivity;
+  SolverName solver;
+  Origin origin, degree_origin, solver_origin; /* origin is that of the name */
+} MethodSettings;
+
+typedef struct {
+  const char *directory;
+  double every; /* 0: about 50 snapshots in a run */
+  bool snapshots;
+  bool errors_every_step;
+  bool report;
+  double checkpoint; /* seconds of wall time between checkpoints; 0 for none but the one at a stop */
+  Origin origin;     /* of `every`, or else of the section or the scenario */
+} OutputSettings;
+
+typedef struct {
+  bool enabled;
+  bool arrhenius; /* the two constants are given; without them there is CEM43 alone */
+  double frequency_factor, activation_energy;
+  Origin origin;
+} DamageSettings;
+
+typedef struct ProblemSections ProblemSections;
+
+typedef struct {
+  Pool pool;
+  FormulaStore *formulas;
+  ProblemSections *sections; /* what was read, kept for the second stage */
+
+  const char *file;  /* as named in messages */
+  const char *name;  /* the file's name without folder or ending */
+  const char *title; /* the name when not given */
+  const char *text;  /* the scenario in UTF-8 */
+  const char *const *overrides;
+  int override_count;
+
+  int dimension; /* with a mesh file, 0 until problem_complete */
+  bool axisymmetric;
+  double kelvin_offset; /* u + kelvin_offset is the absolute temperature */
+  bool has_exact;
+
+  MeshSettings mesh;
+  TimeSettings time;
+  MethodSettings method;
+  OutputSettings output;
+  DamageSettings damage;
+
+  /* In the order of the file. Regions and interfaces move when one is added. */
+  int region_count, interface_count, boundary_count, probe_count;
+  Region *regions;
+  Interface *interfaces;
+  Boundary *boundaries;
+  Probe *probes;
+} Problem;
+
+typedef struct {
+  const char *file;  /* names the scenario in messages, and its folder anchors relative paths */
+  const char *bytes; /* the contents in any supported encoding */
+  size_t size;
+  const char *const *overrides; /* each "section.key=value" or "section.name.key=value" */
+  int override_count;
+} ScenarioSource;
+
+/* First stage. Until the second, regions have only their name, shape, size and origins; boundaries their
+ * name and parts; interfaces their names. With shapes the dimension is known. */
+bool problem_read(const ScenarioSource *source, Problem **problem, Error *error);
+
+/* Between the stages: appends a region that has no section, such as a mesh file's group, with the data of
+ * [region *]. If that cannot describe it, the error says which section to add. */
+bool problem_add_region(Problem *problem, const char *name, int *region, Error *error);
+
+/* Second stage: fills in and checks everything else. */
+bool problem_complete(Problem *problem, int dimension, Error *error);
+
+/* The interface between two regions, in either order. An unlisted one is appended on first use: perfect
+ * contact, with the jumps of the exact solution if there is one. */
+bool problem_interface(Problem *problem, int region, int other, int *interface, Error *error);
+
+/* Changes when anything that decides the results changes, tables included; a mesh file's contents do not
+ * count. Comments, layout and the output's directory, report and checkpoint keys do not change it. */
+uint64_t problem_fingerprint(const Problem *problem);
+
+void problem_free(Problem *problem);
+
+const char *scheme_name(Scheme scheme);
+const char *method_name(MethodName method);
+
+#endif
