@@ -1,5 +1,6 @@
 /* A table of numbers that grows row by row. Numbers read back exactly; NaN, meaning "not applicable", is an
- * empty cell. Rows are buffered for at most a fifth of a second of steady adding, and written whole.
+ * empty cell. A first column "time" is written as by buffer_time(). Rows are buffered for at most a fifth of
+ * a second of steady adding, and written whole.
  *
  * A fresh run calls csv_create(), csv_start(); a resumed one csv_create(), csv_archive(), csv_start(). */
 #ifndef WGHEAT_OUTPUT_CSV_H

@@ -1,4 +1,4 @@
-/* Time series kept for plotting in bounded memory (16 kB a column), however many steps a run takes. Rows are
+/* Time series kept for plotting in bounded memory (17 kB a column), however many steps a run takes. Rows are
  * gathered in buckets, each of which keeps every column's lowest and highest point. */
 #ifndef WGHEAT_OUTPUT_TRACE_H
 #define WGHEAT_OUTPUT_TRACE_H
