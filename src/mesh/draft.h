@@ -28,6 +28,7 @@ typedef struct {
   int dimension;
   Origin origin; /* where mesh_build's messages point */
   bool trusted;  /* skips the checks of shape and overlap, for cells that may be slivers by design */
+  const char *const *region_names; /* borrowed, for messages; may be NULL */
 
   int vertex_count, cell_count, patch_count, mark_count;
   double *coordinates;    /* 3 a vertex */
@@ -44,7 +45,7 @@ typedef struct {
   } capacity;
 } MeshDraft;
 
-/* Frees the arrays and leaves an empty draft of the same dimension and origin. Accepts NULL. */
+/* Frees the arrays and leaves an empty draft with the same settings. Accepts NULL. */
 void draft_free(MeshDraft *draft);
 
 /* Reads `dimension` coordinates. Vertices are numbered from 0 in the order in which they are added. */

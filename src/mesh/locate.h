@@ -1,4 +1,4 @@
-/* Finding the cells that hold a point, in time independent of the mesh's size. */
+/* Finding the cells that hold a point, in time logarithmic in the mesh's size. */
 #ifndef WGHEAT_MESH_LOCATE_H
 #define WGHEAT_MESH_LOCATE_H
 
@@ -11,7 +11,11 @@ MeshLocator *mesh_locator_create(Pool *pool, const Mesh *mesh);
 
 /* Writes up to `capacity` cells that hold the point, curved faces respected, and returns how many. A point
  * on a face or a vertex, to within the rounding of typed coordinates, lies in every cell around it. With
- * `region` other than MESH_NONE only that region's cells count. Safe to call from several threads. */
+ * `region` other than MESH_NONE only that region's cells count. The first cell is the nearest. Safe to call
+ * from several threads. */
 int mesh_locate(const MeshLocator *locator, const double point[3], int region, int capacity, int *cells);
+
+/* Like mesh_locate in every region, but with no allowance for rounding, and in no particular order. */
+int mesh_locate_exactly(const MeshLocator *locator, const double point[3], int capacity, int *cells);
 
 #endif

@@ -53,6 +53,9 @@ bool mesh_face_is_curved(const Mesh *mesh, int face);
 void mesh_face_map(const Mesh *mesh, int face, int count, const double *reference, double *position,
                    double *normal);
 
+/* Area or volume, curved faces respected, without the weight of axisymmetry. */
+double mesh_cell_measure(const Mesh *mesh, int cell);
+
 static inline int mesh_cell_face_count(const Mesh *mesh, int cell) {
   return mesh->cell_face_start[cell + 1] - mesh->cell_face_start[cell];
 }

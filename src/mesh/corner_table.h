@@ -1,0 +1,24 @@
+/* Numbers edges or triangles by their corners, whatever the order in which those are given. */
+#ifndef WGHEAT_MESH_CORNER_TABLE_H
+#define WGHEAT_MESH_CORNER_TABLE_H
+
+#include "mesh/mesh.h"
+
+typedef struct {
+  int width; /* corners a key: 2 or 3 */
+  int count;
+  size_t mask, stride;
+  int *slots; /* an entry's number plus one, or 0 */
+  int *keys;  /* `width` sorted corners an entry */
+} CornerTable;
+
+/* Makes room in `pool` for `capacity` entries, which must not be exceeded. */
+bool corner_table_init(CornerTable *table, Pool *pool, int width, int vertex_count, size_t capacity);
+
+/* The entry's number. A new entry gets the former `count`. */
+int corner_table_add(CornerTable *table, const int *corners);
+
+/* The entry's number, or MESH_NONE. */
+int corner_table_find(const CornerTable *table, const int *corners);
+
+#endif

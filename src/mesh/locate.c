@@ -1,0 +1,221 @@
+/* A tree of boxes over runs of consecutive cells. The cells follow a space-filling curve, so a run is compact
+ * however the mesh is graded, and the tree needs no sorting. */
+#include "mesh/locate.h"
+
+#include "mesh/curves.h"
+
+enum { BRANCHES = 4, MOST_LEVELS = 17, EDGE_PIECES = 16 };
+
+/* Rounding never moves a point across more than this share of a cell's thickness. */
+static const double THICKNESS_SHARE = 1e-2;
+
+struct MeshLocator {
+  const Mesh *mesh;
+  double round_off;
+  int level_count;
+  int counts[MOST_LEVELS];
+  Box *boxes[MOST_LEVELS]; /* box i holds children BRANCHES i and on, of the level below or of the cells */
+};
+
+typedef enum {
+  MATCH_INSIDE,
+  MATCH_ROUNDED, /* also a point that rounding has moved off a face */
+  MATCH_NEAR,    /* also a point on the true surface that a curved face approximates */
+} Match;
+
+typedef struct {
+  const MeshLocator *locator;
+  Point point;
+  Match match;
+  double rounding;
+  int region, capacity, count;
+  int *cells;
+  double nearest;
+} Query;
+
+/* Where a point lies relative to a cell. */
+typedef struct {
+  bool inside, near_curve;
+  double distance; /* to the nearest face */
+  double surface;  /* of the cell's faces, taken as flat */
+} Placement;
+
+static void include_cell(const Mesh *mesh, int cell, Box *box) {
+  for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
+    int face = mesh_cell_faces(mesh, cell)[i];
+    double margin = 0;
+    if (mesh_face_is_curved(mesh, face)) {
+      Patch patch;
+      mesh_face_patch(mesh, face, &patch);
+      margin = 1.25 * patch_reach(&patch); /* with room for approximation_error */
+    }
+    for (int corner = 0; corner < mesh->dimension; corner++)
+      box_include(box, point_load(mesh_face_vertex(mesh, face, corner)), margin);
+  }
+}
+
+static bool add_level(MeshLocator *locator, Pool *pool, int children) {
+  int level = locator->level_count++;
+  locator->counts[level] = (children + BRANCHES - 1) / BRANCHES;
+  Box *boxes = locator->boxes[level] = POOL_NEW(pool, Box, locator->counts[level]);
+  TRY(boxes);
+  for (int child = 0; child < children; child++) {
+    Box *box = boxes + child / BRANCHES;
+    if (child % BRANCHES == 0)
+      *box = EMPTY_BOX;
+    if (level == 0) {
+      include_cell(locator->mesh, child, box);
+    } else {
+      box_include(box, locator->boxes[level - 1][child].lower, 0);
+      box_include(box, locator->boxes[level - 1][child].upper, 0);
+    }
+  }
+  return true;
+}
+
+MeshLocator *mesh_locator_create(Pool *pool, const Mesh *mesh) {
+  MeshLocator *locator = POOL_NEW(pool, MeshLocator, 1);
+  if (!locator)
+    return NULL;
+  locator->mesh = mesh;
+  locator->round_off = 1e-12 * point_distance(point_load(mesh->lower), point_load(mesh->upper));
+  int children = mesh->cell_count;
+  do {
+    if (!add_level(locator, pool, children))
+      return NULL;
+    children = locator->counts[locator->level_count - 1];
+  } while (children > 1);
+  return locator;
+}
+
+/* Whether the ray from the point towards +x crosses the segment. */
+static bool ray_crosses(Point point, Point a, Point b) {
+  if ((a.at[1] > point.at[1]) == (b.at[1] > point.at[1]))
+    return false;
+  return (point_turn(point, a, b) > 0) == (b.at[1] > a.at[1]);
+}
+
+/* Whether the ray crosses the edge an odd number of times. A curve is replaced by a polyline with a vertex
+ * at `foot`, the parameter nearest to the point, which leaves the point on the same side. */
+static bool ray_crosses_edge(Point point, const Patch *edge, double foot) {
+  bool odd = false;
+  Point last = edge->corners[0];
+  for (int i = 1; i < 2 * EDGE_PIECES && edge->order > 1; i++) {
+    double share = (double)i / EDGE_PIECES;
+    double s = i <= EDGE_PIECES ? foot * share : foot + (1 - foot) * (share - 1);
+    Point next = patch_evaluate(edge, s, 0).position;
+    odd ^= ray_crosses(point, last, next);
+    last = next;
+  }
+  return odd ^ ray_crosses(point, last, edge->corners[1]);
+}
+
+/* How far a patch of low order may lie from the smooth surface through its nodes. */
+static double approximation_error(const Patch *patch) {
+  if (patch->dimension == 2 && patch->order > 3)
+    return 0;
+  double reach = patch_reach(patch);
+  return reach * lesser(0.25, reach / patch_width(patch));
+}
+
+static Placement place_in_cell(const Mesh *mesh, int cell, Point point) {
+  Placement placement = {.inside = mesh->dimension == 3, .distance = INFINITY};
+  for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
+    int face = mesh_cell_faces(mesh, cell)[i];
+    Patch patch;
+    double foot[2];
+    mesh_face_patch(mesh, face, &patch);
+    patch_nearest(&patch, point, foot);
+    PatchPoint nearest = patch_evaluate(&patch, foot[0], foot[1]);
+    Point offset = point_minus(point, nearest.position);
+    if (mesh->dimension == 2)
+      placement.inside ^= ray_crosses_edge(point, &patch, foot[0]);
+    else if (point_dot(offset, patch_normal(nearest)) * (mesh_side(mesh, face, cell) ? -1 : 1) > 0)
+      placement.inside = false;
+    placement.distance = lesser(placement.distance, point_length(offset));
+    placement.near_curve |= point_length(offset) < approximation_error(&patch);
+    patch.order = 1;
+    placement.surface += patch_measure(&patch);
+  }
+  return placement;
+}
+
+static bool cell_matches(const Query *query, int cell, const Placement *placement) {
+  if (placement->inside || (query->match == MATCH_NEAR && placement->near_curve))
+    return true;
+  if (query->match == MATCH_INSIDE || placement->distance > query->rounding)
+    return false;
+  const Mesh *mesh = query->locator->mesh;
+  double thickness = mesh->dimension * mesh_cell_measure(mesh, cell) / placement->surface;
+  return query->match == MATCH_NEAR || placement->distance <= THICKNESS_SHARE * thickness;
+}
+
+static bool box_is_near(const Box *box, const Query *query) {
+  for (int axis = 0; axis < 3; axis++)
+    if (!(query->point.at[axis] >= box->lower.at[axis] - query->rounding &&
+          query->point.at[axis] <= box->upper.at[axis] + query->rounding))
+      return false;
+  return true;
+}
+
+/* Records a cell that matches, keeping the nearest in front. */
+static void try_cell(Query *query, int cell) {
+  const Mesh *mesh = query->locator->mesh;
+  if (query->region != MESH_NONE && mesh->cell_to_region[cell] != query->region)
+    return;
+  Box box = EMPTY_BOX;
+  include_cell(mesh, cell, &box);
+  if (!box_is_near(&box, query))
+    return;
+  Placement placement = place_in_cell(mesh, cell, query->point);
+  if (!cell_matches(query, cell, &placement))
+    return;
+  double distance = placement.inside ? 0 : placement.distance;
+  if (query->count && distance < query->nearest) {
+    int displaced = query->cells[0];
+    query->cells[0] = cell;
+    cell = displaced;
+  }
+  query->nearest = lesser(query->nearest, distance);
+  if (query->count < query->capacity)
+    query->cells[query->count++] = cell;
+}
+
+static void search_box(Query *query, int level, int box) {
+  const MeshLocator *locator = query->locator;
+  if (!box_is_near(locator->boxes[level] + box, query))
+    return;
+  int children = level ? locator->counts[level - 1] : locator->mesh->cell_count;
+  for (int child = BRANCHES * box; child < BRANCHES * (box + 1) && child < children; child++)
+    if (level)
+      search_box(query, level - 1, child);
+    else
+      try_cell(query, child);
+}
+
+static int search(const MeshLocator *locator, const double point[3], Match match, int region, int capacity,
+                  int *cells) {
+  Query query = {.locator = locator,
+                 .point = {{point[0], point[1], locator->mesh->dimension == 3 ? point[2] : 0}},
+                 .match = match,
+                 .region = region,
+                 .capacity = capacity,
+                 .cells = cells,
+                 .nearest = INFINITY};
+  if (match != MATCH_INSIDE)
+    query.rounding = point_typing_error(query.point) + locator->round_off;
+  if (locator->mesh->cell_count && isfinite(point_length(query.point)))
+    search_box(&query, locator->level_count - 1, 0);
+  return query.count;
+}
+
+int mesh_locate(const MeshLocator *locator, const double point[3], int region, int capacity, int *cells) {
+  int count = search(locator, point, MATCH_ROUNDED, region, capacity, cells);
+  if (count)
+    return count;
+  return search(locator, point, MATCH_NEAR, region, capacity > 0, cells);
+}
+
+int mesh_locate_exactly(const MeshLocator *locator, const double point[3], int capacity, int *cells) {
+  return search(locator, point, MATCH_INSIDE, MESH_NONE, capacity, cells);
+}

@@ -1,0 +1,203 @@
+#include "mesh/patch.h"
+
+#include <float.h>
+#include <string.h>
+
+/* Mesh generators place the middle nodes of straight edges to about this share of their length. */
+static const double FLAT_BEND = 1e-10;
+
+void patch_set_flat(Patch *patch, int dimension, const double *coordinates, const int *corners) {
+  patch->dimension = dimension;
+  patch->order = 1;
+  for (int i = 0; i < 3; i++)
+    patch->corners[i] = point_load(coordinates + 3 * (size_t)corners[i < dimension ? i : 0]);
+}
+
+int patch_value_count(int dimension, int order) {
+  if (order == 1)
+    return 0;
+  return dimension == 2 ? 2 * (order - 1) : 3 * (order + 1) * (order + 2) / 2;
+}
+
+static PatchPoint evaluate_flat(const Patch *patch, double u, double v) {
+  Point first = point_minus(patch->corners[1], patch->corners[0]);
+  Point position = point_add(patch->corners[0], u, first);
+  if (patch->dimension == 2)
+    return (PatchPoint){position, {first, {{0, 0, 1}}}};
+  Point second = point_minus(patch->corners[2], patch->corners[0]);
+  return (PatchPoint){point_add(position, v, second), {first, second}};
+}
+
+/* The discrete cosine transform of the nodes' offsets from the chord. */
+static void fit_edge(Patch *patch, int order, const double *nodes, double noise) {
+  double cosines[2 * DRAFT_MAX_EDGE_ORDER];
+  for (int m = 0; m < 2 * order; m++)
+    cosines[m] = cos(M_PI * m / order);
+  memset(patch->bend, 0, sizeof patch->bend);
+  for (int node = 1; node < order; node++)
+    for (int axis = 0; axis < 2; axis++) {
+      double from = patch->corners[0].at[axis], to = patch->corners[1].at[axis];
+      double offset = nodes[2 * node + axis] - from - draft_edge_parameter(order, node) * (to - from);
+      for (int k = 2; k <= order; k++)
+        patch->bend[2 * (k - 2) + axis] +=
+            (k < order ? 2.0 : 1.0) / order * offset * cosines[(order - node) * k % (2 * order)];
+    }
+  while (order > 1 && hypot(patch->bend[2 * order - 4], patch->bend[2 * order - 3]) <= noise)
+    order--;
+  patch->order = order;
+}
+
+static void fit_triangle(Patch *patch, int order, const double *nodes) {
+  for (int j = 0, node = 0; j <= order; j++)
+    for (int i = 0; i + j <= order; i++, node++) {
+      Point flat = evaluate_flat(patch, (double)i / order, (double)j / order).position;
+      bool corner = i + j == 0 || i == order || j == order;
+      for (int axis = 0; axis < 3; axis++)
+        patch->bend[3 * node + axis] = corner ? 0 : nodes[3 * node + axis] - flat.at[axis];
+    }
+  patch->order = order;
+}
+
+void patch_fit(Patch *patch, int order, const double *nodes) {
+  double width = patch_width(patch);
+  double noise = DBL_EPSILON * (point_magnitude(patch->corners[0]) + width);
+  if (patch->dimension == 2)
+    fit_edge(patch, order, nodes, noise);
+  else
+    fit_triangle(patch, order, nodes);
+  if (patch_reach(patch) <= FLAT_BEND * width + 16 * noise)
+    patch->order = 1;
+}
+
+void patch_set_bend(Patch *patch, int order, const double *values, const int source[3]) {
+  patch->order = order;
+  if (patch->dimension == 2) {
+    for (int i = 0; i < 2 * (order - 1); i++) /* reversing an edge negates its odd terms */
+      patch->bend[i] = source[0] == 1 && i / 2 % 2 ? -values[i] : values[i];
+    return;
+  }
+  for (int j = 0, node = 0; j <= order; j++)
+    for (int i = 0; i + j <= order; i++, node++) {
+      int weights[3] = {0};
+      weights[source[0]] = order - i - j;
+      weights[source[1]] = i;
+      weights[source[2]] = j;
+      memcpy(patch->bend + 3 * node, values + 3 * lagrange_node(order, weights[1], weights[2]),
+             3 * sizeof *values);
+    }
+}
+
+static void add_edge_bend(const Patch *patch, double s, PatchPoint *point) {
+  double x = 2 * s - 1;
+  double older = 1, value = x, older_slope = 0, slope = 1;
+  double bend[2] = {0}, bend_slope[2] = {0};
+  for (int k = 2; k <= patch->order; k++) {
+    double next = 2 * x * value - older, next_slope = 2 * value + 2 * x * slope - older_slope;
+    older = value, older_slope = slope;
+    value = next, slope = next_slope;
+    for (int axis = 0; axis < 2; axis++) {
+      bend[axis] += patch->bend[2 * (k - 2) + axis] * (value - (k % 2 ? x : 1));
+      bend_slope[axis] += patch->bend[2 * (k - 2) + axis] * 2 * (slope - k % 2);
+    }
+  }
+  for (int axis = 0; axis < 2; axis++) {
+    point->position.at[axis] += bend[axis];
+    point->tangents[0].at[axis] += bend_slope[axis];
+  }
+}
+
+void lagrange_factors(int order, double lambda, double *values, double *slopes) {
+  values[0] = 1;
+  slopes[0] = 0;
+  for (int m = 0; m < order; m++) {
+    double share = 1.0 / (m + 1);
+    values[m + 1] = values[m] * (order * lambda - m) * share;
+    slopes[m + 1] = (slopes[m] * (order * lambda - m) + values[m] * order) * share;
+  }
+}
+
+static void add_triangle_bend(const Patch *patch, double u, double v, PatchPoint *point) {
+  int order = patch->order;
+  double lambda[3] = {u, v, 1 - u - v};
+  double f[3][DRAFT_MAX_TRIANGLE_ORDER + 1], df[3][DRAFT_MAX_TRIANGLE_ORDER + 1];
+  for (int i = 0; i < 3; i++)
+    lagrange_factors(order, lambda[i], f[i], df[i]);
+  for (int j = 0, node = 0; j <= order; j++)
+    for (int i = 0, k = order - j; k >= 0; i++, k--, node++) {
+      Point bend = point_load(patch->bend + 3 * node);
+      double shared = f[0][i] * f[1][j] * df[2][k];
+      point->position = point_add(point->position, f[0][i] * f[1][j] * f[2][k], bend);
+      point->tangents[0] = point_add(point->tangents[0], df[0][i] * f[1][j] * f[2][k] - shared, bend);
+      point->tangents[1] = point_add(point->tangents[1], f[0][i] * df[1][j] * f[2][k] - shared, bend);
+    }
+}
+
+static PatchPoint add_bend(const Patch *patch, double u, double v, PatchPoint point) {
+  if (patch->order > 1 && patch->dimension == 2)
+    add_edge_bend(patch, u, &point);
+  else if (patch->order > 1)
+    add_triangle_bend(patch, u, v, &point);
+  return point;
+}
+
+PatchPoint patch_evaluate(const Patch *patch, double u, double v) {
+  return add_bend(patch, u, v, evaluate_flat(patch, u, v));
+}
+
+Point patch_bend(const Patch *patch, double u, double v) {
+  return add_bend(patch, u, v, (PatchPoint){0}).position;
+}
+
+PatchPoint patch_middle(const Patch *patch) {
+  return patch_evaluate(patch, 1.0 / patch->dimension, 1.0 / patch->dimension);
+}
+
+double patch_reach(const Patch *patch) {
+  static const double LEBESGUE_CONSTANT[DRAFT_MAX_TRIANGLE_ORDER + 1] = {0, 1, 1.67, 2.27, 3.48};
+  int count = patch_value_count(patch->dimension, patch->order);
+  double reach = 0;
+  for (int i = 0; i < count; i += patch->dimension)
+    if (patch->dimension == 2)
+      reach += 2 * point_length((Point){{patch->bend[i], patch->bend[i + 1], 0}});
+    else
+      reach = greater(reach, LEBESGUE_CONSTANT[patch->order] * point_length(point_load(patch->bend + i)));
+  return reach;
+}
+
+double patch_width(const Patch *patch) {
+  const Point *corners = patch->corners;
+  return greater(point_distance(corners[0], corners[1]),
+                 greater(point_distance(corners[1], corners[2]), point_distance(corners[2], corners[0])));
+}
+
+/* Integrates |n|, or (x - apex) . n, with Gauss's five points: on each fifth of an edge, and on a square
+ * collapsed onto a triangle. */
+static double integrate(const Patch *patch, const Point *apex) {
+  static const double NODES[5] = {0.04691007703066800, 0.23076534494715845, 0.5, 0.76923465505284155,
+                                  0.95308992296933200};
+  static const double WEIGHTS[5] = {0.11846344252809454, 0.23931433524968323, 0.28444444444444444,
+                                    0.23931433524968323, 0.11846344252809454};
+  double sum = 0;
+  for (int i = 0; i < 5; i++)
+    for (int j = 0; j < 5; j++) {
+      bool edge = patch->dimension == 2;
+      PatchPoint point = patch_evaluate(patch, edge ? (j + NODES[i]) / 5 : NODES[i] * (1 - NODES[j]), NODES[j]);
+      Point normal = patch_normal(point);
+      double value = apex ? point_dot(point_minus(point.position, *apex), normal) : point_length(normal);
+      sum += value * WEIGHTS[i] * (edge ? 0.2 : WEIGHTS[j] * (1 - NODES[j]));
+    }
+  return sum;
+}
+
+double patch_measure(const Patch *patch) {
+  if (patch->order > 1)
+    return integrate(patch, NULL);
+  return point_length(patch_normal(evaluate_flat(patch, 0, 0))) / (patch->dimension - 1);
+}
+
+double patch_cone(const Patch *patch, Point apex) {
+  if (patch->order > 1)
+    return integrate(patch, &apex) / patch->dimension;
+  double product = point_dot(point_minus(patch->corners[0], apex), patch_normal(evaluate_flat(patch, 0, 0)));
+  return product * (patch->dimension == 2 ? 0.5 : 1.0 / 6);
+}

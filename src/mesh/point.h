@@ -1,0 +1,117 @@
+/* Arithmetic on points and vectors of three coordinates. */
+#ifndef WGHEAT_MESH_POINT_H
+#define WGHEAT_MESH_POINT_H
+
+#include <math.h>
+#include <stdio.h>
+
+typedef struct {
+  double at[3];
+} Point;
+
+/* Unlike fmin and fmax, these compile to one instruction. */
+static inline double lesser(double a, double b) {
+  return a < b ? a : b;
+}
+
+static inline double greater(double a, double b) {
+  return a > b ? a : b;
+}
+
+static inline Point point_load(const double *xyz) {
+  return (Point){{xyz[0], xyz[1], xyz[2]}};
+}
+
+/* a + factor b */
+static inline Point point_add(Point a, double factor, Point b) {
+  return (Point){{a.at[0] + factor * b.at[0], a.at[1] + factor * b.at[1], a.at[2] + factor * b.at[2]}};
+}
+
+static inline Point point_minus(Point a, Point b) {
+  return point_add(a, -1, b);
+}
+
+static inline double point_dot(Point a, Point b) {
+  return a.at[0] * b.at[0] + a.at[1] * b.at[1] + a.at[2] * b.at[2];
+}
+
+static inline Point point_cross(Point a, Point b) {
+  return (Point){{a.at[1] * b.at[2] - a.at[2] * b.at[1], a.at[2] * b.at[0] - a.at[0] * b.at[2],
+                  a.at[0] * b.at[1] - a.at[1] * b.at[0]}};
+}
+
+/* Twice the area of a triangle in the x-y plane; positive when it is anticlockwise. */
+static inline double point_turn(Point a, Point b, Point c) {
+  return point_cross(point_minus(b, a), point_minus(c, a)).at[2];
+}
+
+static inline double point_length(Point a) {
+  return sqrt(point_dot(a, a));
+}
+
+static inline double point_distance(Point a, Point b) {
+  return point_length(point_minus(a, b));
+}
+
+/* The largest coordinate in size, which sets the scale of round-off. */
+static inline double point_magnitude(Point a) {
+  return greater(fabs(a.at[0]), greater(fabs(a.at[1]), fabs(a.at[2])));
+}
+
+/* How far a point typed to six digits may lie from the one that was meant. */
+static inline double point_typing_error(Point a) {
+  return 1e-5 * point_magnitude(a);
+}
+
+/* The fraction of the way from a to b at which that segment is nearest to the point. */
+static inline double point_project(Point point, Point a, Point b) {
+  Point along = point_minus(b, a);
+  double squared = point_dot(along, along);
+  return squared > 0 ? lesser(1, greater(0, point_dot(point_minus(point, a), along) / squared)) : 0;
+}
+
+static inline double point_segment_distance(Point point, Point a, Point b) {
+  return point_distance(point, point_add(a, point_project(point, a, b), point_minus(b, a)));
+}
+
+typedef struct {
+  char text[80];
+} PointText;
+
+/* "(x, y)" or "(x, y, z)", for messages. */
+static inline PointText point_format(Point a, int dimension) {
+  PointText out;
+  if (dimension == 2)
+    snprintf(out.text, sizeof out.text, "(%.7g, %.7g)", a.at[0], a.at[1]);
+  else
+    snprintf(out.text, sizeof out.text, "(%.7g, %.7g, %.7g)", a.at[0], a.at[1], a.at[2]);
+  return out;
+}
+
+typedef struct {
+  Point lower, upper;
+} Box;
+
+#define EMPTY_BOX ((Box){{{INFINITY, INFINITY, INFINITY}}, {{-INFINITY, -INFINITY, -INFINITY}}})
+
+/* Grows the box to hold the point with a margin around it. */
+static inline void box_include(Box *box, Point point, double margin) {
+  for (int axis = 0; axis < 3; axis++) {
+    box->lower.at[axis] = lesser(box->lower.at[axis], point.at[axis] - margin);
+    box->upper.at[axis] = greater(box->upper.at[axis], point.at[axis] + margin);
+  }
+}
+
+static inline Box box_around(int count, const double *coordinates) {
+  Box box = EMPTY_BOX;
+  for (size_t i = 0; i < (size_t)count; i++)
+    box_include(&box, point_load(coordinates + 3 * i), 0);
+  return box;
+}
+
+/* The longest side. */
+static inline double box_extent(const Box *box) {
+  return point_magnitude(point_minus(box->upper, box->lower));
+}
+
+#endif
