@@ -31,6 +31,10 @@ typedef struct Shape {
   const struct Shape *left, *right; /* of a set operation */
 } Shape;
 
+/* Bounds the depth of a shape too. */
+enum { SHAPE_MAX_PRIMITIVES = 5000 };
+
+/* The shape belongs to `pool`. `scope` may be NULL. */
 bool shape_parse(Pool *pool, FormulaStore *store, const char *text, const FormulaScope *scope, Origin origin,
                  const Shape **shape, Error *error);
 

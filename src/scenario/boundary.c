@@ -1,0 +1,164 @@
+/* [boundary NAME]. */
+#include <string.h>
+#include <strings.h>
+
+#include "base/text.h"
+#include "scenario/stages.h"
+#include "scenario/values.h"
+
+static const double STEFAN_BOLTZMANN = 5.670374419e-8;
+
+enum { PLANE_WORDS = 5, SOLID_WORDS = 7 };
+static const char *const WORDS[SOLID_WORDS] = {"left", "right", "bottom", "top", "all", "front", "back"};
+
+/* The bracket of "segment(...)", or NULL for any other text. */
+static const char *segment_bracket(const char *text) {
+  size_t length = strlen("segment");
+  if (strncasecmp(text, "segment", length) != 0)
+    return NULL;
+  const char *open = text + length + strspn(text + length, " \t");
+  return *open == '(' ? open : NULL;
+}
+
+static bool read_segment(Problem *problem, const Section *section, const char *open, BoundaryPart *part,
+                         Error *error) {
+  Origin origin = section_origin(problem, section, KEY_ON);
+  const char *close = split_closing_bracket(open);
+  if (!close || close[1])
+    return FAIL_INPUT(error, origin,
+                      "write a segment as segment(x0, y0, x1, y1), with commas between entries");
+  List list;
+  if (!split_list(&problem->pool, open + 1, (size_t)(close - open - 1), &list))
+    return FAIL_MEMORY(error);
+  if (list.count != 4) {
+    error_set(error, ERROR_INPUT, origin, "segment(x0, y0, x1, y1) takes 4 numbers, not %d", list.count);
+    split_explain_commas(&list, error);
+    return false;
+  }
+  for (int i = 0; i < 4; i++)
+    TRY(item_number(problem, section, KEY_ON, list.items[i], &part->segment[i], error));
+  if (part->segment[0] == part->segment[2] && part->segment[1] == part->segment[3])
+    return FAIL_INPUT(error, origin, "the two ends of the segment are the same point; move one");
+  return true;
+}
+
+/* Without a mesh file there are no groups, so a word must be a side. */
+static bool read_side(const Problem *problem, const Section *section, BoundaryPart *part, Error *error) {
+  int count = problem->dimension == 3 ? SOLID_WORDS : PLANE_WORDS;
+  for (int i = 0; i < count; i++)
+    if (text_same(part->word, WORDS[i])) {
+      part->word = WORDS[i];
+      return true;
+    }
+  Origin origin = section_origin(problem, section, KEY_ON);
+  bool named_by_override = !section->entries[KEY_ON] && origin_is_override(origin);
+  if (named_by_override && text_nearest(part->word, WORDS, count) < 0) {
+    error_set(error, ERROR_INPUT, origin, "the scenario has no %s (to add it, set its 'on' too)",
+              section->title);
+    sections_suggest(problem->sections, SECTION_BOUNDARY, section->name, error);
+    return false;
+  }
+  error_set(error, ERROR_INPUT, origin, "'%.250s' is not a side of the %dD domain%s", part->word,
+            problem->dimension,
+            section->entries[KEY_ON] ? "" : ", and the section has no 'on' to say where it is");
+  names_suggest(error, part->word, WORDS, count);
+  return false;
+}
+
+static bool read_part(Problem *problem, const Section *section, char *text, BoundaryPart *part,
+                      Error *error) {
+  const char *open = segment_bracket(text);
+  if (open)
+    return read_segment(problem, section, open, part, error);
+  part->word = split_unquote(text);
+  if (!*part->word)
+    return FAIL_INPUT(error, section_origin(problem, section, KEY_ON),
+                      "the list of %s has an empty entry; remove the spare comma", section->title);
+  return problem->mesh.file || read_side(problem, section, part, error);
+}
+
+static bool read_parts(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
+  const char *text = section->entries[KEY_ON] ? section->entries[KEY_ON]->text : section->name;
+  List list;
+  if (!split_list(&problem->pool, text, strlen(text), &list))
+    return FAIL_MEMORY(error);
+  BoundaryPart *parts = POOL_NEW(&problem->pool, BoundaryPart, list.count);
+  if (!parts)
+    return FAIL_MEMORY(error);
+  *boundary = (Boundary){.name = section->name,
+                         .origin = section_origin(problem, section, KEY_ON),
+                         .part_count = list.count,
+                         .parts = parts};
+  for (int i = 0; i < list.count; i++)
+    TRY(read_part(problem, section, list.items[i], &parts[i], error));
+  return true;
+}
+
+bool boundaries_read(Problem *problem, Error *error) {
+  const SectionList *list = &problem->sections->lists[SECTION_BOUNDARY];
+  problem->boundaries = POOL_NEW(&problem->pool, Boundary, list->names.count);
+  if (!problem->boundaries)
+    return FAIL_MEMORY(error);
+  problem->boundary_count = list->names.count;
+  for (int i = 0; i < problem->boundary_count; i++)
+    TRY(read_parts(problem, list->items[i], &problem->boundaries[i], error));
+  return true;
+}
+
+static const Formula *absolute_fourth_power(const Problem *problem, const Formula *temperature) {
+  FormulaStore *store = problem->formulas;
+  const Formula *absolute = formula_add(store, temperature, formula_number(store, problem->kelvin_offset));
+  return formula_power(store, absolute, formula_number(store, 4));
+}
+
+static bool add_radiation(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
+  FormulaStore *store = problem->formulas;
+  const Datum *ambient = &boundary->ambient;
+  if (!formula_uses(ambient->formula) && formula_value(ambient->formula, NULL) < -problem->kelvin_offset)
+    return FAIL_INPUT(error, ambient->origin, "%s is below absolute zero; check it and 'temperature_unit'",
+                      ambient->label);
+  Datum emissivity = {0};
+  TRY(value_datum(problem, section, KEY_EMISSIVITY, &emissivity, error));
+  const Formula *exchange =
+      formula_subtract(store, absolute_fourth_power(problem, ambient->formula),
+                       absolute_fourth_power(problem, formula_variable(store, VARIABLE_U)));
+  const Formula *factor =
+      formula_multiply(store, emissivity.formula, formula_number(store, STEFAN_BOLTZMANN));
+  return datum_set(&boundary->supply,
+                   formula_add(store, boundary->supply.formula, formula_multiply(store, factor, exchange)),
+                   error);
+}
+
+/* Convection and radiation. */
+static bool add_exchange(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
+  FormulaStore *store = problem->formulas;
+  Datum *supply = &boundary->supply;
+  TRY(section_require(section, KEY_AMBIENT, problem->kelvin_offset ? "20" : "293.15", error));
+  TRY(value_datum(problem, section, KEY_AMBIENT, &boundary->ambient, error));
+  supply->label = pool_format(&problem->pool, "the heat that enters through %s", section->title);
+  if (!supply->label)
+    return FAIL_MEMORY(error);
+  const Formula *convected = formula_multiply(store, boundary->transfer.formula, boundary->ambient.formula);
+  TRY(datum_set(supply, formula_add(store, supply->formula, convected), error));
+  return !section->entries[KEY_EMISSIVITY] || add_radiation(problem, section, boundary, error);
+}
+
+static bool read_data(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
+  for (int i = 0; i < boundary->part_count; i++)
+    if (problem->dimension == 3 && !boundary->parts[i].word)
+      return FAIL_INPUT(error, boundary->origin,
+                        "a segment cannot bound a 3D body; name a side or a physical group");
+  TRY(value_datum(problem, section, KEY_VALUE, &boundary->value, error));
+  TRY(value_datum_or(problem, section, KEY_FLUX, 0, &boundary->supply, error));
+  TRY(value_datum_or(problem, section, KEY_TRANSFER, 0, &boundary->transfer, error));
+  if (section->entries[KEY_TRANSFER] || section->entries[KEY_EMISSIVITY])
+    return add_exchange(problem, section, boundary, error);
+  return section_forbid(section, KEY_AMBIENT, "without 'transfer' or 'emissivity'", error);
+}
+
+bool boundaries_complete(Problem *problem, Error *error) {
+  for (int i = 0; i < problem->boundary_count; i++)
+    TRY(read_data(problem, problem->sections->lists[SECTION_BOUNDARY].items[i], &problem->boundaries[i],
+                  error));
+  return true;
+}

@@ -1,0 +1,14 @@
+/* The data that make a given exact solution solve the problem, by symbolic differentiation. */
+#ifndef WGHEAT_SCENARIO_EXACT_H
+#define WGHEAT_SCENARIO_EXACT_H
+
+#include "scenario/problem.h"
+
+/* These need the region's other data, and each label and origin, to be in place. */
+bool exact_derive_gradient(Problem *problem, Region *region, Error *error);
+bool exact_derive_supply(Problem *problem, Region *region, Error *error);
+bool exact_derive_initial(Problem *problem, Region *region, Error *error);
+bool exact_derive_jump(Problem *problem, Interface *interface, Error *error);
+bool exact_derive_flux_jump(Problem *problem, Interface *interface, Error *error);
+
+#endif

@@ -1,0 +1,105 @@
+/* A 64-bit FNV-1a hash of everything that decides a problem's results. */
+#include <string.h>
+
+#include "scenario/problem.h"
+
+static void mix_bytes(uint64_t *hash, const void *bytes, size_t size) {
+  for (size_t i = 0; i < size; i++)
+    *hash = (*hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3U;
+}
+
+static void mix_text(uint64_t *hash, const char *text) {
+  mix_bytes(hash, text ? text : "", text ? strlen(text) + 1 : 1);
+}
+
+static void mix_numbers(uint64_t *hash, const double *numbers, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    double number = numbers[i] == 0 ? 0 : numbers[i]; /* -0 is 0 */
+    mix_bytes(hash, &number, sizeof number);
+  }
+}
+
+#define MIX(hash, ...)                                                                                       \
+  mix_numbers(hash, (double[]){__VA_ARGS__}, sizeof((double[]){__VA_ARGS__}) / sizeof(double))
+
+static void mix_formula(uint64_t *hash, const Formula *formula) {
+  uint64_t value = formula ? formula_hash(formula) : 0;
+  mix_bytes(hash, &value, sizeof value);
+}
+
+/* Long chains of set operations grow to the left, so recursion is no deeper than their brackets. */
+static void mix_shape(uint64_t *hash, const Shape *shape) {
+  for (; shape; shape = shape->left) {
+    MIX(hash, shape->kind, shape->number_count);
+    mix_numbers(hash, shape->numbers, (size_t)shape->number_count);
+    mix_formula(hash, shape->formulas[0]);
+    mix_formula(hash, shape->formulas[1]);
+    mix_shape(hash, shape->right);
+  }
+}
+
+static void mix_region(uint64_t *hash, const Region *region) {
+  mix_text(hash, region->name);
+  mix_shape(hash, region->shape);
+  MIX(hash, region->size, region->starts_steady);
+  for (int i = 0; i < 3; i++) {
+    mix_formula(hash, region->velocity[i].formula);
+    for (int j = 0; j < 3; j++)
+      mix_formula(hash, region->conductivity[i][j].formula);
+  }
+  const Datum *data[] = {&region->capacity, &region->perfusion, &region->sink,
+                         &region->supply,   &region->initial,   &region->exact};
+  for (size_t i = 0; i < sizeof data / sizeof(Datum *); i++)
+    mix_formula(hash, data[i]->formula);
+}
+
+static void mix_interface(uint64_t *hash, const Interface *interface) {
+  MIX(hash, interface->regions[0], interface->regions[1]);
+  mix_formula(hash, interface->jump.formula);
+  mix_formula(hash, interface->flux_jump.formula);
+  mix_formula(hash, interface->conductance.formula);
+}
+
+static void mix_boundary(uint64_t *hash, const Boundary *boundary) {
+  mix_text(hash, boundary->name);
+  for (int i = 0; i < boundary->part_count; i++) {
+    mix_text(hash, boundary->parts[i].word);
+    mix_numbers(hash, boundary->parts[i].segment, 4);
+  }
+  mix_formula(hash, boundary->value.formula);
+  mix_formula(hash, boundary->transfer.formula);
+  mix_formula(hash, boundary->supply.formula);
+}
+
+static void mix_settings(uint64_t *hash, const Problem *problem) {
+  const MeshSettings *mesh = &problem->mesh;
+  const TimeSettings *time = &problem->time;
+  const MethodSettings *method = &problem->method;
+  const char *slash = mesh->file ? strrchr(mesh->file, '/') : NULL; /* the folder varies with the caller's */
+  mix_text(hash, slash ? slash + 1 : mesh->file);
+  MIX(hash, problem->dimension, problem->axisymmetric, problem->kelvin_offset);
+  MIX(hash, mesh->size, mesh->scale, mesh->refine, mesh->cells, mesh->grid[0], mesh->grid[1]);
+  MIX(hash, time->transient, time->end, time->step, time->scheme, time->tolerance, time->damped);
+  MIX(hash, method->name, method->degree, method->stabilization, method->weight_by_conductivity,
+      method->solver);
+  MIX(hash, problem->output.every, problem->output.snapshots, problem->output.errors_every_step);
+  MIX(hash, problem->damage.enabled, problem->damage.frequency_factor, problem->damage.activation_energy);
+  MIX(hash, problem->region_count, problem->boundary_count, problem->probe_count);
+}
+
+uint64_t problem_fingerprint(const Problem *problem) {
+  uint64_t hash = 0xcbf29ce484222325U;
+  mix_settings(&hash, problem);
+  for (int i = 0; i < problem->region_count; i++)
+    mix_region(&hash, &problem->regions[i]);
+  for (int i = 0; i < problem->interface_count && problem->interfaces[i].listed; i++)
+    mix_interface(&hash, &problem->interfaces[i]);
+  for (int i = 0; i < problem->boundary_count; i++)
+    mix_boundary(&hash, &problem->boundaries[i]);
+  for (int i = 0; i < problem->probe_count; i++) {
+    const Probe *probe = &problem->probes[i];
+    mix_text(&hash, probe->name);
+    MIX(&hash, probe->at[0], probe->at[1], probe->at[2], probe->region);
+  }
+  return hash;
+}

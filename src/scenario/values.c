@@ -1,0 +1,206 @@
+#include "scenario/values.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/text.h"
+
+static const char *const VARIABLE_NAMES[VARIABLE_COUNT] = {
+    [VARIABLE_X] = "x",           [VARIABLE_Y] = "y",   [VARIABLE_Z] = "z", [VARIABLE_NX] = "nx",
+    [VARIABLE_NY] = "ny",         [VARIABLE_NZ] = "nz", [VARIABLE_T] = "t", [VARIABLE_U] = "u",
+    [VARIABLE_DAMAGE] = "damage", [VARIABLE_S] = "s"};
+
+/* Why a key cannot use a variable, or NULL if it can. */
+static const char *objection(const Problem *problem, Key key, Variable variable) {
+  unsigned allowed = key_rule(key)->variables, used = 1U << variable;
+  if (!allowed)
+    return "it must be a constant";
+  if (used & USES_S)
+    return "s exists only in polar() and curve(), unless it is a parameter";
+  if (used & USES_NORMAL & ~allowed)
+    return "normals exist only on boundaries and interfaces";
+  if (used & USES_DAMAGE & ~allowed)
+    return "only the material data and the source of a region can";
+  if (used & ~allowed)
+    return "it may depend on position and time only";
+  if (problem->dimension == 2 && (variable == VARIABLE_Z || variable == VARIABLE_NZ))
+    return problem->axisymmetric ? "in an axisymmetric problem x is the radius and y the axis"
+                                 : "the problem is 2D, in x and y";
+  if ((used & USES_DAMAGE) && !problem->damage.arrhenius)
+    return "that needs [time], and [damage] with frequency_factor and activation_energy";
+  return NULL;
+}
+
+static bool check_variables(const Problem *problem, Key key, const Datum *datum, Error *error) {
+  for (Variable variable = 0; variable < VARIABLE_COUNT; variable++) {
+    const char *reason = datum_uses(datum, 1U << variable) ? objection(problem, key, variable) : NULL;
+    if (reason)
+      return FAIL_INPUT(error, datum->origin, "%s cannot use %s: %s", datum->label, VARIABLE_NAMES[variable],
+                        reason);
+  }
+  return true;
+}
+
+static bool check_range(Key key, const Datum *datum, Error *error) {
+  if (formula_uses(datum->formula))
+    return true;
+  double value = formula_value(datum->formula, NULL);
+  Range range = key_rule(key)->range;
+  const char *demand = NULL;
+  if (range == RANGE_POSITIVE && value <= 0)
+    demand = "must be positive";
+  else if (range == RANGE_NOT_NEGATIVE && value < 0)
+    demand = "must not be negative";
+  else if (range == RANGE_FRACTION && (value < 0 || value > 1))
+    demand = "must be from 0 to 1";
+  return !demand || FAIL_INPUT(error, datum->origin, "%s is %g; it %s", datum->label, value, demand);
+}
+
+bool datum_uses(const Datum *datum, unsigned variables) {
+  return datum->formula && (formula_uses(datum->formula) & variables);
+}
+
+bool datum_set(Datum *datum, const Formula *formula, Error *error) {
+  if (!formula)
+    return FAIL_INPUT(error, datum->origin, "%s is too large to work with; simplify its formulas",
+                      datum->label);
+  if (!formula_uses(formula) && !isfinite(formula_value(formula, NULL)))
+    return FAIL_INPUT(error, datum->origin, "%s is not finite; look for a division by zero or an overflow",
+                      datum->label);
+  datum->formula = formula;
+  return true;
+}
+
+bool datum_default(Problem *problem, const Section *section, Key key, double value, Datum *datum,
+                   Error *error) {
+  const char *kind = key == KEY_INITIAL ? " value" : key == KEY_EXACT ? " solution" : "";
+  const char *name = key_rule(key)->name;
+  datum->origin = section_origin(problem, section, key);
+  if (key_rule(key)->variables)
+    datum->label = pool_format(&problem->pool, "the %s%s of %s", name, kind, section->title);
+  else
+    datum->label = pool_format(&problem->pool, "'%s' in %s", name, section->title);
+  if (!datum->label)
+    return FAIL_MEMORY(error);
+  return datum_set(datum, formula_number(problem->formulas, value), error);
+}
+
+bool item_datum(Problem *problem, const Section *section, Key key, const char *text, Datum *datum,
+                Error *error) {
+  FormulaStore *store = problem->formulas;
+  TRY(datum_default(problem, section, key, 0, datum, error));
+  const Formula *zero = datum->formula;
+  if (!*text)
+    return FAIL_INPUT(error, datum->origin, "%s has an empty entry; remove the spare comma", datum->label);
+  TRY(formula_parse(store, text, &problem->sections->scope, datum->origin, &datum->formula, error));
+  TRY(check_variables(problem, key, datum, error));
+  bool at_start = !problem->time.transient || key == KEY_INITIAL;
+  if (at_start && datum_uses(datum, USES_T))
+    return datum_set(datum, formula_substitute(store, datum->formula, VARIABLE_T, zero), error);
+  return datum_set(datum, datum->formula, error);
+}
+
+bool item_number(Problem *problem, const Section *section, Key key, const char *text, double *number,
+                 Error *error) {
+  Datum datum;
+  TRY(item_datum(problem, section, key, text, &datum, error));
+  *number = formula_value(datum.formula, NULL);
+  return true;
+}
+
+bool item_integer(Problem *problem, const Section *section, Key key, const char *text, int least, int most,
+                  int *integer, Error *error) {
+  double number;
+  TRY(item_number(problem, section, key, text, &number, error));
+  double whole = round(number); /* 0.3/0.1 is 3 */
+  if (fabs(number - whole) > 1e-12 * fabs(whole) || whole < least || whole > most)
+    return FAIL_INPUT(error, section->entries[key]->origin,
+                      "'%s' in %s is %.13g; it must be a whole number from %d to %d", key_rule(key)->name,
+                      section->title, number, least, most);
+  *integer = (int)whole;
+  return true;
+}
+
+bool value_list(Problem *problem, const Section *section, Key key, List *list, Error *error) {
+  const char *text = section->entries[key]->text;
+  size_t length = strlen(text);
+  bool enclosed = *text == '(' && split_closing_bracket(text) == text + length - 1;
+  return split_list(&problem->pool, text + enclosed, enclosed ? length - 2 : length, list) ||
+         FAIL_MEMORY(error);
+}
+
+bool value_check_count(const Section *section, Key key, const List *list, int count, const char *form,
+                       Error *error) {
+  if (list->count == count)
+    return true;
+  error_set(error, ERROR_INPUT, section->entries[key]->origin, "'%s' in %s has %d %s, but takes %s",
+            key_rule(key)->name, section->title, list->count, list->count == 1 ? "entry" : "entries", form);
+  if (list->count > count || count > 2)
+    split_explain_commas(list, error);
+  return false;
+}
+
+static bool check_single(Problem *problem, const Section *section, Key key, Error *error) {
+  List list;
+  TRY(value_list(problem, section, key, &list, error));
+  return value_check_count(section, key, &list, 1, "one value", error);
+}
+
+bool value_datum(Problem *problem, const Section *section, Key key, Datum *datum, Error *error) {
+  const Entry *entry = section_entry(section, key);
+  return !entry ||
+         (check_single(problem, section, key, error) &&
+          item_datum(problem, section, key, entry->text, datum, error) && check_range(key, datum, error));
+}
+
+bool value_datum_or(Problem *problem, const Section *section, Key key, double otherwise, Datum *datum,
+                    Error *error) {
+  return section->entries[key] ? value_datum(problem, section, key, datum, error)
+                               : datum_default(problem, section, key, otherwise, datum, error);
+}
+
+bool value_number(Problem *problem, const Section *section, Key key, double *number, Error *error) {
+  Datum datum = {0};
+  TRY(value_datum(problem, section, key, &datum, error));
+  if (datum.formula)
+    *number = formula_value(datum.formula, NULL);
+  return true;
+}
+
+bool value_integer(Problem *problem, const Section *section, Key key, int least, int most, int *integer,
+                   Error *error) {
+  const Entry *entry = section_entry(section, key);
+  return !entry || (check_single(problem, section, key, error) &&
+                    item_integer(problem, section, key, entry->text, least, most, integer, error));
+}
+
+bool value_choice(const Section *section, Key key, const char *const *words, int *choice, Error *error) {
+  const Entry *entry = section_entry(section, key);
+  if (!entry)
+    return true;
+  char word[64] = {0}; /* longer than any choice */
+  strncpy(word, entry->text, sizeof word - 1);
+  text_make_plain(word);
+  for (char *gap = word; (gap = strpbrk(gap, "_ "));)
+    *gap = '-';
+  int count = 0;
+  for (; words[count]; count++)
+    if (text_same(word, words[count])) {
+      *choice = count;
+      return true;
+    }
+  error_set(error, ERROR_INPUT, entry->origin, "'%s' in %s cannot be '%.60s'", key_rule(key)->name,
+            section->title, entry->text);
+  names_suggest(error, word, words, count);
+  return false;
+}
+
+bool value_yes_no(const Section *section, Key key, bool *yes, Error *error) {
+  static const char *const WORDS[] = {"yes", "no", "true", "false", "on", "off", "1", "0", NULL};
+  int choice = !*yes;
+  if (!value_choice(section, key, WORDS, &choice, error))
+    return FAIL_INPUT(error, section->entries[key]->origin, "'%s' in %s cannot be '%.60s'; write yes or no",
+                      key_rule(key)->name, section->title, section->entries[key]->text);
+  *yes = choice % 2 == 0;
+  return true;
+}

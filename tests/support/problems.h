@@ -1,0 +1,16 @@
+/* Problems for tests, from scenario texts. Messages name the file "test.ini". */
+#ifndef WGHEAT_TESTS_PROBLEMS_H
+#define WGHEAT_TESTS_PROBLEMS_H
+
+#include "scenario/problem.h"
+
+/* The first stage alone; the test fails if it does. The caller frees the problem. */
+Problem *test_problem(const char *text);
+
+/* Both stages, for a scenario with shapes. `overrides` ends in NULL, or is NULL. */
+bool test_problem_try(const char *text, const char *const *overrides, Problem **problem, Error *error);
+
+/* The same; the test fails if a stage does. */
+Problem *test_problem_complete(const char *text, const char *const *overrides);
+
+#endif
