@@ -28,10 +28,7 @@ void draft_free(MeshDraft *draft) {
   if (!draft)
     return;
   pool_free(&draft->pool);
-  *draft = (MeshDraft){.dimension = draft->dimension,
-                       .origin = draft->origin,
-                       .trusted = draft->trusted,
-                       .region_names = draft->region_names};
+  *draft = draft_empty_like(draft);
 }
 
 bool draft_add_vertex(MeshDraft *draft, const double *point) {

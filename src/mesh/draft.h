@@ -82,6 +82,13 @@ bool draft_add_mark(MeshDraft *draft, const int *corners, int group);
  * NULL, `cell_to_draft` gets the draft's number of each cell of the mesh. */
 bool mesh_build(const MeshDraft *draft, Mesh **mesh, int *cell_to_draft, Error *error);
 
+static inline MeshDraft draft_empty_like(const MeshDraft *draft) {
+  return (MeshDraft){.dimension = draft->dimension,
+                     .origin = draft->origin,
+                     .trusted = draft->trusted,
+                     .region_names = draft->region_names};
+}
+
 static inline int draft_cell_size(const MeshDraft *draft, int cell) {
   return draft->cell_vertex_start[cell + 1] - draft->cell_vertex_start[cell];
 }

@@ -1,0 +1,220 @@
+#include "mesh/boundaries.h"
+
+#include "base/text.h"
+#include "mesh/corner_table.h"
+#include "mesh/curves.h"
+#include "mesh/groups.h"
+
+/* After "all" come the lower and upper side of each axis. */
+static const char *const SIDES[] = {"all", "left", "right", "bottom", "top", "front", "back"};
+
+typedef struct {
+  Pool scratch;
+  Mesh *mesh;
+  const Problem *problem;
+  Error *error;
+  int outer_count;
+  int *outer; /* the outer faces */
+  int mark_count;
+  const DraftMark *marks;
+  int *mark_to_face; /* an outer face, or MESH_NONE */
+  bool *matches;     /* a group */
+
+  /* The part at hand. */
+  int boundary;
+  Origin origin;
+  int tagged, on_axis; /* how many faces it took, and how many it passed over */
+} Tagger;
+
+static void tag_face(Tagger *tagger, int face) {
+  if (tagger->mesh->face_to_boundary[face] == MESH_AXIS) {
+    tagger->on_axis++;
+    return;
+  }
+  tagger->mesh->face_to_boundary[face] = tagger->boundary;
+  tagger->tagged++;
+}
+
+/* Writes a face's corners and its middle, dimension + 1 points, and returns its width. */
+static double sample_face(const Mesh *mesh, int face, Point points[4]) {
+  Patch patch;
+  mesh_face_patch(mesh, face, &patch);
+  for (int i = 0; i < mesh->dimension; i++)
+    points[i] = patch.corners[i];
+  points[mesh->dimension] = patch_middle(&patch).position;
+  return patch_width(&patch);
+}
+
+/* The allowance covers files in single precision, but neither a short face that stands on the plane nor a
+ * curve that touches it. */
+static bool face_is_on_plane(const Mesh *mesh, int face, int axis, double level) {
+  Point points[4];
+  double width = sample_face(mesh, face, points);
+  double allowance = lesser(1e-6 * (mesh->upper[axis] - mesh->lower[axis]), 1e-4 * width) + 1e-14 * fabs(level);
+  for (int i = 0; i <= mesh->dimension; i++)
+    if (fabs(points[i].at[axis] - level) > allowance)
+      return false;
+  if (!mesh_face_is_curved(mesh, face))
+    return true;
+  Patch patch;
+  mesh_face_patch(mesh, face, &patch);
+  return fabs(patch_bend(&patch, 0.25, 0.25).at[axis]) <= 1e-10 * width + 1e-14 * fabs(level);
+}
+
+static bool face_is_on_segment(const Mesh *mesh, int face, Point from, Point to) {
+  Point points[4];
+  double width = sample_face(mesh, face, points);
+  double allowance = lesser(greater(point_typing_error(from), point_typing_error(to)), 0.1 * width);
+  for (int i = 0; i < 3; i++)
+    if (point_segment_distance(points[i], from, to) > allowance)
+      return false;
+  return true;
+}
+
+static bool refuse_axis(const Tagger *tagger, const char *part) {
+  return FAIL_INPUT(tagger->error, tagger->origin,
+                    "'%s' lies on the axis x = 0, which is no boundary in an axisymmetric problem: no heat "
+                    "crosses it. Leave it out",
+                    part);
+}
+
+static bool tag_side(Tagger *tagger, int side) {
+  const Mesh *mesh = tagger->mesh;
+  int axis = side ? (side - 1) / 2 : 0;
+  if (axis >= mesh->dimension)
+    return FAIL_INPUT(tagger->error, tagger->origin,
+                      "'%s' is a side in z, but the mesh has two dimensions; use left, right, bottom or top", SIDES[side]);
+  double level = side % 2 ? mesh->lower[axis] : mesh->upper[axis];
+  for (int i = 0; i < tagger->outer_count; i++)
+    if (!side || face_is_on_plane(mesh, tagger->outer[i], axis, level))
+      tag_face(tagger, tagger->outer[i]);
+  if (tagger->tagged)
+    return true;
+  if (tagger->on_axis || (side == 1 && tagger->problem->axisymmetric && level == 0))
+    return refuse_axis(tagger, SIDES[side]);
+  return FAIL_INPUT(tagger->error, tagger->origin,
+                    "'%s' matches no boundary: the domain has no flat side at %c = %g. Use 'all', and override "
+                    "parts of it in later sections",
+                    SIDES[side], "xyz"[axis], level);
+}
+
+static bool tag_groups(Tagger *tagger, const char *word) {
+  for (int mark = 0; mark < tagger->mark_count; mark++)
+    if (tagger->matches[tagger->marks[mark].group] && tagger->mark_to_face[mark] != MESH_NONE)
+      tag_face(tagger, tagger->mark_to_face[mark]);
+  if (tagger->tagged)
+    return true;
+  if (tagger->on_axis)
+    return refuse_axis(tagger, word);
+  return FAIL_INPUT(tagger->error, tagger->origin,
+                    "physical group '%s' has no face on the boundary: it lies inside the domain, or apart from "
+                    "the cells. For a condition between two regions, use an [interface A B] section",
+                    word);
+}
+
+static bool refuse_word(Tagger *tagger, GroupList list, const char *word) {
+  int dimension = tagger->mesh->dimension;
+  int other = groups_other_dimension(list, dimension - 1, word, tagger->matches);
+  if (other >= 0)
+    error_set(tagger->error, ERROR_INPUT, tagger->origin, "'%s' is a physical %s, but a boundary needs a physical %s",
+              word, group_kind(other), group_kind(dimension - 1));
+  else
+    error_set(tagger->error, ERROR_INPUT, tagger->origin,
+              "'%s' is no part of the boundary. 'on' takes left, right, bottom, top, %sall%s", word,
+              dimension == 3 ? "front, back, " : "segment(x0, y0, x1, y1), ",
+              tagger->problem->mesh.file ? ", or a physical group" : "");
+  groups_suggest(list, dimension - 1, word, SIDES, 2 * dimension + 1, tagger->error);
+  return false;
+}
+
+static bool tag_word(Tagger *tagger, const char *word) {
+  GroupList list = {tagger->mesh->group_count, tagger->mesh->groups};
+  if (groups_match(list, tagger->mesh->dimension - 1, word, tagger->matches))
+    return tag_groups(tagger, word);
+  for (int side = 0; side < (int)(sizeof SIDES / sizeof *SIDES); side++)
+    if (text_same(word, SIDES[side]))
+      return tag_side(tagger, side);
+  return refuse_word(tagger, list, word);
+}
+
+/* A file's mesh cannot adapt to a segment, and a condition on part of a face would be misplaced. */
+static bool check_segment_end(const Tagger *tagger, Point end) {
+  const Mesh *mesh = tagger->mesh;
+  Point nearest = end;
+  double least = INFINITY;
+  for (int i = 0; i < 2 * tagger->outer_count; i++) {
+    Point vertex = point_load(mesh_face_vertex(mesh, tagger->outer[i / 2], i % 2));
+    if (point_distance(vertex, end) < least)
+      least = point_distance(vertex, end), nearest = vertex;
+  }
+  if (least <= point_typing_error(end) + 1e-9 * point_distance(point_load(mesh->lower), point_load(mesh->upper)))
+    return true;
+  return FAIL_INPUT(tagger->error, tagger->origin,
+                    "the segment's end %s is not a vertex on the boundary of the mesh file; the nearest is %s",
+                    point_format(end, 2).text, point_format(nearest, 2).text);
+}
+
+static bool tag_segment(Tagger *tagger, const double ends[4]) {
+  Point from = {{ends[0], ends[1], 0}}, to = {{ends[2], ends[3], 0}};
+  char text[128];
+  snprintf(text, sizeof text, "segment(%.7g, %.7g, %.7g, %.7g)", ends[0], ends[1], ends[2], ends[3]);
+  if (tagger->mesh->dimension == 3)
+    return FAIL_INPUT(tagger->error, tagger->origin,
+                      "%s is no boundary in three dimensions; use a side or a physical surface", text);
+  if (tagger->problem->mesh.file)
+    TRY(check_segment_end(tagger, from) && check_segment_end(tagger, to));
+  for (int i = 0; i < tagger->outer_count; i++)
+    if (face_is_on_segment(tagger->mesh, tagger->outer[i], from, to))
+      tag_face(tagger, tagger->outer[i]);
+  if (tagger->tagged)
+    return true;
+  if (tagger->on_axis)
+    return refuse_axis(tagger, text);
+  return FAIL_INPUT(tagger->error, tagger->origin,
+                    "%s matches no boundary; it must run along a straight, outer side of the domain", text);
+}
+
+static bool index_outer_faces(Tagger *tagger) {
+  Mesh *mesh = tagger->mesh;
+  tagger->outer = POOL_NEW(&tagger->scratch, int, mesh->face_count);
+  tagger->mark_to_face = POOL_NEW(&tagger->scratch, int, tagger->mark_count);
+  tagger->matches = POOL_NEW(&tagger->scratch, bool, mesh->group_count);
+  TRY(!tagger->scratch.failed);
+  for (int face = 0; face < mesh->face_count; face++)
+    if (mesh_face_is_outer(mesh, face))
+      tagger->outer[tagger->outer_count++] = face;
+  CornerTable table;
+  TRY(corner_table_init(&table, &tagger->scratch, mesh->dimension, mesh->vertex_count, (size_t)tagger->outer_count));
+  for (int i = 0; i < tagger->outer_count; i++)
+    corner_table_add(&table, mesh_face_corners(mesh, tagger->outer[i]));
+  for (int mark = 0; mark < tagger->mark_count; mark++) {
+    int entry = corner_table_find(&table, tagger->marks[mark].corners);
+    tagger->mark_to_face[mark] = entry == MESH_NONE ? MESH_NONE : tagger->outer[entry];
+  }
+  return true;
+}
+
+static bool tag_all(Tagger *tagger) {
+  const Problem *problem = tagger->problem;
+  if (!index_outer_faces(tagger))
+    return FAIL_MEMORY(tagger->error);
+  for (int i = 0; i < tagger->outer_count && problem->axisymmetric; i++)
+    if (face_is_on_plane(tagger->mesh, tagger->outer[i], 0, 0))
+      tagger->mesh->face_to_boundary[tagger->outer[i]] = MESH_AXIS;
+  for (tagger->boundary = 0; tagger->boundary < problem->boundary_count; tagger->boundary++) {
+    const Boundary *boundary = problem->boundaries + tagger->boundary;
+    tagger->origin = boundary->origin;
+    for (const BoundaryPart *part = boundary->parts; part < boundary->parts + boundary->part_count; part++) {
+      tagger->tagged = tagger->on_axis = 0;
+      TRY(part->word ? tag_word(tagger, part->word) : tag_segment(tagger, part->segment));
+    }
+  }
+  return true;
+}
+
+bool mesh_tag_boundaries(Mesh *mesh, const Problem *problem, int mark_count, const DraftMark *marks, Error *error) {
+  Tagger tagger = {.mesh = mesh, .problem = problem, .error = error, .mark_count = mark_count, .marks = marks};
+  bool ok = tag_all(&tagger);
+  pool_free(&tagger.scratch);
+  return ok;
+}

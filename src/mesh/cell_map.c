@@ -1,0 +1,91 @@
+#include "mesh/cell_map.h"
+
+void cell_map_init(CellMap *map, const DraftFaces *shapes, int cell) {
+  const MeshDraft *draft = shapes->draft;
+  map->dimension = draft->dimension;
+  map->size = draft_cell_size(draft, cell);
+  map->order = 1;
+  for (int i = 0; i < map->size; i++) {
+    int corners[3];
+    draft_face_corners(draft, cell, i, corners);
+    draft_faces_patch(shapes, corners, map->faces + i);
+    map->corners[i] = point_load(draft_vertex(draft, draft_cell_vertices(draft, cell)[i]));
+    if (map->faces[i].order > map->order)
+      map->order = map->faces[i].order;
+  }
+}
+
+static bool is_simplex(const CellMap *map) {
+  return map->size == map->dimension + 1;
+}
+
+Point cell_map_corner(const CellMap *map, int corner) {
+  if (is_simplex(map))
+    return (Point){{corner == 1, corner == 2, corner == 3}};
+  return (Point){{corner == 1 || corner == 2, corner >= 2, 0}};
+}
+
+/* Each edge's bend fades towards the opposite corner. The weight divides exactly, so the map is a polynomial. */
+static Point triangle_bend(const CellMap *map, const double lambda[4]) {
+  Point bend = {{0}};
+  for (int i = 0; i < 3; i++) {
+    double from = lambda[i], to = lambda[(i + 1) % 3], s = (1 + to - from) / 2;
+    if (s > 0 && s < 1)
+      bend = point_add(bend, from * to / (s * (1 - s)), patch_bend(map->faces + i, s, 0));
+  }
+  return bend;
+}
+
+/* Coons' patch: each edge's bend fades linearly towards the opposite edge. */
+static Point square_bend(const CellMap *map, double u, double v) {
+  const double along[4] = {u, v, 1 - u, 1 - v}, weights[4] = {1 - v, u, v, 1 - u};
+  Point bend = {{0}};
+  for (int i = 0; i < 4; i++)
+    bend = point_add(bend, weights[i], patch_bend(map->faces + i, along[i], 0));
+  return bend;
+}
+
+/* The bend at a Lagrange node: that of a face it lies on, or for an inner node the mean of all four. */
+static Point tetrahedron_node_bend(const CellMap *map, const int node[4]) {
+  Point mean = {{0}};
+  for (int face = 0; face < 4; face++) {
+    const int *local = TETRAHEDRON_FACES[face];
+    if (node[face] == 0)
+      return patch_bend(map->faces + face, (double)node[local[1]] / map->order, (double)node[local[2]] / map->order);
+  }
+  for (int face = 0; face < 4; face++)
+    mean = point_add(mean, 0.25, patch_bend(map->faces + face, 1.0 / 3, 1.0 / 3));
+  return mean;
+}
+
+static Point tetrahedron_bend(const CellMap *map, const double lambda[4]) {
+  int order = map->order;
+  double f[4][DRAFT_MAX_TRIANGLE_ORDER + 1], slopes[DRAFT_MAX_TRIANGLE_ORDER + 1];
+  for (int i = 0; i < 4; i++)
+    lagrange_factors(order, lambda[i], f[i], slopes);
+  Point bend = {{0}};
+  for (int i = 0; i <= order; i++)
+    for (int j = 0; i + j <= order; j++)
+      for (int k = 0; i + j + k <= order; k++) {
+        int node[4] = {order - i - j - k, i, j, k};
+        double weight = f[0][node[0]] * f[1][i] * f[2][j] * f[3][k];
+        if (weight != 0)
+          bend = point_add(bend, weight, tetrahedron_node_bend(map, node));
+      }
+  return bend;
+}
+
+Point cell_map_apply(const CellMap *map, Point reference) {
+  double u = reference.at[0], v = reference.at[1], w = reference.at[2];
+  const double lambda[4] = {1 - u - v - w, u, v, w};
+  const double bilinear[4] = {(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v};
+  const double *weights = is_simplex(map) ? lambda : bilinear;
+  Point image = map->corners[0]; /* offsets from a corner keep a coordinate that all corners share exact */
+  for (int i = 1; i < map->size; i++)
+    image = point_add(image, weights[i], point_minus(map->corners[i], map->corners[0]));
+  if (map->order == 1)
+    return image;
+  if (map->dimension == 3)
+    return point_add(image, 1, tetrahedron_bend(map, lambda));
+  return point_add(image, 1, is_simplex(map) ? triangle_bend(map, lambda) : square_bend(map, u, v));
+}

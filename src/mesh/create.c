@@ -1,0 +1,147 @@
+#include "mesh/create.h"
+
+#include "base/limits.h"
+#include "mesh/boundaries.h"
+#include "mesh/corner_table.h"
+#include "mesh/curves.h"
+#include "mesh/generate.h"
+#include "mesh/polygons.h"
+#include "mesh/refine.h"
+
+/* Peak memory of refining and building, rounded up. The solver makes its own, larger estimate. */
+static const double BYTES_PER_CELL = 300;
+
+typedef struct {
+  Pool scratch;
+  Problem *problem;
+  MeshDraft draft;
+  Mesh *mesh;
+  Error *error;
+} Creation;
+
+static bool name_regions(Creation *creation) {
+  const Problem *problem = creation->problem;
+  const char **names = POOL_NEW(&creation->scratch, const char *, problem->region_count);
+  if (!names)
+    return FAIL_MEMORY(creation->error);
+  for (int region = 0; region < problem->region_count; region++)
+    names[region] = problem->regions[region].name;
+  creation->draft.region_names = names;
+  return true;
+}
+
+/* Drawing programs leave points of the axis slightly to either side of it. */
+static void snap_to_axis(MeshDraft *draft) {
+  Box box = box_around(draft->vertex_count, draft->coordinates);
+  for (size_t vertex = 0; vertex < (size_t)draft->vertex_count; vertex++) {
+    double *radius = draft->coordinates + 3 * vertex;
+    if (*radius > -1e-7 * box.upper.at[0] && *radius < 1e-12 * box.upper.at[0])
+      *radius = 0;
+  }
+}
+
+static bool check_half_plane(const Creation *creation) {
+  const Mesh *mesh = creation->mesh;
+  if (!creation->problem->axisymmetric || mesh->lower[0] >= -1e-9 * mesh->upper[0])
+    return true;
+  const Problem *problem = creation->problem;
+  Origin origin = problem->mesh.origin;
+  for (int face = 0; face < mesh->face_count && !problem->mesh.file; face++)
+    if (mesh_face_vertex(mesh, face, 0)[0] < 0)
+      origin = problem->regions[mesh_face_region(mesh, face, 0)].shape_origin;
+  return FAIL_INPUT(creation->error, origin,
+                    "the domain reaches x = %g, but in an axisymmetric problem x is the radius. Keep the half "
+                    "with x >= 0%s",
+                    mesh->lower[0], problem->mesh.file ? "" : ", as in circle(0, 0, 1) & rectangle(0, -1, 1, 1)");
+}
+
+static bool check_refinement(const Creation *creation, int levels) {
+  const MeshDraft *draft = &creation->draft;
+  double factor = 1 << draft->dimension, cells = draft->cell_count * pow(factor, levels);
+  double most = lesser(LIMIT_CELLS, limits_memory_bytes() / BYTES_PER_CELL);
+  if (cells <= most)
+    return true;
+  return FAIL_INPUT(creation->error, creation->problem->mesh.refine_origin,
+                    "refine = %d would make %.3g cells of the mesh's %d, but %s %.3g; use refine = %d or less",
+                    levels, cells, draft->cell_count, most < LIMIT_CELLS ? "memory holds only" : "the limit is", most,
+                    (int)greater(0, log(most / draft->cell_count) / log(factor)));
+}
+
+static bool rebuild(Creation *creation) {
+  mesh_free(creation->mesh);
+  return mesh_build(&creation->draft, &creation->mesh, NULL, creation->error);
+}
+
+/* The coarse mesh is built first, so that a fault in it is reported as the user would see it there. */
+static bool build_refined(Creation *creation) {
+  const MeshSettings *settings = &creation->problem->mesh;
+  int levels = settings->file || creation->draft.dimension == 2 ? settings->refine : 0;
+  TRY(!levels || check_refinement(creation, levels));
+  TRY(rebuild(creation) && check_half_plane(creation));
+  for (int level = 0; level < levels; level++)
+    if (!draft_refine(&creation->draft))
+      return FAIL_MEMORY(creation->error);
+  return !levels || rebuild(creation);
+}
+
+static bool make_polygons(Creation *creation) {
+  const MeshDraft *draft = &creation->draft;
+  const MeshSettings *settings = &creation->problem->mesh;
+  if (settings->file || draft->cell_vertex_start[draft->cell_count] != 3 * draft->cell_count)
+    return FAIL_INPUT(creation->error, settings->cells_origin,
+                      "cells = polygons needs a mesh generated from shapes in two dimensions; leave the key out");
+  draft_free(&creation->draft);
+  if (!mesh_to_polygons(creation->mesh, &creation->draft))
+    return FAIL_MEMORY(creation->error);
+  return rebuild(creation);
+}
+
+/* Region pairs serve as the corners of a table, which keeps this linear with many interfaces. */
+static bool check_interfaces(Creation *creation) {
+  const Problem *problem = creation->problem;
+  const Mesh *mesh = creation->mesh;
+  CornerTable pairs;
+  bool *touches = POOL_NEW(&creation->scratch, bool, problem->interface_count);
+  if (!touches || !corner_table_init(&pairs, &creation->scratch, 2, problem->region_count, (size_t)problem->interface_count))
+    return FAIL_MEMORY(creation->error);
+  for (int i = 0; i < problem->interface_count; i++)
+    corner_table_add(&pairs, problem->interfaces[i].regions);
+  for (int face = 0; face < mesh->face_count; face++) {
+    const int *regions = mesh->face_to_region + 2 * (size_t)face;
+    int pair = regions[1] > regions[0] ? corner_table_find(&pairs, regions) : MESH_NONE;
+    if (pair != MESH_NONE)
+      touches[pair] = true;
+  }
+  for (const Interface *it = problem->interfaces; it < problem->interfaces + problem->interface_count; it++)
+    if (it->listed && !touches[corner_table_find(&pairs, it->regions)])
+      return FAIL_INPUT(creation->error, it->origin,
+                        "regions '%s' and '%s' share no face, so this interface would do nothing; remove the "
+                        "section, or make them touch",
+                        problem->regions[it->regions[0]].name, problem->regions[it->regions[1]].name);
+  return true;
+}
+
+static bool create(Creation *creation) {
+  Problem *problem = creation->problem;
+  MeshDraft *draft = &creation->draft;
+  TRY(mesh_generate(problem, draft, creation->error));
+  TRY(name_regions(creation) && problem_complete(problem, draft->dimension, creation->error));
+  if (problem->axisymmetric)
+    snap_to_axis(draft);
+  TRY(build_refined(creation));
+  if (problem->mesh.cells == CELLS_POLYGONS)
+    TRY(make_polygons(creation));
+  TRY(mesh_tag_boundaries(creation->mesh, problem, draft->mark_count, draft->marks, creation->error));
+  return check_interfaces(creation);
+}
+
+bool mesh_create(Problem *problem, Mesh **mesh, Error *error) {
+  Creation creation = {.problem = problem, .draft = {.dimension = problem->dimension, .origin = problem->mesh.origin}, .error = error};
+  bool ok = create(&creation);
+  draft_free(&creation.draft);
+  pool_free(&creation.scratch);
+  if (!ok)
+    mesh_free(creation.mesh);
+  *mesh = ok ? creation.mesh : NULL;
+  return ok;
+}

@@ -1,0 +1,221 @@
+#include "mesh/refine.h"
+
+#include "mesh/cell_map.h"
+
+/* A cell's new inner edges stay straight unless a bend exceeds this share of its thickness. */
+static const double STRONG_BEND = 0.1;
+
+typedef struct {
+  Pool scratch;
+  const MeshDraft *coarse;
+  MeshDraft fine;
+  DraftFaces shapes;
+  CornerTable edges;
+  int *edge_to_middle;
+} Refiner;
+
+/* A cell being split. Its nodes are its vertices, the middles of its edges, and a quadrilateral's centre. */
+typedef struct {
+  CellMap map;
+  int region, node_count;
+  int vertices[10];
+  Point references[10];
+} Parent;
+
+static Point halfway(Point a, Point b) {
+  return point_add(a, 0.5, point_minus(b, a));
+}
+
+static Point node_position(const Refiner *refiner, const Parent *parent, int node) {
+  return point_load(draft_vertex(&refiner->fine, parent->vertices[node]));
+}
+
+/* Adds the node between two of the parent's vertices; a neighbour may have made its vertex already. */
+static bool add_middle(Refiner *refiner, Parent *parent, int from, int to) {
+  MeshDraft *fine = &refiner->fine;
+  int ends[2] = {parent->vertices[from], parent->vertices[to]}, known = refiner->edges.count;
+  int edge = corner_table_add(&refiner->edges, ends), node = parent->node_count++;
+  parent->references[node] = halfway(parent->references[from], parent->references[to]);
+  if (edge < known) {
+    parent->vertices[node] = refiner->edge_to_middle[edge];
+    return true;
+  }
+  int middle = parent->vertices[node] = refiner->edge_to_middle[edge] = fine->vertex_count;
+  if (fine->dimension == 3)
+    return draft_add_vertex(fine, cell_map_apply(&parent->map, parent->references[node]).at);
+  const Patch *patch = parent->map.faces + from;
+  return draft_add_vertex(fine, patch_middle(patch).position.at) &&
+         draft_add_edge_part(fine, patch, 0, 0.5, ends[0], middle) &&
+         draft_add_edge_part(fine, patch, 0.5, 1, middle, ends[1]);
+}
+
+static bool add_child(Refiner *refiner, const Parent *parent, const int *nodes) {
+  int vertices[4];
+  for (int i = 0; i < parent->map.size; i++)
+    vertices[i] = parent->vertices[nodes[i]];
+  return draft_add_cell(&refiner->fine, parent->map.size, vertices, parent->region);
+}
+
+/* Whether straight inner edges could come close to the curved ones, as in a curved boundary layer. */
+static bool is_strongly_bent(const Refiner *refiner, const CellMap *map, int cell) {
+  if (map->order == 1)
+    return false;
+  double reach = 0, width = 0;
+  for (int i = 0; i < map->size; i++) {
+    reach = greater(reach, patch_reach(map->faces + i));
+    width = greater(width, patch_width(map->faces + i));
+  }
+  double area = fabs(draft_faces_cell_measure(&refiner->shapes, cell));
+  return reach > STRONG_BEND * (map->size == 3 ? 2 : 1) * area / width;
+}
+
+static bool bend_inner_edge(Refiner *refiner, const Parent *parent, int from, int to) {
+  int order = parent->map.order;
+  double nodes[2 * (DRAFT_MAX_EDGE_ORDER + 1)];
+  Point start = parent->references[from], along = point_minus(parent->references[to], start);
+  for (int node = 0; node <= order; node++) {
+    Point image = cell_map_apply(&parent->map, point_add(start, draft_edge_parameter(order, node), along));
+    nodes[2 * node] = image.at[0];
+    nodes[2 * node + 1] = image.at[1];
+  }
+  return draft_add_curved_edge(&refiner->fine, parent->vertices[from], parent->vertices[to], order, nodes);
+}
+
+static bool split_triangle(Refiner *refiner, Parent *parent, bool bent) {
+  static const int CHILDREN[4][3] = {{0, 3, 5}, {3, 1, 4}, {5, 4, 2}, {3, 4, 5}};
+  for (int i = 0; i < 3 && bent; i++)
+    TRY(bend_inner_edge(refiner, parent, 3 + i, 3 + (i + 1) % 3));
+  for (int i = 0; i < 4; i++)
+    TRY(add_child(refiner, parent, CHILDREN[i]));
+  return true;
+}
+
+/* The image of the square's centre may fall outside a dart; the middle of its inner diagonal does not. */
+static Point quadrilateral_centre(const CellMap *map, bool bent) {
+  const Point *v = map->corners;
+  for (int i = 0; i < 2 && !bent; i++)
+    if (point_turn(v[i], v[i + 2], v[i + 1]) * point_turn(v[i], v[i + 2], v[(i + 3) % 4]) > 0)
+      return halfway(v[i + 1], v[(i + 3) % 4]);
+  return cell_map_apply(map, (Point){{0.5, 0.5, 0}});
+}
+
+static bool split_quadrilateral(Refiner *refiner, Parent *parent, bool bent) {
+  parent->vertices[8] = refiner->fine.vertex_count;
+  parent->references[8] = (Point){{0.5, 0.5, 0}};
+  TRY(draft_add_vertex(&refiner->fine, quadrilateral_centre(&parent->map, bent).at));
+  for (int i = 0; i < 4; i++) {
+    if (bent)
+      TRY(bend_inner_edge(refiner, parent, 4 + i, 8));
+    TRY(add_child(refiner, parent, (int[4]){i, 4 + i, 8, 4 + (i + 3) % 4}));
+  }
+  return true;
+}
+
+static bool split_polygon(Refiner *refiner, Parent *parent, int cell) {
+  int size = parent->map.size;
+  for (int i = 0; i < size; i++)
+    TRY(add_middle(refiner, parent, i, (i + 1) % size));
+  bool bent = is_strongly_bent(refiner, &parent->map, cell);
+  return size == 3 ? split_triangle(refiner, parent, bent) : split_quadrilateral(refiner, parent, bent);
+}
+
+static bool bend_triangle(Refiner *refiner, const Parent *parent, int a, int b, int c) {
+  int order = parent->map.order;
+  double nodes[3 * PATCH_MAX_TRIANGLE_NODES];
+  Point origin = parent->references[a];
+  Point first = point_minus(parent->references[b], origin), second = point_minus(parent->references[c], origin);
+  for (int j = 0, node = 0; j <= order; j++)
+    for (int i = 0; i + j <= order; i++, node++) {
+      Point reference = point_add(point_add(origin, (double)i / order, first), (double)j / order, second);
+      Point image = cell_map_apply(&parent->map, reference);
+      for (int axis = 0; axis < 3; axis++)
+        nodes[3 * node + axis] = image.at[axis];
+    }
+  const int corners[3] = {parent->vertices[a], parent->vertices[b], parent->vertices[c]};
+  return draft_add_curved_triangle(&refiner->fine, corners, order, nodes);
+}
+
+static bool add_tetrahedron(Refiner *refiner, const Parent *parent, const int nodes[4]) {
+  for (int face = 0; face < 4 && parent->map.order > 1; face++) {
+    const int *local = TETRAHEDRON_FACES[face];
+    TRY(bend_triangle(refiner, parent, nodes[local[0]], nodes[local[1]], nodes[local[2]]));
+  }
+  return add_child(refiner, parent, nodes);
+}
+
+/* Cuts off the four corners, and splits the octahedron that remains around its shortest diagonal, which
+ * keeps the shapes from degrading. Node 4 + i lies opposite node 9 - i. */
+static bool split_tetrahedron(Refiner *refiner, Parent *parent) {
+  static const int CORNERS[4][4] = {{0, 4, 5, 6}, {4, 1, 7, 8}, {5, 7, 2, 9}, {6, 8, 9, 3}};
+  static const int RINGS[3][4] = {{5, 6, 8, 7}, {4, 6, 9, 7}, {4, 5, 9, 8}};
+  for (int from = 0; from < 3; from++)
+    for (int to = from + 1; to < 4; to++)
+      TRY(add_middle(refiner, parent, from, to));
+  int best = 0;
+  double shortest = INFINITY;
+  for (int i = 0; i < 3; i++) {
+    double length = point_distance(node_position(refiner, parent, 4 + i), node_position(refiner, parent, 9 - i));
+    if (length < shortest)
+      shortest = length, best = i;
+  }
+  for (int i = 0; i < 4; i++) {
+    TRY(add_tetrahedron(refiner, parent, CORNERS[i]));
+    TRY(add_tetrahedron(refiner, parent, (int[4]){4 + best, 9 - best, RINGS[best][i], RINGS[best][(i + 1) % 4]}));
+  }
+  return true;
+}
+
+static bool split_cell(Refiner *refiner, int cell) {
+  const MeshDraft *coarse = refiner->coarse;
+  Parent parent;
+  cell_map_init(&parent.map, &refiner->shapes, cell);
+  parent.region = coarse->cell_to_region[cell];
+  parent.node_count = parent.map.size;
+  for (int i = 0; i < parent.map.size; i++) {
+    parent.vertices[i] = draft_cell_vertices(coarse, cell)[i];
+    parent.references[i] = cell_map_corner(&parent.map, i);
+  }
+  return coarse->dimension == 2 ? split_polygon(refiner, &parent, cell) : split_tetrahedron(refiner, &parent);
+}
+
+/* A mark whose edges belong to no cell is dropped. */
+static bool split_mark(Refiner *refiner, const DraftMark *mark) {
+  int dimension = refiner->coarse->dimension, middles[3];
+  for (int i = 0; i < dimension; i++) {
+    int edge = corner_table_find(&refiner->edges, (int[2]){mark->corners[i], mark->corners[(i + 1) % dimension]});
+    if (edge == MESH_NONE)
+      return true;
+    middles[i] = refiner->edge_to_middle[edge];
+  }
+  for (int i = 0; i < dimension; i++) {
+    int child[3] = {mark->corners[i], middles[i], middles[(i + dimension - 1) % dimension]};
+    TRY(draft_add_mark(&refiner->fine, child, mark->group));
+  }
+  return dimension == 2 || draft_add_mark(&refiner->fine, middles, mark->group);
+}
+
+static bool refine(Refiner *refiner) {
+  const MeshDraft *coarse = refiner->coarse;
+  size_t most_edges = coarse->dimension == 2 ? (size_t)coarse->cell_vertex_start[coarse->cell_count]
+                                             : 6 * (size_t)coarse->cell_count;
+  refiner->edge_to_middle = POOL_NEW(&refiner->scratch, int, most_edges);
+  TRY(refiner->edge_to_middle && draft_faces_init(&refiner->shapes, &refiner->scratch, coarse));
+  TRY(corner_table_init(&refiner->edges, &refiner->scratch, 2, coarse->vertex_count, most_edges));
+  for (int vertex = 0; vertex < coarse->vertex_count; vertex++)
+    TRY(draft_add_vertex(&refiner->fine, draft_vertex(coarse, vertex)));
+  for (int cell = 0; cell < coarse->cell_count; cell++)
+    TRY(split_cell(refiner, cell));
+  for (int mark = 0; mark < coarse->mark_count; mark++)
+    TRY(split_mark(refiner, coarse->marks + mark));
+  return true;
+}
+
+bool draft_refine(MeshDraft *draft) {
+  Refiner refiner = {.coarse = draft, .fine = draft_empty_like(draft)};
+  bool ok = !draft->pool.failed && draft->cell_count && refine(&refiner);
+  pool_free(&refiner.scratch);
+  draft_free(ok ? draft : &refiner.fine);
+  if (ok)
+    *draft = refiner.fine;
+  return ok;
+}
