@@ -67,12 +67,9 @@ void buffer_format(Buffer *buffer, const char *format, ...) {
   va_end(arguments);
 }
 
-/* Whether XML 1.0 has this character, and `length` bytes are its UTF-8 form. */
-static bool is_xml_character(uint32_t c, size_t length) {
-  if (c < 0x20)
-    return c == '\n' || c == '\t';
-  size_t expected = c < 0x80 ? 1 : c < 0x800 ? 2 : c < 0x10000 ? 3 : 4;
-  return length == expected && (c < 0xD800 || c > 0xDFFF) && c != 0xFFFE && c != 0xFFFF && c <= 0x10FFFF;
+/* Whether XML 1.0 has this character. */
+static bool is_xml_character(uint32_t c) {
+  return c < 0x20 ? c == '\n' || c == '\t' : c != 0xFFFE && c != 0xFFFF && c != TEXT_INVALID;
 }
 
 void buffer_escaped(Buffer *buffer, const char *text, size_t limit) {
@@ -80,13 +77,9 @@ void buffer_escaped(Buffer *buffer, const char *text, size_t limit) {
   while (*cursor && (size_t)(cursor - text) < limit) {
     const char *start = cursor;
     uint32_t c = text_next_character(&cursor);
-    if (c == '&' || c == '<' || c == '>' || c == '"' || c == '\'')
-      buffer_text(buffer, c == '&'   ? "&amp;"
-                          : c == '<' ? "&lt;"
-                          : c == '>' ? "&gt;"
-                          : c == '"' ? "&quot;"
-                                     : "&#39;");
-    else if (is_xml_character(c, (size_t)(cursor - start)))
+    if (c == '&' || c == '<' || c == '>' || c == '"')
+      buffer_text(buffer, c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : "&quot;");
+    else if (is_xml_character(c))
       buffer_add(buffer, start, (size_t)(cursor - start));
     else if (c != '\r')
       buffer_text(buffer, "\uFFFD");

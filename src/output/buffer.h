@@ -23,7 +23,8 @@ void buffer_format(Buffer *buffer, const char *format, ...) __attribute__((forma
 void buffer_vformat(Buffer *buffer, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));
 
-/* Text for an XML or HTML element or attribute. After `limit` bytes of `text` it ends with an ellipsis. */
+/* Text for an XML or HTML element or a double-quoted attribute. After `limit` bytes of `text` it ends with an
+ * ellipsis. */
 void buffer_escaped(Buffer *buffer, const char *text, size_t limit);
 
 void buffer_base64(Buffer *buffer, const void *bytes, size_t size);

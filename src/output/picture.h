@@ -3,7 +3,8 @@
 #ifndef WGHEAT_OUTPUT_PICTURE_H
 #define WGHEAT_OUTPUT_PICTURE_H
 
-#include "output/viewer.h"
+#include "output/folder.h"
+#include "output/section.h"
 
 bool picture_write(const ViewerLayout *layout, const SampleField *field, const char *title, Folder *folder,
                    const char *name, Error *error);

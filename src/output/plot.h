@@ -2,7 +2,7 @@
 #ifndef WGHEAT_OUTPUT_PLOT_H
 #define WGHEAT_OUTPUT_PLOT_H
 
-#include "output/folder.h"
+#include "output/buffer.h"
 
 typedef struct {
   const char *name;
@@ -22,6 +22,9 @@ typedef struct {
   int curve_count;
   const PlotCurve *curves;
 } Plot;
+
+/* Adds an <svg> element. */
+void plot_draw(const Plot *plot, Buffer *svg);
 
 /* Writes a standalone .svg file. */
 bool plot_write(const Plot *plot, Folder *folder, const char *name, Error *error);

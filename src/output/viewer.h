@@ -4,20 +4,10 @@
 #define WGHEAT_OUTPUT_VIEWER_H
 
 #include "base/archive.h"
-#include "base/samples.h"
-#include "output/folder.h"
+#include "output/buffer.h"
+#include "output/section.h"
 
 typedef struct Viewer Viewer;
-
-typedef struct {
-  const SampleGrid *grid; /* its arrays must outlive the viewer */
-  int region_count;
-  const char *const *region_names; /* must outlive the viewer */
-  bool axisymmetric;               /* names the axes r and z */
-  bool steady;                     /* no time is shown */
-  const double *slice_point;       /* 3D: x, y, z of a point of the slice, or NULL for the centre */
-  char slice_axis;                 /* 3D: the slice's normal, 'x', 'y' or 'z'; 0 for the shortest side */
-} ViewerLayout;
 
 enum { VIEWER_MAX_FINALS = 4 };
 
@@ -30,6 +20,9 @@ void viewer_add_frame(Viewer *viewer, double time, const double *values);
 /* A scalar field of the whole run, such as the peak; the name is copied. Add these at the end: they are not
  * archived. Those beyond VIEWER_MAX_FINALS, and vector fields, are left out. */
 void viewer_add_final(Viewer *viewer, const SampleField *field);
+
+/* Adds the element that viewer.js brings to life: at most 4.2 MB. */
+void viewer_draw(const Viewer *viewer, Buffer *html);
 
 void viewer_archive(Viewer *viewer, Archive *archive);
 
