@@ -14,6 +14,8 @@ typedef struct {
   const Formula *rest;                        /* zero when everything separates */
 } Separation;
 
+/* An `if` makes one factor 0 where its branch is not taken. The other factor is then still evaluated, so
+ * a product with a factor of exactly 0 should be taken as 0. */
 bool formula_separate(FormulaStore *store, const Formula *formula, Separation *separation, Error *error);
 
 #endif
