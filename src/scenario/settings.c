@@ -152,7 +152,7 @@ static bool read_method(Problem *problem, const Section *section, Error *error) 
                              .origin = section_origin(problem, section, KEY_NAME),
                              .degree_origin = section_origin(problem, section, KEY_DEGREE),
                              .solver_origin = section_origin(problem, section, KEY_SOLVER)};
-  TRY(value_integer(problem, section, KEY_DEGREE, 0, LIMIT_DEGREE, &method->degree, error));
+  TRY(value_integer(problem, section, KEY_DEGREE, INT_MIN, INT_MAX, &method->degree, error));
   return value_number(problem, section, KEY_STABILIZATION, &method->stabilization, error);
 }
 

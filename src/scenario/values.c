@@ -1,5 +1,6 @@
 #include "scenario/values.h"
 
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -113,10 +114,16 @@ bool item_integer(Problem *problem, const Section *section, Key key, const char 
   double number;
   TRY(item_number(problem, section, key, text, &number, error));
   double whole = round(number); /* 0.3/0.1 is 3 */
-  if (fabs(number - whole) > 1e-12 * fabs(whole) || whole < least || whole > most)
-    return FAIL_INPUT(error, section->entries[key]->origin,
-                      "'%s' in %s is %.13g; it must be a whole number from %d to %d", key_rule(key)->name,
-                      section->title, number, least, most);
+  if (fabs(number - whole) > 1e-12 * fabs(whole) || whole < least || whole > most) {
+    error_set(error, ERROR_INPUT, section->entries[key]->origin,
+              "'%s' in %s is %.13g; it must be a %s number", key_rule(key)->name, section->title, number,
+              fabs(number) > INT_MAX ? "smaller whole" : "whole");
+    if (most < INT_MAX)
+      error_append(error, " from %d to %d", least, most);
+    else if (least > INT_MIN)
+      error_append(error, " from %d up", least);
+    return false;
+  }
   *integer = (int)whole;
   return true;
 }

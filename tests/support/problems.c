@@ -31,3 +31,9 @@ Problem *test_problem_complete(const char *text, const char *const *overrides) {
   ASSERT_OK(test_problem_try(text, overrides, &problem, &error));
   return problem;
 }
+
+double test_datum(const Datum *datum, const double variables[VARIABLE_COUNT]) {
+  ck_assert_ptr_nonnull(datum->formula);
+  ck_assert_ptr_nonnull(datum->label);
+  return formula_value(datum->formula, variables);
+}

@@ -13,4 +13,7 @@ bool test_problem_try(const char *text, const char *const *overrides, Problem **
 /* The same; the test fails if a stage does. */
 Problem *test_problem_complete(const char *text, const char *const *overrides);
 
+/* The value of a datum that must be present. `variables` may be NULL for a constant. */
+double test_datum(const Datum *datum, const double variables[VARIABLE_COUNT]);
+
 #endif
