@@ -35,7 +35,8 @@ void sparse_solver_free(SparseSolver *solver);
 const char *sparse_solver_name(const SparseSolver *solver);
 
 /* Factors `values`, laid out on the solver's pattern, and keeps no reference to them. *factor is NULL, or
- * an earlier factor of this solver to replace. A singular matrix is an error; *factor must still be freed. */
+ * an earlier factor of this solver to replace. A singular matrix is an error; *factor must still be freed.
+ * Solving needs the solver to be alive; freeing does not. */
 bool sparse_factor(SparseSolver *solver, const double *values, SparseFactor **factor, Error *error);
 void sparse_factor_free(SparseFactor *factor);
 
