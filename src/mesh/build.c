@@ -7,9 +7,6 @@
 #include "mesh/order.h"
 #include "mesh/validate.h"
 
-/* Squares and cubes of lengths must neither overflow nor vanish. */
-static const double LARGEST_COORDINATE = 1e30, SMALLEST_EXTENT = 1e-30;
-
 typedef struct {
   Pool scratch;
   const MeshDraft *draft;
@@ -23,11 +20,11 @@ static bool check_coordinates(const MeshDraft *draft, Error *error) {
   if (!draft->cell_count)
     return FAIL_INPUT(error, draft->origin, "the mesh has no cells");
   for (size_t i = 0; i < 3 * (size_t)draft->vertex_count; i++)
-    if (!(fabs(draft->coordinates[i]) <= LARGEST_COORDINATE))
+    if (!(fabs(draft->coordinates[i]) <= MESH_LARGEST_COORDINATE))
       return FAIL_INPUT(error, draft->origin, "the mesh has a coordinate of %g; use other units",
                         draft->coordinates[i]);
   Box box = box_around(draft->vertex_count, draft->coordinates);
-  if (box_extent(&box) < SMALLEST_EXTENT)
+  if (box_extent(&box) < 1 / MESH_LARGEST_COORDINATE)
     return FAIL_INPUT(error, draft->origin, "the mesh is only %g wide; use other units", box_extent(&box));
   return true;
 }

@@ -2,12 +2,13 @@
  * around a vertex share a cache line; later ones scatter, so that a vertex of many faces costs no more. */
 #include "mesh/corner_table.h"
 
+#include <limits.h>
 #include <stdint.h>
 
 enum { NEARBY_PROBES = 6 };
 
 typedef struct {
-  int corners[3];
+  int corners[4];
 } Key;
 
 bool corner_table_init(CornerTable *table, Pool *pool, int width, int vertex_count, size_t capacity) {
@@ -20,19 +21,34 @@ bool corner_table_init(CornerTable *table, Pool *pool, int width, int vertex_cou
   return table->slots && table->keys;
 }
 
+static void order_pair(int *low, int *high) {
+  int a = *low, b = *high;
+  *low = a < b ? a : b;
+  *high = a < b ? b : a;
+}
+
+/* A sorting network, on corners padded with the largest int. */
 static Key key_sort(int width, const int *corners) {
-  int low = corners[0] < corners[1] ? corners[0] : corners[1];
-  int high = corners[0] < corners[1] ? corners[1] : corners[0];
-  if (width == 2)
-    return (Key){{low, high, 0}};
-  int third = corners[2];
-  return third < low ? (Key){{third, low, high}} : third < high ? (Key){{low, third, high}} : (Key){{low, high, third}};
+  Key key = {{corners[0], corners[1], width > 2 ? corners[2] : INT_MAX, width > 3 ? corners[3] : INT_MAX}};
+  int *c = key.corners;
+  order_pair(c, c + 1), order_pair(c + 2, c + 3);
+  order_pair(c, c + 2), order_pair(c + 1, c + 3);
+  order_pair(c + 1, c + 2);
+  return key;
+}
+
+static bool entry_is(const CornerTable *table, int entry, const Key *key) {
+  const int *held = table->keys + (size_t)table->width * (size_t)entry;
+  for (int i = 0; i < table->width; i++)
+    if (held[i] != key->corners[i])
+      return false;
+  return true;
 }
 
 /* The slot that holds the key, or the empty one where it belongs. */
 static int *slot_find(const CornerTable *table, Key key) {
   uint64_t hash = 0;
-  for (int i = 0; i < 3; i++) {
+  for (int i = 0; i < table->width; i++) {
     hash = (hash + (uint64_t)key.corners[i]) * 0x9E3779B97F4A7C15U;
     hash ^= hash >> 29;
   }
@@ -41,10 +57,7 @@ static int *slot_find(const CornerTable *table, Key key) {
     at = (size_t)key.corners[0] * table->stride + ((hash >> 32) * table->stride >> 32);
   for (int probe = 0;; probe++) {
     int *slot = table->slots + (at & table->mask);
-    if (!*slot)
-      return slot;
-    const int *held = table->keys + (size_t)table->width * (size_t)(*slot - 1);
-    if (held[0] == key.corners[0] && held[1] == key.corners[1] && (table->width == 2 || held[2] == key.corners[2]))
+    if (!*slot || entry_is(table, *slot - 1, &key))
       return slot;
     at += probe < NEARBY_PROBES ? 1 : (hash >> 7 | 1);
   }

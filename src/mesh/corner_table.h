@@ -1,11 +1,11 @@
-/* Numbers edges or triangles by their corners, whatever the order in which those are given. */
+/* Numbers edges, faces or cells by their corners, whatever the order in which those are given. */
 #ifndef WGHEAT_MESH_CORNER_TABLE_H
 #define WGHEAT_MESH_CORNER_TABLE_H
 
 #include "mesh/mesh.h"
 
 typedef struct {
-  int width; /* corners a key: 2 or 3 */
+  int width; /* corners a key: 2 to 4 */
   int count;
   size_t mask, stride;
   int *slots; /* an entry's number plus one, or 0 */

@@ -1,10 +1,12 @@
 #include "mesh/create.h"
 
 #include "base/limits.h"
+#include "base/text.h"
 #include "mesh/boundaries.h"
 #include "mesh/corner_table.h"
 #include "mesh/curves.h"
 #include "mesh/generate.h"
+#include "mesh/import.h"
 #include "mesh/polygons.h"
 #include "mesh/refine.h"
 
@@ -15,6 +17,7 @@ typedef struct {
   Pool scratch;
   Problem *problem;
   MeshDraft draft;
+  MeshImport import;
   Mesh *mesh;
   Error *error;
 } Creation;
@@ -121,27 +124,64 @@ static bool check_interfaces(Creation *creation) {
   return true;
 }
 
-static bool create(Creation *creation) {
+static bool keep_import(Creation *creation) {
+  const MeshImport *import = &creation->import;
+  Mesh *mesh = creation->mesh;
+  mesh->groups = POOL_NEW(&mesh->pool, MeshGroup, import->group_count);
+  mesh->notes = POOL_NEW(&mesh->pool, const char *, import->note_count);
+  for (int i = 0; i < import->group_count && mesh->groups; i++) {
+    MeshGroup *group = mesh->groups + mesh->group_count++;
+    *group = import->groups[i];
+    group->name = group->name ? pool_copy_text(&mesh->pool, group->name) : NULL;
+  }
+  for (int i = 0; i < import->note_count && mesh->notes; i++)
+    mesh->notes[mesh->note_count++] = pool_copy_text(&mesh->pool, import->notes[i]);
+  return !mesh->pool.failed || FAIL_MEMORY(creation->error);
+}
+
+static bool complete_draft(Creation *creation) {
   Problem *problem = creation->problem;
   MeshDraft *draft = &creation->draft;
-  TRY(mesh_generate(problem, draft, creation->error));
   TRY(name_regions(creation) && problem_complete(problem, draft->dimension, creation->error));
   if (problem->axisymmetric)
     snap_to_axis(draft);
   TRY(build_refined(creation));
   if (problem->mesh.cells == CELLS_POLYGONS)
     TRY(make_polygons(creation));
+  TRY(keep_import(creation));
   TRY(mesh_tag_boundaries(creation->mesh, problem, draft->mark_count, draft->marks, creation->error));
   return check_interfaces(creation);
 }
 
+/* Goes on from the draft if it was made, and frees everything but the mesh. */
+static bool finish(Creation *creation, bool drafted, Mesh **mesh) {
+  bool ok = drafted && complete_draft(creation);
+  draft_free(&creation->draft);
+  pool_free(&creation->import.pool);
+  pool_free(&creation->scratch);
+  if (!ok)
+    mesh_free(creation->mesh);
+  *mesh = ok ? creation->mesh : NULL;
+  return ok;
+}
+
+static bool read_file(Creation *creation) {
+  const MeshSettings *settings = &creation->problem->mesh;
+  Pool pool = {0};
+  char *bytes;
+  size_t size;
+  bool ok = text_read_bytes(settings->file, "mesh file", LIMIT_MESH_BYTES, settings->origin, &pool, &bytes, &size, creation->error) &&
+            mesh_import(creation->problem, bytes, size, &creation->draft, &creation->import, creation->error);
+  pool_free(&pool);
+  return ok;
+}
+
 bool mesh_create(Problem *problem, Mesh **mesh, Error *error) {
   Creation creation = {.problem = problem, .draft = {.dimension = problem->dimension, .origin = problem->mesh.origin}, .error = error};
-  bool ok = create(&creation);
-  draft_free(&creation.draft);
-  pool_free(&creation.scratch);
-  if (!ok)
-    mesh_free(creation.mesh);
-  *mesh = ok ? creation.mesh : NULL;
-  return ok;
+  return finish(&creation, problem->mesh.file ? read_file(&creation) : mesh_generate(problem, &creation.draft, error), mesh);
+}
+
+bool mesh_create_from_bytes(Problem *problem, const char *bytes, size_t size, Mesh **mesh, Error *error) {
+  Creation creation = {.problem = problem, .error = error};
+  return finish(&creation, mesh_import(problem, bytes, size, &creation.draft, &creation.import, error), mesh);
 }

@@ -9,4 +9,7 @@
  * validates it, and completes the problem. */
 bool mesh_create(Problem *problem, Mesh **mesh, Error *error);
 
+/* The same, with the contents of problem->mesh.file given. `bytes` has a NUL after its `size` bytes. */
+bool mesh_create_from_bytes(Problem *problem, const char *bytes, size_t size, Mesh **mesh, Error *error);
+
 #endif

@@ -1,28 +1,12 @@
 #include "mesh/draft.h"
 
-#include <limits.h>
 #include <string.h>
 
 #include "mesh/draft_faces.h"
-
-/* Makes room for `needed` items. `array` is the address of the draft's pointer. */
-static bool reserve(MeshDraft *draft, void *array, size_t *capacity, size_t needed, size_t item_size) {
-  if (needed > INT_MAX)
-    draft->pool.failed = true;
-  if (draft->pool.failed)
-    return false;
-  if (needed <= *capacity)
-    return true;
-  void *items;
-  memcpy(&items, array, sizeof items);
-  items = pool_reserve(&draft->pool, items, capacity, needed, item_size);
-  if (items)
-    memcpy(array, &items, sizeof items);
-  return items;
-}
+#include "mesh/reserve.h"
 
 #define RESERVE(draft, member, room, needed)                                                                 \
-  reserve(draft, &(draft)->member, &(draft)->capacity.room, needed, sizeof *(draft)->member)
+  mesh_reserve(&(draft)->pool, &(draft)->member, &(draft)->capacity.room, needed, sizeof *(draft)->member)
 
 void draft_free(MeshDraft *draft) {
   if (!draft)

@@ -5,9 +5,6 @@
 
 enum { EDGE_PIECES = 12, MOST_HOLDERS = 8 };
 
-/* A gap narrower than this share of a face's width is taken for contact. */
-static const double CONTACT_GAP = 1e-5;
-
 static bool segments_cross(Point a, Point b, Point c, Point d) {
   return point_turn(a, b, c) * point_turn(a, b, d) <= 0 && point_turn(c, d, a) * point_turn(c, d, b) <= 0;
 }
@@ -119,7 +116,7 @@ static int cell_beyond(const Mesh *mesh, const MeshLocator *locator, int face, P
                                           {{1.0 / 3, 1.0 / 3}, {0.05, 0.05}, {0.9, 0.05}, {0.05, 0.9}}};
   Patch patch;
   mesh_face_patch(mesh, face, &patch);
-  double gap = CONTACT_GAP * patch_width(&patch) + 1e-14 * point_magnitude(patch.corners[0]);
+  double gap = MESH_CONTACT_GAP * patch_width(&patch) + 1e-14 * point_magnitude(patch.corners[0]);
   for (int sample = 0; sample <= mesh->dimension; sample++) {
     const double *reference = SAMPLES[mesh->dimension - 2][sample];
     PatchPoint at = patch_evaluate(&patch, reference[0], reference[1]);

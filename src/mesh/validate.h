@@ -4,6 +4,12 @@
 
 #include "mesh/draft.h"
 
+/* With this bound and its inverse, squares and cubes of lengths neither overflow nor vanish. */
+#define MESH_LARGEST_COORDINATE 1e30
+
+/* A gap narrower than this share of a face's width is taken for contact. */
+#define MESH_CONTACT_GAP 1e-5
+
 /* Ends every message about a bad cell. */
 #define MESH_MEND "mesh that place again, with smaller cells if it is curved or narrow"
 
