@@ -1,0 +1,59 @@
+/* The regions of a two-dimensional problem as a planar arrangement: smooth arcs that meet only at vertices,
+ * each with a different region on its two sides. Queries are safe to call from several threads. */
+#ifndef WGHEAT_GEOMETRY_GEOMETRY_H
+#define WGHEAT_GEOMETRY_GEOMETRY_H
+
+#include "geometry/box_tree.h"
+#include "geometry/curve.h"
+#include "geometry/sets.h"
+
+typedef struct {
+  Curve curve;
+  int vertices[2];            /* at its start and end; the same for a closed arc */
+  int regions[2];             /* on its left and right; REGION_NONE outside the domain */
+  int source;                 /* the region in whose shape the curve was written */
+  int first_span, span_count; /* in order from start to end */
+} Arc;
+
+typedef struct {
+  Pool pool;
+  Rectangle bounds; /* of the domain */
+  double tolerance; /* points nearer than this were taken to be the same */
+  int vertex_count, arc_count, span_count;
+  Vector *vertices; /* corners, junctions, ends of boundary segments, and a point on each closed curve */
+  Arc *arcs;
+  Span *spans;  /* their `curve` is an index into arcs */
+  BoxTree tree; /* of spans */
+} Geometry;
+
+/* A point of an arc. */
+typedef struct {
+  int arc;
+  double s;
+  Vector point;
+} ArcPoint;
+
+/* Needs only the problem's first stage. Adds derivatives to its formulas, which must outlive the geometry. */
+bool geometry_create(const Problem *problem, Geometry **geometry, Error *error);
+void geometry_free(Geometry *geometry);
+
+/* The region that holds a point, or REGION_NONE. On an arc it is that of either side. */
+int geometry_region_at(const Geometry *geometry, Vector point);
+
+/* Where arcs cross the segment from `from` to `to`, ends included. Writes up to `capacity` crossings, in
+ * order along the segment, and returns how many there are. A point on the segment's line counts as lying on
+ * its right, so an arc along the line does not cross it, and one that touches it crosses twice or never. */
+int geometry_cross_segment(const Geometry *geometry, Vector from, Vector to, int capacity,
+                           ArcPoint *crossings);
+
+/* The nearest point of any arc, or with `interfaces_only` of one between two regions; `arc` is -1 if there
+ * is none. */
+ArcPoint geometry_nearest(const Geometry *geometry, Vector point, bool interfaces_only);
+
+/* The longer side of the bounds. */
+static inline double geometry_extent(const Geometry *geometry) {
+  const Rectangle *box = &geometry->bounds;
+  return fmax(box->upper[0] - box->lower[0], box->upper[1] - box->lower[1]);
+}
+
+#endif

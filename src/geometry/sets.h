@@ -1,0 +1,59 @@
+/* The regions' shapes as one list of set operations, in two or three dimensions, and the covering rule: a
+ * later shape covers an earlier one, and an unbounded shape is clipped to the union of the bounded ones. */
+#ifndef WGHEAT_GEOMETRY_SETS_H
+#define WGHEAT_GEOMETRY_SETS_H
+
+#include "geometry/list.h"
+#include "scenario/problem.h"
+
+enum { REGION_NONE = -1 };
+
+/* Empty when lower exceeds upper; infinite where a shape is unbounded. */
+typedef struct {
+  double lower[3], upper[3];
+} Bounds;
+
+typedef struct {
+  const Shape *shape;
+  int region;
+  int operands; /* the index of the left one, which the right one follows; 0 for a primitive */
+  Bounds bounds;
+  Bounds window; /* outside it this set has no say in its region's shape */
+  bool inside;   /* holds the point that is being classified */
+} SetNode;
+
+/* What sets_classify has seen of a region. Each state implies those before it. */
+typedef enum { SEEN_NOTHING, SEEN_SHAPE, SEEN_IN_DOMAIN, SEEN_UNCOVERED } Sighting;
+
+typedef struct {
+  const Problem *problem;
+  LIST(SetNode) nodes; /* the regions' whole shapes first; operands come after their operation */
+  Bounds bounds;       /* holds the domain */
+  Sighting *sightings; /* one a region */
+} Sets;
+
+/* Lists the shapes in `pool`, and sets the bounds of all primitives but polar and curve. */
+bool sets_create(Pool *pool, const Problem *problem, Sets *sets, Error *error);
+
+/* Finds all other bounds and the windows from the primitives' bounds. Refuses a problem that has none. */
+bool sets_bound(Sets *sets, Error *error);
+
+/* The region at a point, or REGION_NONE, once `inside` is set for every primitive. */
+int sets_classify(Sets *sets);
+
+/* After a point of every part of space has been classified: refuses a region that held none. */
+bool sets_check_regions(const Sets *sets, Error *error);
+
+Bounds bounds_empty(void);
+void bounds_include(Bounds *bounds, int dimension, const double *point);
+
+/* The longest side, and the largest coordinate in absolute value. */
+double bounds_extent(const Bounds *bounds, int dimension);
+double bounds_magnitude(const Bounds *bounds, int dimension);
+
+/* Refuses a region's shape: `FAIL_SHAPE(error, region, "is empty")`. */
+#define FAIL_SHAPE(error, region, ...)                                                                       \
+  (error_set(error, ERROR_INPUT, (region)->shape_origin, "the shape of [region %s] ", (region)->name),       \
+   error_append(error, __VA_ARGS__), false)
+
+#endif

@@ -1,0 +1,88 @@
+#include "mesh/generate_fit.h"
+
+#include <float.h>
+
+/* A stretch of a curve as a map from [0, 1]. */
+typedef struct {
+  const Curve *curve;
+  double start, end;
+  bool over_chord; /* as a graph over its chord, and not in the curve's own parameter */
+  Vector ends[2];
+  Vector shifts[2]; /* from the true curve to the ends, which may have been merged with points nearby */
+} Stretch;
+
+static Vector stretch_point(const Stretch *stretch, double fraction) {
+  if (fraction <= 0 || fraction >= 1)
+    return stretch->ends[fraction >= 1];
+  double s = stretch->start + fraction * (stretch->end - stretch->start);
+  if (stretch->over_chord) {
+    Vector chord = vector_between(stretch->ends[0], stretch->ends[1]);
+    s = curve_meet_line(stretch->curve, stretch->start, stretch->end,
+                        vector_step(stretch->ends[0], fraction, chord), (Vector){-chord.y, chord.x});
+  }
+  Vector shift = vector_blend(stretch->shifts[0], stretch->shifts[1], fraction);
+  return vector_step(curve_point(stretch->curve, s), 1, shift);
+}
+
+/* The distance between the fit and the curve at one fraction, by the barycentric formula. */
+static double fit_error_at(const Stretch *stretch, const EdgeFit *fit, double fraction) {
+  Vector exact = stretch_point(stretch, fraction), sum = {0, 0};
+  double total = 0;
+  for (int i = 0; i <= fit->order; i++) {
+    double weight =
+        (i % 2 ? -1 : 1) * (i % fit->order ? 1 : 0.5) / (fraction - draft_edge_parameter(fit->order, i));
+    sum = vector_step(sum, weight, vector_between(exact, (Vector){fit->nodes[2 * i], fit->nodes[2 * i + 1]}));
+    total += weight;
+  }
+  return vector_length(sum) / fabs(total);
+}
+
+/* Returns the error, sampled between the nodes at each end and in the middle. */
+static double fit_at_order(const Stretch *stretch, int order, EdgeFit *fit) {
+  fit->order = order;
+  for (int i = 0; i <= order; i++) {
+    Vector point = stretch_point(stretch, draft_edge_parameter(order, i));
+    fit->nodes[2 * i] = point.x;
+    fit->nodes[2 * i + 1] = point.y;
+  }
+  const int between[] = {1, order - 1, order + 1, 2 * order - 1};
+  double error = 0;
+  for (int i = 0; i < 4; i++)
+    error = fmax(error, fit_error_at(stretch, fit, draft_edge_parameter(2 * order, between[i])));
+  return error;
+}
+
+/* Raises the order until the error is below `goal`. Keeps in `best` whatever is clearly better than it. */
+static void improve_fit(const Stretch *stretch, double goal, EdgeFit *best, double *best_error) {
+  for (int order = 4; order <= DRAFT_MAX_EDGE_ORDER && *best_error > goal; order += order < 12 ? 2 : 4) {
+    EdgeFit fit;
+    double error = fit_at_order(stretch, order, &fit);
+    if (error < 0.5 * *best_error || error <= goal) {
+      *best = fit;
+      *best_error = error;
+    }
+  }
+}
+
+bool edge_fit(const Geometry *geometry, int arc, double start, double end, EdgeFit *fit) {
+  const Curve *curve = &geometry->arcs[arc].curve;
+  Curve unpinned = *curve;
+  unpinned.start = -INFINITY;
+  unpinned.end = INFINITY;
+  Stretch stretch = {.curve = curve, .start = start, .end = end};
+  double extent = geometry_extent(geometry), magnitude = extent;
+  for (int i = 0; i < 2; i++) {
+    stretch.ends[i] = curve_point(curve, i ? end : start);
+    stretch.shifts[i] = vector_between(curve_point(&unpinned, i ? end : start), stretch.ends[i]);
+    magnitude = fmax(magnitude, vector_length(stretch.ends[i]));
+  }
+  double error = INFINITY, round_off = 4 * DBL_EPSILON * magnitude;
+  double length = vector_distance(stretch.ends[0], stretch.ends[1]);
+  double acceptable = fmax(32 * round_off, 1e-14 * extent * extent / length);
+  fit->order = 1;
+  improve_fit(&stretch, round_off, fit, &error);
+  stretch.over_chord = true;
+  if (error > acceptable)
+    improve_fit(&stretch, round_off, fit, &error);
+  return error <= acceptable;
+}

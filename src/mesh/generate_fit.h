@@ -1,0 +1,17 @@
+/* Polynomials that match stretches of exact curves to round-off. */
+#ifndef WGHEAT_MESH_GENERATE_FIT_H
+#define WGHEAT_MESH_GENERATE_FIT_H
+
+#include "geometry/geometry.h"
+#include "mesh/draft.h"
+
+typedef struct {
+  int order;
+  double nodes[2 * (DRAFT_MAX_EDGE_ORDER + 1)]; /* as draft_add_curved_edge takes them */
+} EdgeFit;
+
+/* Fits the stretch [start, end] of an arc at the lowest order that serves. False when even the best fit,
+ * which is returned, misses by an area that matters, as next to a singular point of the curve. */
+bool edge_fit(const Geometry *geometry, int arc, double start, double end, EdgeFit *fit);
+
+#endif

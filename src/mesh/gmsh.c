@@ -1,0 +1,148 @@
+#include "mesh/gmsh.h"
+
+#include <dlfcn.h>
+#include <locale.h>
+#include <omp.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+
+#define QUOTE(text) #text
+#define LIBRARY_NAME(major, minor) "libgmsh.so." QUOTE(major) "." QUOTE(minor)
+#define GMSH_LIBRARY LIBRARY_NAME(GMSH_API_VERSION_MAJOR, GMSH_API_VERSION_MINOR)
+
+/* Version 4.9 gave one more argument to both gmshInitialize and the size callback. */
+#define GMSH_SINCE_4_9 (GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 9)
+
+static pthread_mutex_t session_lock = PTHREAD_MUTEX_INITIALIZER;
+
+typedef struct {
+  struct sigaction handlers[NSIG];
+  char *locale;
+  struct rlimit stack;
+  int threads;
+} ProcessState;
+
+static void state_save(ProcessState *state) {
+  for (int signal = 1; signal < SIGRTMIN; signal++)
+    sigaction(signal, NULL, &state->handlers[signal]);
+  const char *locale = setlocale(LC_ALL, NULL);
+  state->locale = locale ? strdup(locale) : NULL;
+  getrlimit(RLIMIT_STACK, &state->stack);
+  state->threads = omp_get_max_threads();
+}
+
+static void state_restore(ProcessState *state) {
+  for (int signal = 1; signal < SIGRTMIN; signal++)
+    sigaction(signal, &state->handlers[signal], NULL);
+  if (state->locale && strcmp(state->locale, setlocale(LC_ALL, NULL)) != 0)
+    setlocale(LC_ALL, state->locale);
+  free(state->locale);
+  setrlimit(RLIMIT_STACK, &state->stack);
+  omp_set_num_threads(state->threads);
+}
+
+/* Only the library of the header's own version will do. It stays loaded. */
+static bool load_functions(Gmsh *gmsh, Error *error) {
+  void *library = dlopen(GMSH_LIBRARY, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
+  bool complete = library;
+#define GMSH_LOAD(name) complete = complete && (gmsh->name = dlsym(library, "gmsh" #name));
+  GMSH_FUNCTIONS(GMSH_LOAD)
+#undef GMSH_LOAD
+  if (!complete)
+    return FAIL_RUN(error,
+                    "meshing shapes needs Gmsh " GMSH_API_VERSION
+                    ", which could not be loaded (%s); install the "
+                    "package libgmsh-dev, or give [mesh] a file or a grid",
+                    dlerror());
+  dlclose(library);
+  return true;
+}
+
+static void start_session(Gmsh *gmsh) {
+#if GMSH_SINCE_4_9
+  GMSH(gmsh, Initialize, 0, NULL, false, false);
+#else
+  GMSH(gmsh, Initialize, 0, NULL, false);
+#endif
+  GMSH(gmsh, OptionSetNumber, "General.Terminal", 0);
+  GMSH(gmsh, OptionSetNumber, "General.Verbosity", 1);
+  /* An exception inside one of Gmsh's OpenMP loops would end the process, so errors only stop the meshing. */
+  GMSH(gmsh, OptionSetNumber, "General.AbortOnError", 1);
+  GMSH(gmsh, OptionSetNumber, "General.NumThreads", 1);
+  GMSH(gmsh, OptionSetNumber, "General.ExpertMode", 1);
+}
+
+bool gmsh_run(bool (*job)(Gmsh *gmsh, void *context, Error *error), void *context, Error *error) {
+  Gmsh gmsh = {0};
+  ProcessState state = {0};
+  pthread_mutex_lock(&session_lock);
+  state_save(&state);
+  bool done = load_functions(&gmsh, error);
+  if (done) {
+    start_session(&gmsh);
+    done = gmsh_check(&gmsh, NO_ORIGIN, error) && job(&gmsh, context, error);
+    gmsh.Finalize(&gmsh.status);
+  }
+  state_restore(&state);
+  pthread_mutex_unlock(&session_lock);
+  return done;
+}
+
+bool gmsh_check(Gmsh *gmsh, Origin origin, Error *error) {
+  char *message = NULL;
+  GMSH(gmsh, LoggerGetLastError, &message);
+  bool failed = gmsh->failed || (message && *message);
+  if (failed)
+    error_set(error, ERROR_RUN, origin,
+              "Gmsh could not mesh the shapes (%s); try another size, or remove very thin or small parts",
+              message && *message ? message : "it gave no reason");
+  gmsh->Free(message);
+  return !failed;
+}
+
+#if GMSH_SINCE_4_9
+static double forward_size(int dimension, int tag, double x, double y, double z, double suggested,
+                           void *data) {
+  (void)suggested;
+#else
+static double forward_size(int dimension, int tag, double x, double y, double z, void *data) {
+#endif
+  const Gmsh *gmsh = data;
+  return gmsh->size_at(gmsh->size_context, dimension, tag, (double[]){x, y, z});
+}
+
+void gmsh_set_sizes(Gmsh *gmsh,
+                    double (*size_at)(const void *context, int dimension, int tag, const double point[3]),
+                    const void *context) {
+  gmsh->size_at = size_at;
+  gmsh->size_context = context;
+  GMSH(gmsh, OptionSetNumber, "Mesh.MeshSizeFromPoints", 0);
+  GMSH(gmsh, OptionSetNumber, "Mesh.MeshSizeExtendFromBoundary", 0);
+  GMSH(gmsh, ModelMeshSetSizeCallback, forward_size, gmsh);
+}
+
+GmshNodes gmsh_get_nodes(Gmsh *gmsh, int dimension, int tag) {
+  GmshNodes nodes = {0};
+  double *parameters = NULL;
+  size_t coordinate_count, parameter_count;
+  GMSH(gmsh, ModelMeshGetNodes, &nodes.tags, &nodes.count, &nodes.coordinates, &coordinate_count, &parameters,
+       &parameter_count, dimension, tag, false, false);
+  gmsh->Free(parameters);
+  return nodes;
+}
+
+void gmsh_free_nodes(Gmsh *gmsh, GmshNodes *nodes) {
+  gmsh->Free(nodes->tags);
+  gmsh->Free(nodes->coordinates);
+}
+
+size_t *gmsh_get_elements(Gmsh *gmsh, int type, int tag, size_t *count) {
+  size_t *elements = NULL, *nodes = NULL, node_count;
+  *count = 0;
+  GMSH(gmsh, ModelMeshGetElementsByType, type, &elements, count, &nodes, &node_count, tag, 0, 1);
+  gmsh->Free(elements);
+  return nodes;
+}
