@@ -35,10 +35,9 @@ static bool split_path(char *path, Override *override, Error *error) {
 static bool parse_override(Pool *pool, const char *typed, Override *override, Error *error) {
   char *text;
   TRY(text_decode(typed, strlen(typed), "--set", pool, &text, error));
-  enum { LONGEST_SHOWN = 120 };
   size_t length = strlen(text), path_length = strcspn(text, "=");
-  size_t shown = length <= LONGEST_SHOWN ? length : path_length < LONGEST_SHOWN ? path_length : LONGEST_SHOWN;
-  Origin origin = {pool_format(pool, "--set %.*s", (int)shown, text), 0};
+  int shown = split_excerpt(text);
+  Origin origin = {pool_format(pool, "--set %.*s%s", shown, text, text[shown] ? "..." : ""), 0};
   if (!origin.file)
     return FAIL_MEMORY(error);
   if (path_length == length)

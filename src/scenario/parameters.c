@@ -4,18 +4,19 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/text.h"
+
+/* s is free, since only the curves of shapes use it. */
 static bool is_reserved(const char *name) {
-  static const char *const RESERVED[] = {"x", "y", "z", "t", "u", "nx", "ny", "nz", "damage", "pi"};
-  for (size_t i = 0; i < sizeof RESERVED / sizeof *RESERVED; i++)
-    if (strcmp(name, RESERVED[i]) == 0)
-      return true;
-  return false;
+  return formula_is_reserved(name) && strcmp(name, "s") != 0;
 }
 
 static bool is_identifier(const char *name) {
-  for (const unsigned char *at = (const unsigned char *)name; *at; at++)
-    if (*at < 0x80 && *at != '_' && !isalnum(*at))
+  for (const char *at = name; *at;) {
+    uint32_t character = text_plain_character(text_next_character(&at));
+    if (character < 0x80 && character != '_' && !isalnum((int)character))
       return false;
+  }
   return *name && !isdigit((unsigned char)*name);
 }
 

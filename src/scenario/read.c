@@ -92,8 +92,8 @@ static bool read_header(Reader *reader) {
 }
 
 static bool refuse_line(Reader *reader) {
-  error_set(reader->error, ERROR_INPUT, reader->origin, "'%.60s' is neither 'key = value' nor a [section]; ",
-            reader->line);
+  error_set(reader->error, ERROR_INPUT, reader->origin, "'%.*s' is neither 'key = value' nor a [section]; ",
+            split_excerpt(reader->line), reader->line);
   error_append(reader->error, strchr("+-*/&,", *reader->line)
                                   ? "to continue a value, end the line before with the operator or comma"
                                   : "start a comment with #");

@@ -1,6 +1,7 @@
 /* The list of regions: their shapes, and what they inherit from [region *]. */
 #include <string.h>
 
+#include "base/limits.h"
 #include "scenario/material.h"
 #include "scenario/stages.h"
 #include "scenario/values.h"
@@ -53,6 +54,18 @@ static bool append_region(Problem *problem, Error *error) {
   return section_forbid(&section, KEY_REGION_SIZE, "on a mesh file", error);
 }
 
+/* Each region parses the defaults anew. */
+static bool check_inherited_length(const Problem *problem, int region_count, Error *error) {
+  const Section *defaults = problem->sections->defaults;
+  size_t length = 0;
+  for (Key key = KEY_SHAPE; key <= KEY_EXACT; key++)
+    length += section_entry(defaults, key) ? strlen(defaults->entries[key]->text) : 0;
+  return length * (size_t)region_count <= 4 * LIMIT_SCENARIO_BYTES ||
+         FAIL_INPUT(error, section_origin(problem, defaults, KEY_SHAPE),
+                    "[region *] is too long to repeat in %d regions; move its formulas to [parameters]",
+                    region_count);
+}
+
 bool regions_read(Problem *problem, Error *error) {
   const Section *defaults = problem->sections->defaults;
   int count = problem->sections->lists[SECTION_REGION].names.count;
@@ -64,6 +77,7 @@ bool regions_read(Problem *problem, Error *error) {
                       "the scenario has no region; add [region NAME] with a shape and a conductivity");
   if (problem->mesh.file)
     TRY(section_forbid(defaults, KEY_REGION_SIZE, "on a mesh file", error));
+  TRY(check_inherited_length(problem, count, error));
   while (problem->region_count < count)
     TRY(append_region(problem, error));
   return true;
@@ -132,6 +146,7 @@ bool regions_complete(Problem *problem, Error *error) {
   const Section *defaults = problem->sections->defaults;
   if (problem->region_count == 0)
     return FAIL_INPUT(error, problem->mesh.origin, "the scenario has no region; add [region *]");
+  TRY(check_inherited_length(problem, problem->region_count, error));
   Blood blood;
   TRY(blood_read(problem, &blood, error));
   TRY(!defaults || material_check_keys(problem, defaults, error));

@@ -36,8 +36,8 @@ static bool accept(Parser *parser, char wanted) {
 static bool refuse(const Parser *parser, const char *expected) {
   if (!*parser->at)
     return FAIL_INPUT(parser->error, parser->context.origin, "the shape ends early; add %s", expected);
-  return FAIL_INPUT(parser->error, parser->context.origin, "the shape has '%.30s' where it needs %s",
-                    parser->at, expected);
+  return FAIL_INPUT(parser->error, parser->context.origin, "the shape has '%.*s' where it needs %s",
+                    split_excerpt(parser->at), parser->at, expected);
 }
 
 /* Leaves the list without items if no bracket follows. */

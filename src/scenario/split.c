@@ -62,6 +62,14 @@ int split_bracket_balance(const char *text) {
   return depth;
 }
 
+int split_excerpt(const char *text) {
+  enum { LONGEST = 100 };
+  int length = (int)strnlen(text, LONGEST);
+  while (length > 0 && (text[length] & 0xc0) == 0x80)
+    length--;
+  return length;
+}
+
 static char *next_separator(char *item) {
   int depth = 0;
   for (const char *at = item; *at; at = step(item, at)) {

@@ -18,6 +18,9 @@ const char *split_closing_bracket(const char *open);
 /* Opening less closing brackets, outside quotations. */
 int split_bracket_balance(const char *text);
 
+/* The length of the start of a text that a message shows, in whole characters. For "%.*s". */
+int split_excerpt(const char *text);
+
 typedef struct {
   int count;
   char **items;

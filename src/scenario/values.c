@@ -196,18 +196,19 @@ bool value_choice(const Section *section, Key key, const char *const *words, int
       *choice = count;
       return true;
     }
-  error_set(error, ERROR_INPUT, entry->origin, "'%s' in %s cannot be '%.60s'", key_rule(key)->name,
-            section->title, entry->text);
+  error_set(error, ERROR_INPUT, entry->origin, "'%s' in %s cannot be '%.*s'", key_rule(key)->name,
+            section->title, split_excerpt(entry->text), entry->text);
   names_suggest(error, word, words, count);
   return false;
 }
 
 bool value_yes_no(const Section *section, Key key, bool *yes, Error *error) {
   static const char *const WORDS[] = {"yes", "no", "true", "false", "on", "off", "1", "0", NULL};
+  const Entry *entry = section_entry(section, key);
   int choice = !*yes;
-  if (!value_choice(section, key, WORDS, &choice, error))
-    return FAIL_INPUT(error, section->entries[key]->origin, "'%s' in %s cannot be '%.60s'; write yes or no",
-                      key_rule(key)->name, section->title, section->entries[key]->text);
+  if (entry && !value_choice(section, key, WORDS, &choice, error))
+    return FAIL_INPUT(error, entry->origin, "'%s' in %s cannot be '%.*s'; write yes or no",
+                      key_rule(key)->name, section->title, split_excerpt(entry->text), entry->text);
   *yes = choice % 2 == 0;
   return true;
 }

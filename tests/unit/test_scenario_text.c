@@ -137,6 +137,30 @@ START_TEST(a_deep_chain_of_parameters_needs_no_deep_stack) {
 }
 END_TEST
 
+START_TEST(long_defaults_in_many_regions_are_refused) {
+  char *text;
+  size_t size;
+  FILE *file = open_memstream(&text, &size);
+  fprintf(file, "[region *]\nconductivity = %0100000d\n", 1);
+  for (int i = 0; i < 1000; i++)
+    fprintf(file, "[region %d]\nshape = circle(0, 0, 1)\n", i);
+  fclose(file);
+  Problem *problem;
+  Error error = {0};
+  ASSERT_FAILS(test_problem_try(text, NULL, &problem, &error), "move its formulas to [parameters]");
+  free(text);
+}
+END_TEST
+
+START_TEST(messages_quote_whole_characters) {
+  char text[300];
+  snprintf(text, sizeof text, SQUARE "%099dé and so on\n", 0);
+  Problem *problem;
+  Error error = {0};
+  ASSERT_FAILS(test_problem_try(text, NULL, &problem, &error), "000' is neither");
+}
+END_TEST
+
 /* Whatever a slip of the finger does, the answer is a problem or an input error with a place. */
 START_TEST(damaged_text_is_read_or_refused) {
   uint64_t state = 7;
@@ -174,5 +198,7 @@ Suite *test_suite(void) {
   tcase_add_test(tests, parameters_may_share_names_with_functions_and_capitals);
   tcase_add_test(tests, a_deep_chain_of_parameters_needs_no_deep_stack);
   tcase_add_test(tests, damaged_text_is_read_or_refused);
+  tcase_add_test(tests, long_defaults_in_many_regions_are_refused);
+  tcase_add_test(tests, messages_quote_whole_characters);
   return suite;
 }
