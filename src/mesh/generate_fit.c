@@ -11,17 +11,23 @@ typedef struct {
   Vector shifts[2]; /* from the true curve to the ends, which may have been merged with points nearby */
 } Stretch;
 
+/* Where a graph is steep its parameter is too coarse, so the last step is along the tangent. */
+static Vector point_over_chord(const Stretch *stretch, double fraction) {
+  Vector chord = vector_between(stretch->ends[0], stretch->ends[1]);
+  Vector foot = vector_step(stretch->ends[0], fraction, chord);
+  double s = curve_meet_line(stretch->curve, stretch->start, stretch->end, foot, (Vector){-chord.y, chord.x});
+  Vector point = curve_point(stretch->curve, s), tangent = curve_direction(stretch->curve, s);
+  double step = vector_dot(vector_between(point, foot), chord) / vector_dot(tangent, chord);
+  return isfinite(step) ? vector_step(point, step, tangent) : point;
+}
+
 static Vector stretch_point(const Stretch *stretch, double fraction) {
   if (fraction <= 0 || fraction >= 1)
     return stretch->ends[fraction >= 1];
-  double s = stretch->start + fraction * (stretch->end - stretch->start);
-  if (stretch->over_chord) {
-    Vector chord = vector_between(stretch->ends[0], stretch->ends[1]);
-    s = curve_meet_line(stretch->curve, stretch->start, stretch->end,
-                        vector_step(stretch->ends[0], fraction, chord), (Vector){-chord.y, chord.x});
-  }
-  Vector shift = vector_blend(stretch->shifts[0], stretch->shifts[1], fraction);
-  return vector_step(curve_point(stretch->curve, s), 1, shift);
+  if (stretch->over_chord)
+    return point_over_chord(stretch, fraction);
+  Vector point = curve_point(stretch->curve, stretch->start + fraction * (stretch->end - stretch->start));
+  return vector_step(point, 1, vector_blend(stretch->shifts[0], stretch->shifts[1], fraction));
 }
 
 /* The distance between the fit and the curve at one fraction, by the barycentric formula. */
@@ -78,7 +84,7 @@ bool edge_fit(const Geometry *geometry, int arc, double start, double end, EdgeF
   }
   double error = INFINITY, round_off = 4 * DBL_EPSILON * magnitude;
   double length = vector_distance(stretch.ends[0], stretch.ends[1]);
-  double acceptable = fmax(32 * round_off, 1e-14 * extent * extent / length);
+  double acceptable = fmax(32 * round_off, fmin(1e-14 * extent * extent / length, 1e-4 * length));
   fit->order = 1;
   improve_fit(&stretch, round_off, fit, &error);
   stretch.over_chord = true;

@@ -4,7 +4,7 @@
 #include "mesh/generate_areas.h"
 #include "mesh/gmsh.h"
 
-enum { TYPE_TRIANGLE = 2, TYPE_QUADRILATERAL = 3, FRONTAL_DELAUNAY = 6, FRONTAL_FOR_QUADRILATERALS = 8 };
+enum { TYPE_TRIANGLE = 2, TYPE_QUADRILATERAL = 3, FRONTAL_DELAUNAY = 6 };
 
 typedef struct {
   Pool pool;
@@ -149,8 +149,7 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
   GMSH(gmsh, OptionSetNumber, "Geometry.AutoCoherence", 0);
   GMSH(gmsh, OptionSetNumber, "Geometry.Tolerance", 1e-12);
   GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", 1);
-  GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm",
-       filling->paired ? FRONTAL_FOR_QUADRILATERALS : FRONTAL_DELAUNAY);
+  GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm", FRONTAL_DELAUNAY);
   GMSH(gmsh, OptionSetNumber, "Mesh.RecombineAll", filling->paired);
   GMSH(gmsh, OptionSetNumber, "Mesh.RecombinationAlgorithm", 0);
   add_lines(gmsh, filling);
