@@ -33,12 +33,16 @@ static bool accept(Parser *parser, char wanted) {
   return true;
 }
 
-static bool refuse(const Parser *parser, const char *expected) {
-  if (!*parser->at)
-    return FAIL_INPUT(parser->error, parser->context.origin, "the shape ends early; add %s", expected);
-  return FAIL_INPUT(parser->error, parser->context.origin, "the shape has '%.*s' where it needs %s",
-                    split_excerpt(parser->at), parser->at, expected);
+static void explain(const Parser *parser, const char *expected) {
+  Origin origin = parser->context.origin;
+  if (*parser->at)
+    error_set(parser->error, ERROR_INPUT, origin, "the shape has '%.*s' where it needs %s",
+              split_excerpt(parser->at), parser->at, expected);
+  else
+    error_set(parser->error, ERROR_INPUT, origin, "the shape ends early; add %s", expected);
 }
+
+#define REFUSE(parser, expected) (explain(parser, expected), false)
 
 /* Leaves the list without items if no bracket follows. */
 static bool parse_arguments(Parser *parser, List *arguments) {
@@ -49,7 +53,7 @@ static bool parse_arguments(Parser *parser, List *arguments) {
   const char *close = split_closing_bracket(open);
   parser->at = close ? close + 1 : open + strlen(open);
   if (!close)
-    return refuse(parser, "')'");
+    return REFUSE(parser, "')'");
   return split_list(parser->context.pool, open + 1, (size_t)(close - open - 1), arguments) ||
          FAIL_MEMORY(parser->error);
 }
@@ -59,7 +63,7 @@ static bool parse_primitive(Parser *parser, const Shape **shape) {
   while (isalpha((unsigned char)*parser->at) || *parser->at == '_')
     parser->at++;
   if (parser->at == start)
-    return refuse(parser, "a shape such as circle(0, 0, 1)");
+    return REFUSE(parser, "a shape such as circle(0, 0, 1)");
   char name[64];
   snprintf(name, sizeof name, "%.*s", (int)(parser->at - start), start);
   if (++parser->primitive_count > SHAPE_MAX_PRIMITIVES)
@@ -84,7 +88,7 @@ static bool parse_operand(Parser *parser, const Shape **shape) {
                       LIMIT_FORMULA_DEPTH);
   TRY(parse_shape(parser, shape));
   parser->depth--;
-  return accept(parser, ')') || refuse(parser, "')'");
+  return accept(parser, ')') || REFUSE(parser, "')'");
 }
 
 static bool combine(const Parser *parser, ShapeKind kind, const Shape **left, const Shape *right) {
@@ -123,5 +127,5 @@ bool shape_parse(Pool *pool, FormulaStore *store, const char *text, const Formul
                  const Shape **shape, Error *error) {
   Parser parser = {.context = {pool, store, scope, origin}, .at = text, .error = error};
   TRY(parse_shape(&parser, shape));
-  return !*parser.at || refuse(&parser, "+, - or &");
+  return !*parser.at || REFUSE(&parser, "+, - or &");
 }
