@@ -52,8 +52,10 @@ static void configure(cholmod_common *common) {
 }
 
 bool cholesky_load(Cholesky **cholesky, Error *error) {
-  Cholesky *made = POOL_OWNER(Cholesky);
   *cholesky = NULL;
+  if (!memory_is_available(2 * BLAS_BUFFER_BYTES)) /* some builds of OpenBLAS map a buffer as they load */
+    return FAIL_MEMORY(error);
+  Cholesky *made = POOL_OWNER(Cholesky);
   if (!made)
     return FAIL_MEMORY(error);
   made->library = blas_user_open(LIBRARY_FILE(CHOLMOD_MAIN_VERSION));

@@ -37,7 +37,7 @@ static bool choose_library(DirectSolver *solver, Error *error) {
   if (options->name == SOLVER_CHOLMOD)
     TRY(cholesky_load(&solver->cholesky, error));
   else if (options->name == SOLVER_AUTO && solver->pattern.symmetric && solver->pattern.size > least)
-    cholesky_load(&solver->cholesky, &(Error){0}); /* KLU stands in if it is missing */
+    cholesky_load(&solver->cholesky, &(Error){0}); /* KLU stands in if this fails */
   solver->base.name = solver->cholesky ? "cholmod" : "klu";
   return true;
 }

@@ -49,7 +49,7 @@ bool packed_store(PackedFactor *factor, ColumnReader *read, void *source, double
     factor->work = new_values(&factor->pool, (size_t)layout_copy_start(layout, layout->branch_count));
   *triangle = new_values(&factor->pool, layout_end(layout)->value);
   int *position = POOL_NEW(&factor->pool, int, tree->size);
-  if (factor->pool.failed)
+  if (!factor->work || !*triangle || !position)
     return FAIL_MEMORY(error);
   for (int s = 0; s < tree->count; s++)
     store_supernode(tree, s, read, source, position, *triangle + layout->value_start[s]);

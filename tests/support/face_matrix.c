@@ -139,7 +139,8 @@ SparseMatrix face_matrix_create(const FaceMatrixOptions *options, Pool *pool) {
     add_springs(options, grid.cell_faces + cell * grid.faces, scale, &seed, &a);
   }
   for (int i = 0; i < a.size; i++)
-    add_entry(&a, i, i, grid.held[i / a.block]);
+    if (grid.held[i / a.block])
+      add_entry(&a, i, i, 1);
   pool_free(&work);
   return a;
 }

@@ -162,12 +162,12 @@ static double *change_units(SparseMatrix *a) {
 }
 
 START_TEST(random_matrices_match_dense) {
-  const double densities[] = {0, 0.01, 0.05, 0.2, 1};
+  double density = pow(_i / 4.0, 3);
   for (int size = _i; size < 90; size += 11) {
-    SparseMatrix a = random_matrix(size, densities[_i], true, size);
+    SparseMatrix a = random_matrix(size, density, true, size);
     assert_matches_dense(&a, SOLVER_KLU);
     assert_matches_dense(&a, SOLVER_CHOLMOD);
-    a = random_matrix(size, densities[_i], false, size);
+    a = random_matrix(size, density, false, size);
     assert_matches_dense(&a, SOLVER_AUTO);
     rotate_rows(&a, size);
     assert_matches_dense(&a, SOLVER_AUTO);
