@@ -11,11 +11,12 @@
 #include "output/colours.h"
 #include "output/raster.h"
 
-#define CAIRO_FUNCTIONS(X)                                                                                   \
-  X(create)                                                                                                  \
-  X(destroy) X(status) X(fill) X(rectangle) X(move_to) X(set_source_rgb) X(select_font_face)                 \
-      X(set_font_size) X(text_extents) X(show_text) X(image_surface_create_for_data) X(surface_destroy)      \
-          X(surface_write_to_png_stream)
+// clang-format off
+#define CAIRO_FUNCTIONS(X) \
+  X(create) X(destroy) X(status) X(fill) X(rectangle) X(move_to) X(set_source_rgb) X(select_font_face) \
+  X(set_font_size) X(text_extents) X(show_text) X(image_surface_create_for_data) X(surface_destroy) \
+  X(surface_write_to_png_stream)
+// clang-format on
 
 typedef struct {
 #define DECLARE(name) __typeof__(cairo_##name) *(name);

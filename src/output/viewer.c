@@ -91,7 +91,8 @@ void viewer_add_frame(Viewer *viewer, double time, const double *values) {
   viewer->range[0] = viewer->seen ? fmin(viewer->range[0], frame->range[0]) : frame->range[0];
   viewer->range[1] = viewer->seen ? fmax(viewer->range[1], frame->range[1]) : frame->range[1];
   viewer->seen++;
-  while (!viewer->bytes.pool.failed && (viewer->count > MAX_FRAMES || viewer->bytes.size > 2 * BUDGET_BYTES))
+  while (!viewer->bytes.pool.failed && viewer->count > 2 &&
+         (viewer->count > MAX_FRAMES || viewer->bytes.size > 2 * BUDGET_BYTES))
     drop_alternate_frames(viewer);
 }
 

@@ -14,7 +14,8 @@ def describe(path):
     reader.Update()
     grid = reader.GetOutput()
     points = vtk_to_numpy(grid.GetPoints().GetData())
-    corners = points[vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(grid.GetNumberOfCells(), -1)]
+    indices = vtk_to_numpy(grid.GetCells().GetConnectivityArray())
+    corners = points[indices.reshape(grid.GetNumberOfCells(), -1)]
     dimension = corners.shape[1] - 1
     sizes = np.linalg.det((corners[:, 1:] - corners[:, :1])[:, :, :dimension]) / (2 if dimension == 2 else 6)
     regions = vtk_to_numpy(grid.GetCellData().GetArray("region"))
