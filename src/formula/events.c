@@ -242,7 +242,9 @@ static bool search_node(Search *search, int place) {
     return FAIL_MEMORY(search->error);
   TRY(list_pieces(search));
   bool is_curved = driver_shape(search, entry) == SHAPE_CURVED;
-  double start = search->end * DBL_EPSILON;
+  /* Rounding delays a switch at 0, as in t + 5 > 5. Only t against a number is exact that close to 0. */
+  bool is_exact = search->below->count == 3 && entry->node->operand[1] && !is_curved;
+  double start = search->end * (is_exact ? DBL_EPSILON * DBL_EPSILON : 1e-12);
   for (size_t i = 0; i < search->pieces.count; i++) {
     double stop = search->pieces.items[i].time;
     Sample first = sample_at(search, start * (1 + SAME_TIME)),

@@ -2,7 +2,6 @@
 #ifndef WGHEAT_FORMULA_FORMULA_H
 #define WGHEAT_FORMULA_FORMULA_H
 
-#include <stddef.h>
 #include <stdint.h>
 
 #include "base/error.h"
@@ -58,13 +57,6 @@ bool formula_is_builtin(const char *name);
 /* Whether a parameter called `name` would hide a variable, `pi`, `and`, `or` or `not` as they are normally
  * spelt. Others are safe: `T` stays distinct from `t`, and `y0` from the function `y0(x)`. */
 bool formula_is_reserved(const char *name);
-
-/* Whether formulas read all of `text` as one name. */
-bool formula_is_name(const char *text);
-
-/* The length of the first item of a list: up to the first comma outside brackets and quotes, the first
- * closing bracket without a partner, or the end. */
-size_t formula_item_length(const char *text);
 
 /* Builders fold constants and drop zeros and ones. Each returns NULL when given NULL or when the store is
  * full, so a chain of them is checked once, at its end. */

@@ -172,7 +172,7 @@ static bool check_arguments(Parser *parser, const Function *function, const Form
   if (has_order && !parser->is_rule && !formula_is_integer(a, MAX_FUNCTION_ORDER))
     return REFUSE(parser, "the first argument of %s is its order; give a whole number up to %d",
                   function->name, MAX_FUNCTION_ORDER);
-  if (strcmp(function->name, "pulse") == 0 && !a->uses && !b->uses && b->number < a->number)
+  if (strcmp(function->name, "pulse") == 0 && a && b && !(a->uses | b->uses) && b->number < a->number)
     return REFUSE(parser, "pulse(%g, %g) ends before it starts; give the start and the end, not a duration",
                   a->number, b->number);
   return true;

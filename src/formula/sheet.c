@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 
-enum { ROWS_SAMPLED = 500, LONGEST_NUMBER = 100 };
+enum { ROWS_SAMPLED = 2000, LONGEST_NUMBER = 100 };
 
 static bool is_padding(char c, char separator) {
   return c == ' ' || (c == '\t' && separator != '\t');
@@ -112,9 +112,9 @@ static bool collect_rows(char *text, Pool *pool, Sheet *sheet) {
 }
 
 typedef struct {
-  int numbers, others; /* cells from the first that is not empty */
-  int margin;
-  bool is_data; /* a number, and another after it */
+  int margin;                /* empty cells at the start */
+  int numbers, words, empty; /* the cells after those */
+  bool is_data;              /* a number, and another after it */
 } RowSurvey;
 
 static RowSurvey survey_row(const Sheet *sheet, int row) {
@@ -125,31 +125,44 @@ static RowSurvey survey_row(const Sheet *sheet, int row) {
     survey.margin++;
   SheetNumber number;
   for (int i = survey.margin; i < count; i++)
-    ++*(sheet_number(cells[i], &number) ? &survey.numbers : &survey.others);
+    ++*(sheet_number(cells[i], &number) ? &survey.numbers : cells[i].length ? &survey.words : &survey.empty);
   survey.is_data = survey.numbers >= 2 && sheet_number(cells[survey.margin], &number);
   return survey;
 }
 
-/* The separator that makes the most rows of data; among equals, the one that leaves the least else. */
+/* The separator that makes the most rows of data; among equals, the one that leaves the fewest words. */
 static char best_separator(Sheet sheet) {
   char best = ',';
-  int most_rows = 0, least_others = 0;
+  int most_rows = 0, least_words = 0;
   for (const char *candidate = ";\t,| "; *candidate; candidate++) {
     sheet.separator = *candidate;
-    int rows = 0, others = 0;
-    for (int row = 0, sampled = 0; row < sheet.row_count && sampled < ROWS_SAMPLED; row++) {
+    int rows = 0, words = 0;
+    for (int row = 0; row < sheet.row_count && row < ROWS_SAMPLED; row++) {
       RowSurvey survey = survey_row(&sheet, row);
       rows += survey.is_data;
-      others += survey.is_data ? survey.others : 0;
-      sampled += rows > 0 || survey.numbers > 0;
+      words += survey.is_data ? survey.words : 0;
     }
-    if (rows > most_rows || (rows == most_rows && others < least_others)) {
+    if (rows > most_rows || (rows == most_rows && words < least_words)) {
       best = *candidate;
       most_rows = rows;
-      least_others = others;
+      least_words = words;
     }
   }
   return best;
+}
+
+/* Typed by hand, two columns are often lined up with runs of tabs. From a spreadsheet, these are empty cells,
+ * which shows in a third column or in tabs at the end of a row. */
+static bool tabs_only_align(const Sheet *sheet) {
+  bool has_runs = false;
+  for (int row = 0; row < sheet->row_count; row++) {
+    RowSurvey survey = survey_row(sheet, row);
+    const char *text = sheet->rows[row].text;
+    if (survey.numbers + survey.words > 2 || (survey.is_data && text[strlen(text) - 1] == '\t'))
+      return false;
+    has_runs = has_runs || (survey.is_data && survey.empty > 0);
+  }
+  return has_runs;
 }
 
 /* Whether a row that is not data may have been meant as such. */
@@ -197,13 +210,17 @@ bool sheet_read(char *text, const char *path, Pool *pool, Sheet *sheet, Error *e
   if (!collect_rows(text, pool, sheet))
     return FAIL_MEMORY(error);
   sheet->separator = best_separator(*sheet);
-  while (sheet->first_data < sheet->row_count && !survey_row(sheet, sheet->first_data).is_data)
+  if (sheet->separator == '\t' && tabs_only_align(sheet))
+    sheet->separator = ' ';
+  int sampled = sheet->row_count < ROWS_SAMPLED ? sheet->row_count : ROWS_SAMPLED;
+  while (sheet->first_data < sampled && !survey_row(sheet, sheet->first_data).is_data)
     sheet->first_data++;
-  if (sheet->first_data == sheet->row_count) {
-    Origin last = {path, sheet->row_count ? sheet->rows[sheet->row_count - 1].line : 0};
-    return FAIL_INPUT(error, last,
-                      "the table has no row of two plain numbers; write rows such as '0.5, 20', "
-                      "without units, dates or clock times");
+  if (sheet->first_data == sampled) {
+    Origin last = {path, sampled ? sheet->rows[sampled - 1].line : 0};
+    return FAIL_INPUT(
+        error, last,
+        "the table has no row that starts with a number and holds another; write rows such as '0.5, 20', "
+        "without units, dates or clock times");
   }
   include_doubtful_rows(sheet);
   drop_comments_in_data(sheet);

@@ -93,7 +93,8 @@ bool formula_is_number(const Formula *formula, double value) {
 }
 
 bool formula_is_integer(const Formula *formula, int largest_size) {
-  return formula_is_number(formula, floor(formula->number)) && fabs(formula->number) <= largest_size;
+  return formula && formula_is_number(formula, floor(formula->number)) &&
+         fabs(formula->number) <= largest_size;
 }
 
 bool formula_is_zero(const Formula *formula) {

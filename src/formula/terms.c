@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { NODE_BUDGET = 100000, LARGEST_POWER = 64, LARGEST_POWER_OF_SUM = 4 };
+enum { NODE_BUDGET = 100000, LARGEST_POWER = 64, LARGEST_POWER_OF_SUM = 4, FASTEST_GROWTH = 20 };
 
 /* The terms of one node, at their own length. */
 typedef struct {
@@ -88,7 +88,7 @@ static bool add_product(const Expander *expander, Terms *sum, Operation operatio
   Term term = {.weight = operation_value(operation, a.weight, b.weight, 0)};
   TRY(isnormal(term.weight) || (term.weight == 0 && (a.weight == 0 || b.weight == 0)));
   for (Factor f = 0; f < FACTOR_COUNT; f++)
-    term.factor[f] = formula_apply(expander->store, operation, a.factor[f], b.factor[f], NULL);
+    term.factor[f] = formula_sorted_product(expander->store, operation, a.factor[f], b.factor[f]);
   return add_term(expander, sum, term);
 }
 
@@ -121,7 +121,7 @@ static bool expand_power(const Expander *expander, KeptTerms base, const Formula
   if (base.count == 1) {
     Term term = {.weight = pow(base.term->weight, exponent->number)};
     for (Factor f = 0; f < FACTOR_COUNT; f++)
-      term.factor[f] = formula_power(expander->store, base.term->factor[f], exponent);
+      term.factor[f] = formula_sorted_product(expander->store, OP_POWER, base.term->factor[f], exponent);
     return isnormal(term.weight) && add_term(expander, power, term);
   }
   TRY(expander->expansion == EXPAND_FULLY && is_separated(expander, base));
@@ -190,11 +190,13 @@ static bool add_pair(const Expander *expander, Terms *sum, double weight, Operat
                           formula_call(store, of_space, parts[FACTOR_SPACE]), expander->one}});
 }
 
-/* exp(a + b) = exp(a - a(0)) exp(b + a(0)): at the start, no factor overflows unless the whole does. */
+/* exp(a + b) = exp(a - a(0)) exp(b + a(0)): at the start, no factor overflows unless the whole does.
+ * Later the first may, in a sharp front such as exp(1000 (t - x)), which therefore stays whole. */
 static bool expand_exponential(const Expander *expander, const Formula *parts[2], Terms *sum) {
   FormulaStore *store = expander->store;
   const Formula *start = formula_substitute(store, parts[FACTOR_TIME], VARIABLE_T, expander->zero);
-  TRY(start && isfinite(start->number));
+  const Formula *rate = formula_derivative(store, parts[FACTOR_TIME], VARIABLE_T);
+  TRY(start && isfinite(start->number) && rate && (rate->uses || rate->number <= FASTEST_GROWTH));
   parts[FACTOR_TIME] = formula_subtract(store, parts[FACTOR_TIME], start);
   parts[FACTOR_SPACE] = formula_add(store, parts[FACTOR_SPACE], start);
   return add_pair(expander, sum, 1, OP_EXP, OP_EXP, parts);

@@ -31,6 +31,11 @@ Factor formula_factor_kind(const Formula *formula);
  * stays whole, as a mixed factor. False when memory or the store runs out. */
 bool formula_expand(FormulaStore *store, const Formula *formula, Expansion expansion, Terms *terms);
 
+/* a * b, a / b or a^b as powers of distinct factors in a fixed order, so that equal products are one
+ * formula however they were bracketed. A long product is left as it is. */
+const Formula *formula_sorted_product(FormulaStore *store, Operation operation, const Formula *a,
+                                      const Formula *b);
+
 /* The sum of the terms, with each mixed factor taken out once. */
 const Formula *terms_sum(FormulaStore *store, const Terms *terms);
 

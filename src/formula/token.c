@@ -4,7 +4,6 @@
 #include <strings.h>
 
 #include "base/text.h"
-#include "formula/formula.h"
 
 /* Follows the quotes of a text: *quote is the open one, or 0. True for a character between quotes. */
 static bool is_quoted(uint32_t plain, uint32_t *quote) {
@@ -27,21 +26,6 @@ char *token_plain_copy(Pool *pool, const char *text) {
   return copy;
 }
 
-size_t formula_item_length(const char *text) {
-  const char *cursor = text;
-  uint32_t quote = 0;
-  for (size_t depth = 0; *cursor;) {
-    size_t length = (size_t)(cursor - text);
-    uint32_t plain = text_plain_character(text_next_character(&cursor));
-    if (is_quoted(plain, &quote))
-      continue;
-    if (depth == 0 && (plain == ',' || plain == ')'))
-      return length;
-    depth = plain == '(' ? depth + 1 : plain == ')' ? depth - 1 : depth;
-  }
-  return (size_t)(cursor - text);
-}
-
 /* Letters of any script, with the micro sign, subscripts and symbols such as the ohm. */
 static bool is_letter(uint32_t c) {
   if (c < 0x80)
@@ -57,11 +41,6 @@ static size_t name_length(const char *text) {
     if (!is_letter(c) && !(length > 0 && c >= '0' && c <= '9'))
       return length;
   }
-}
-
-bool formula_is_name(const char *text) {
-  Token token = token_read(text);
-  return token.kind == TOKEN_NAME && (size_t)token.length == strlen(text);
 }
 
 static const struct {
