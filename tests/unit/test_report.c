@@ -11,6 +11,14 @@
 
 #define MARKUP "</script><i x=\"\x01\xff&"
 
+#ifdef __SANITIZE_ADDRESS__
+/* Fontconfig, under Cairo, keeps its configuration for the life of the process through offsets, which the
+ * leak checker cannot follow. */
+__attribute__((visibility("default"))) const char *__lsan_default_suppressions(void) {
+  return "leak:libfontconfig";
+}
+#endif
+
 static int count_of(const char *text, const char *part) {
   int count = 0;
   for (size_t length = strlen(part); *text; text++)
