@@ -27,6 +27,12 @@
   X(ModelOccAddBox)                                                                                          \
   X(ModelOccAddSphere)                                                                                       \
   X(ModelOccAddCylinder)                                                                                     \
+  X(ModelGetBoundingBox)                                                                                     \
+  X(ModelGetParametrizationBounds)                                                                           \
+  X(ModelGetValue)                                                                                           \
+  X(ModelOccFuse)                                                                                            \
+  X(ModelOccRemove)                                                                                          \
+  X(ModelOccGetMass)                                                                                         \
   X(ModelOccFragment)                                                                                        \
   X(ModelOccSynchronize)                                                                                     \
   X(ModelMeshSetSizeCallback)                                                                                \
@@ -37,8 +43,9 @@
 /* The functions have the types of the installed header. Those that differ between versions are wrapped
  * below. */
 typedef struct {
-#define GMSH_MEMBER(name) __typeof__(gmsh##name) *name; /* NOLINT(bugprone-macro-parentheses): a declarator  \
-                                                         */
+#define GMSH_MEMBER(name)                                                                                    \
+  __typeof__(gmsh##name) *name; /* NOLINT(bugprone-macro-parentheses): a declarator                          \
+                                 */
   GMSH_FUNCTIONS(GMSH_MEMBER)
 #undef GMSH_MEMBER
   int status;  /* of the latest call */

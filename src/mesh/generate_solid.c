@@ -1,0 +1,148 @@
+#include "mesh/generate_solid.h"
+
+#include "mesh/draft_faces.h"
+#include "mesh/generate_bend.h"
+#include "mesh/generate_budget.h"
+
+/* A cell's nodes are its corners and then the middles of its edges. Four children sit at the corners, and
+ * four around one of the three diagonals of the octahedron that is left. */
+static const int CORNER_CHILDREN[4][4] = {{0, 4, 5, 6}, {4, 1, 7, 8}, {5, 7, 2, 9}, {6, 8, 9, 3}};
+static const int DIAGONALS[3][2] = {{4, 9}, {5, 8}, {6, 7}};
+
+/* The shortest diagonal keeps the cells' shapes from getting worse. */
+static void split_cell(SolidMesh *mesh, const int nodes[10], int region) {
+  int best = 0;
+  double shortest = INFINITY;
+  for (int i = 0; i < 3; i++) {
+    double length = point_distance(mesh->points.items[nodes[DIAGONALS[i][0]]],
+                                   mesh->points.items[nodes[DIAGONALS[i][1]]]);
+    best = length < shortest ? i : best;
+    shortest = lesser(shortest, length);
+  }
+  const int *axis = DIAGONALS[best], *first = DIAGONALS[(best + 1) % 3], *second = DIAGONALS[(best + 2) % 3];
+  for (int i = 0; i < 4; i++) {
+    const int *child = CORNER_CHILDREN[i];
+    LIST_ADD(&mesh->pool, mesh->cells,
+             (Simplex){{nodes[child[0]], nodes[child[1]], nodes[child[2]], nodes[child[3]]}, region});
+    LIST_ADD(&mesh->pool, mesh->cells,
+             (Simplex){{nodes[axis[0]], nodes[axis[1]], nodes[first[i / 2]], nodes[second[i % 2]]}, region});
+  }
+}
+
+static void split_skin(SolidMesh *mesh, const Bends *bends, int first_middle) {
+  SimplexList coarse = mesh->skin;
+  mesh->skin = (SimplexList){0};
+  for (const Simplex *face = coarse.items; face < coarse.items + coarse.count; face++) {
+    Simplex inner = {.owner = face->owner};
+    for (int i = 0; i < 3; i++)
+      inner.corners[i] = first_middle + bends_find(bends, face->corners[i], face->corners[(i + 1) % 3]);
+    LIST_ADD(&mesh->pool, mesh->skin, inner);
+    for (int i = 0; i < 3; i++)
+      LIST_ADD(&mesh->pool, mesh->skin,
+               (Simplex){{face->corners[i], inner.corners[i], inner.corners[(i + 2) % 3]}, face->owner});
+  }
+  pool_release(&mesh->pool, coarse.items);
+}
+
+static bool refine_mesh(SolidMesh *mesh, const Bends *bends) {
+  int first_middle = mesh->points.count;
+  for (size_t i = 0; i < (size_t)bends->table.count; i++) {
+    Point middle = bends_point(bends, bends->table.keys[2 * i], bends->table.keys[2 * i + 1], 0.5);
+    TRY(LIST_ADD(&mesh->pool, mesh->points, middle));
+  }
+  SimplexList coarse = mesh->cells;
+  mesh->cells = (SimplexList){0};
+  for (size_t cell = 0; cell < (size_t)coarse.count; cell++) {
+    int nodes[10];
+    for (size_t i = 0; i < 10; i++)
+      nodes[i] = i < 4 ? coarse.items[cell].corners[i] : first_middle + bends->cell_to_edge[6 * cell + i - 4];
+    split_cell(mesh, nodes, coarse.items[cell].owner);
+  }
+  pool_release(&mesh->pool, coarse.items);
+  split_skin(mesh, bends, first_middle);
+  return !mesh->pool.failed;
+}
+
+/* The one inner node of a cubic triangle, placed so that a quadratic one is reproduced. */
+static Point face_centre(const Bends *bends, const int corners[3]) {
+  Point centre = {{0}};
+  for (int i = 0; i < 3; i++) {
+    centre = point_add(centre, -1.0 / 6, bends->mesh->points.items[corners[i]]);
+    for (int third = 1; third <= 2; third++)
+      centre = point_add(centre, 0.25, bends_point(bends, corners[i], corners[(i + 1) % 3], third / 3.0));
+  }
+  return centre;
+}
+
+static Point face_node(const Bends *bends, const int corners[3], int order, int i, int j) {
+  if (i + j == order)
+    return bends_point(bends, corners[1], corners[2], (double)j / order);
+  if (i && j)
+    return face_centre(bends, corners);
+  return bends_point(bends, corners[0], corners[i ? 1 : 2], (double)(i + j) / order);
+}
+
+/* `surface` is the one that the face lies on, or NULL. */
+static void add_face(const Bends *bends, const int corners[3], const Surface *surface, int order,
+                     MeshDraft *draft) {
+  bool curved = false, exact = surface;
+  for (int i = 0; i < 3; i++) {
+    const SolidEdge *edge = &bends->edges[bends_find(bends, corners[i], corners[(i + 1) % 3])];
+    curved |= edge->curved;
+    exact &= edge->exact;
+  }
+  if (!curved)
+    return;
+  double nodes[3 * 10], *next = nodes;
+  for (int j = 0; j <= order; j++) {
+    for (int i = 0; i + j <= order; i++) {
+      Point node = face_node(bends, corners, order, i, j);
+      if (exact && i && j && i + j < order)
+        node = surfaces_project(surface, NULL, node);
+      node = point_add(bends->mesh->centre, bends->mesh->scale, node);
+      for (int axis = 0; axis < 3; axis++)
+        *next++ = node.at[axis];
+    }
+  }
+  draft_add_curved_triangle(draft, corners, order, nodes);
+}
+
+static bool write_draft(const Bends *bends, int order, MeshDraft *draft) {
+  const SolidMesh *mesh = bends->mesh;
+  for (int i = 0; i < mesh->points.count; i++)
+    draft_add_vertex(draft, point_add(mesh->centre, mesh->scale, mesh->points.items[i]).at);
+  TRY(!draft->pool.failed);
+  for (const Simplex *face = mesh->skin.items; face < mesh->skin.items + mesh->skin.count; face++)
+    add_face(bends, face->corners, &mesh->surfaces.items[face->owner], order, draft);
+  for (const Simplex *cell = mesh->cells.items; cell < mesh->cells.items + mesh->cells.count; cell++) {
+    draft_add_cell(draft, 4, cell->corners, cell->owner);
+    for (int face = 0; face < 4; face++) {
+      const int *local = TETRAHEDRON_FACES[face];
+      add_face(bends, (int[]){cell->corners[local[0]], cell->corners[local[1]], cell->corners[local[2]]},
+               NULL, order, draft);
+    }
+  }
+  return !draft->pool.failed;
+}
+
+static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draft, Error *error) {
+  TRY(budget_check(problem, mesh->cells.count, -1, error));
+  for (int level = 0; level <= problem->mesh.refine; level++) {
+    Bends bends = {0};
+    bool done =
+        bends_create(mesh, &bends) &&
+        (level < problem->mesh.refine ? refine_mesh(mesh, &bends)
+                                      : write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft));
+    pool_free(&bends.pool);
+    if (!done)
+      return FAIL_MEMORY(error);
+  }
+  return true;
+}
+
+bool generate_solid(const Problem *problem, MeshDraft *draft, Error *error) {
+  SolidMesh mesh = {0};
+  bool made = gmsh_fill_solids(problem, &mesh, error) && finish_mesh(problem, &mesh, draft, error);
+  pool_free(&mesh.pool);
+  return made;
+}

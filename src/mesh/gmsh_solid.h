@@ -1,0 +1,29 @@
+/* Straight tetrahedra that fill the solid shapes, in coordinates of order one. */
+#ifndef WGHEAT_MESH_GMSH_SOLID_H
+#define WGHEAT_MESH_GMSH_SOLID_H
+
+#include "geometry/list.h"
+#include "mesh/generate_surface.h"
+#include "scenario/problem.h"
+
+/* A tetrahedron with its region, or a triangle of a boundary or an interface with its surface. */
+typedef struct {
+  int corners[4];
+  int owner;
+} Simplex;
+
+typedef LIST(Simplex) SimplexList;
+
+typedef struct {
+  Pool pool;
+  Point centre; /* a point p of the mesh lies at centre + scale p */
+  double scale;
+  LIST(Point) points;
+  LIST(Surface) surfaces;
+  SimplexList cells, skin;
+} SolidMesh;
+
+/* Fills a zeroed mesh, whose pool the caller frees. */
+bool gmsh_fill_solids(const Problem *problem, SolidMesh *mesh, Error *error);
+
+#endif
