@@ -50,7 +50,8 @@ static double sample_face(const Mesh *mesh, int face, Point points[4]) {
 static bool face_is_on_plane(const Mesh *mesh, int face, int axis, double level) {
   Point points[4];
   double width = sample_face(mesh, face, points);
-  double allowance = lesser(1e-6 * (mesh->upper[axis] - mesh->lower[axis]), 1e-4 * width) + 1e-14 * fabs(level);
+  double allowance =
+      lesser(1e-6 * (mesh->upper[axis] - mesh->lower[axis]), 1e-4 * width) + 1e-14 * fabs(level);
   for (int i = 0; i <= mesh->dimension; i++)
     if (fabs(points[i].at[axis] - level) > allowance)
       return false;
@@ -61,10 +62,15 @@ static bool face_is_on_plane(const Mesh *mesh, int face, int axis, double level)
   return fabs(patch_bend(&patch, 0.25, 0.25).at[axis]) <= 1e-10 * width + 1e-14 * fabs(level);
 }
 
+/* Rounding never explains more than a small part of a face, however far it is from the origin. */
+static double typing_allowance(double magnitude, double width) {
+  return lesser(TYPING_ERROR * greater(magnitude, width), 0.02 * width);
+}
+
 static bool face_is_on_segment(const Mesh *mesh, int face, Point from, Point to) {
   Point points[4];
   double width = sample_face(mesh, face, points);
-  double allowance = lesser(greater(point_typing_error(from), point_typing_error(to)), 0.1 * width);
+  double allowance = typing_allowance(greater(point_magnitude(from), point_magnitude(to)), width);
   for (int i = 0; i < 3; i++)
     if (point_segment_distance(points[i], from, to) > allowance)
       return false;
@@ -83,7 +89,8 @@ static bool tag_side(Tagger *tagger, int side) {
   int axis = side ? (side - 1) / 2 : 0;
   if (axis >= mesh->dimension)
     return FAIL_INPUT(tagger->error, tagger->origin,
-                      "'%s' is a side in z, but the mesh has two dimensions; use left, right, bottom or top", SIDES[side]);
+                      "'%s' is a side in z, but the mesh has two dimensions; use left, right, bottom or top",
+                      SIDES[side]);
   double level = side % 2 ? mesh->lower[axis] : mesh->upper[axis];
   for (int i = 0; i < tagger->outer_count; i++)
     if (!side || face_is_on_plane(mesh, tagger->outer[i], axis, level))
@@ -92,10 +99,11 @@ static bool tag_side(Tagger *tagger, int side) {
     return true;
   if (tagger->on_axis || (side == 1 && tagger->problem->axisymmetric && level == 0))
     return refuse_axis(tagger, SIDES[side]);
-  return FAIL_INPUT(tagger->error, tagger->origin,
-                    "'%s' matches no boundary: the domain has no flat side at %c = %g. Use 'all', and override "
-                    "parts of it in later sections",
-                    SIDES[side], "xyz"[axis], level);
+  return FAIL_INPUT(
+      tagger->error, tagger->origin,
+      "'%s' matches no boundary: the domain has no flat side at %c = %g. Use 'all', and override "
+      "parts of it in later sections",
+      SIDES[side], "xyz"[axis], level);
 }
 
 static bool tag_groups(Tagger *tagger, const char *word) {
@@ -106,18 +114,20 @@ static bool tag_groups(Tagger *tagger, const char *word) {
     return true;
   if (tagger->on_axis)
     return refuse_axis(tagger, word);
-  return FAIL_INPUT(tagger->error, tagger->origin,
-                    "physical group '%s' has no face on the boundary: it lies inside the domain, or apart from "
-                    "the cells. For a condition between two regions, use an [interface A B] section",
-                    word);
+  return FAIL_INPUT(
+      tagger->error, tagger->origin,
+      "physical group '%s' has no face on the boundary: it lies inside the domain, or apart from "
+      "the cells. For a condition between two regions, use an [interface A B] section",
+      word);
 }
 
 static bool refuse_word(Tagger *tagger, GroupList list, const char *word) {
   int dimension = tagger->mesh->dimension;
   int other = groups_other_dimension(list, dimension - 1, word, tagger->matches);
   if (other >= 0)
-    error_set(tagger->error, ERROR_INPUT, tagger->origin, "'%s' is a physical %s, but a boundary needs a physical %s",
-              word, group_kind(other), group_kind(dimension - 1));
+    error_set(tagger->error, ERROR_INPUT, tagger->origin,
+              "'%s' is a physical %s, but a boundary needs a physical %s", word, group_kind(other),
+              group_kind(dimension - 1));
   else
     error_set(tagger->error, ERROR_INPUT, tagger->origin,
               "'%s' is no part of the boundary. 'on' takes left, right, bottom, top, %sall%s", word,
@@ -142,16 +152,18 @@ static bool check_segment_end(const Tagger *tagger, Point end) {
   const Mesh *mesh = tagger->mesh;
   Point nearest = end;
   double least = INFINITY;
-  for (int i = 0; i < 2 * tagger->outer_count; i++) {
-    Point vertex = point_load(mesh_face_vertex(mesh, tagger->outer[i / 2], i % 2));
-    if (point_distance(vertex, end) < least)
-      least = point_distance(vertex, end), nearest = vertex;
+  for (int i = 0; i < tagger->outer_count; i++) { /* every vertex of the boundary starts one of its faces */
+    Point points[4];
+    double width = sample_face(mesh, tagger->outer[i], points), distance = point_distance(points[0], end);
+    if (distance <= typing_allowance(point_magnitude(end), width))
+      return true;
+    if (distance < least)
+      least = distance, nearest = points[0];
   }
-  if (least <= point_typing_error(end) + 1e-9 * point_distance(point_load(mesh->lower), point_load(mesh->upper)))
-    return true;
-  return FAIL_INPUT(tagger->error, tagger->origin,
-                    "the segment's end %s is not a vertex on the boundary of the mesh file; the nearest is %s",
-                    point_format(end, 2).text, point_format(nearest, 2).text);
+  return FAIL_INPUT(
+      tagger->error, tagger->origin,
+      "the segment's end %s is not a vertex on the boundary of the mesh file; the nearest is %s",
+      point_format(end, 2).text, point_format(nearest, 2).text);
 }
 
 static bool tag_segment(Tagger *tagger, const double ends[4]) {
@@ -184,7 +196,8 @@ static bool index_outer_faces(Tagger *tagger) {
     if (mesh_face_is_outer(mesh, face))
       tagger->outer[tagger->outer_count++] = face;
   CornerTable table;
-  TRY(corner_table_init(&table, &tagger->scratch, mesh->dimension, mesh->vertex_count, (size_t)tagger->outer_count));
+  TRY(corner_table_init(&table, &tagger->scratch, mesh->dimension, mesh->vertex_count,
+                        (size_t)tagger->outer_count));
   for (int i = 0; i < tagger->outer_count; i++)
     corner_table_add(&table, mesh_face_corners(mesh, tagger->outer[i]));
   for (int mark = 0; mark < tagger->mark_count; mark++) {
@@ -212,8 +225,10 @@ static bool tag_all(Tagger *tagger) {
   return true;
 }
 
-bool mesh_tag_boundaries(Mesh *mesh, const Problem *problem, int mark_count, const DraftMark *marks, Error *error) {
-  Tagger tagger = {.mesh = mesh, .problem = problem, .error = error, .mark_count = mark_count, .marks = marks};
+bool mesh_tag_boundaries(Mesh *mesh, const Problem *problem, int mark_count, const DraftMark *marks,
+                         Error *error) {
+  Tagger tagger = {
+      .mesh = mesh, .problem = problem, .error = error, .mark_count = mark_count, .marks = marks};
   bool ok = tag_all(&tagger);
   pool_free(&tagger.scratch);
   return ok;

@@ -6,6 +6,7 @@
 #include "scenario/problem.h"
 
 /* Fills face_to_boundary. The marks are on the mesh's vertices, and their groups index mesh->groups. */
-bool mesh_tag_boundaries(Mesh *mesh, const Problem *problem, int mark_count, const DraftMark *marks, Error *error);
+bool mesh_tag_boundaries(Mesh *mesh, const Problem *problem, int mark_count, const DraftMark *marks,
+                         Error *error);
 
 #endif

@@ -74,7 +74,8 @@ static bool attach_face(Builder *builder, int cell, const int corners[3], int *f
   return FAIL_INPUT(builder->error, builder->draft->origin, "%s at %s; %s",
                     sides[1] == MESH_NONE ? "a cell is inverted or folded over its neighbour"
                                           : "more than two cells share the face",
-                    point_format(patch_middle(&patch).position, mesh->dimension).text, MESH_MEND);
+                    point_format(patch_middle(&patch).position, mesh->dimension).text,
+                    mesh_mend(builder->draft));
 }
 
 static bool add_cell(Builder *builder, int cell, int drafted) {
@@ -82,9 +83,10 @@ static bool add_cell(Builder *builder, int cell, int drafted) {
   Mesh *mesh = builder->mesh;
   double measure = draft_faces_cell_measure(&builder->shapes, drafted);
   if (cell_is_degenerate(draft, drafted, measure))
-    return FAIL_INPUT(builder->error, draft->origin, "the cell at %s is degenerate: it has no %s or repeats a vertex; %s",
+    return FAIL_INPUT(builder->error, draft->origin,
+                      "the cell at %s is degenerate: it has no %s or repeats a vertex; %s",
                       point_format(draft_cell_centre(draft, drafted), draft->dimension).text,
-                      draft->dimension == 2 ? "area" : "volume", MESH_MEND);
+                      draft->dimension == 2 ? "area" : "volume", mesh_mend(draft));
   int size = draft_cell_size(draft, drafted), first = mesh->cell_face_start[cell];
   mesh->cell_face_start[cell + 1] = first + size;
   mesh->cell_to_region[cell] = draft->cell_to_region[drafted];
@@ -109,12 +111,13 @@ static bool allocate(Builder *builder) {
   mesh->cell_face_start = POOL_NEW(&mesh->pool, int, draft->cell_count + 1);
   mesh->cell_to_face = POOL_NEW(&mesh->pool, int, most_faces);
   mesh->cell_to_region = POOL_NEW(&mesh->pool, int, draft->cell_count);
-  mesh->face_to_vertex = POOL_NEW(&mesh->pool, int, most_faces * (size_t)draft->dimension);
+  mesh->face_to_vertex = POOL_NEW(&mesh->pool, int, most_faces *(size_t)draft->dimension);
   mesh->face_to_cell = POOL_NEW(&mesh->pool, int, 2 * most_faces);
   TRY(!mesh->pool.failed);
   memcpy(mesh->coordinates, draft->coordinates, 3 * (size_t)draft->vertex_count * sizeof(double));
   return draft_faces_init(&builder->shapes, &builder->scratch, draft) &&
-         corner_table_init(&builder->faces, &builder->scratch, draft->dimension, draft->vertex_count, most_faces);
+         corner_table_init(&builder->faces, &builder->scratch, draft->dimension, draft->vertex_count,
+                           most_faces);
 }
 
 static bool label_faces(Mesh *mesh) {

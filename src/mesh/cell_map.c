@@ -25,7 +25,8 @@ Point cell_map_corner(const CellMap *map, int corner) {
   return (Point){{corner == 1 || corner == 2, corner >= 2, 0}};
 }
 
-/* Each edge's bend fades towards the opposite corner. The weight divides exactly, so the map is a polynomial. */
+/* Each edge's bend fades towards the opposite corner. The weight divides exactly, so the map is a polynomial.
+ */
 static Point triangle_bend(const CellMap *map, const double lambda[4]) {
   Point bend = {{0}};
   for (int i = 0; i < 3; i++) {
@@ -51,7 +52,8 @@ static Point tetrahedron_node_bend(const CellMap *map, const int node[4]) {
   for (int face = 0; face < 4; face++) {
     const int *local = TETRAHEDRON_FACES[face];
     if (node[face] == 0)
-      return patch_bend(map->faces + face, (double)node[local[1]] / map->order, (double)node[local[2]] / map->order);
+      return patch_bend(map->faces + face, (double)node[local[1]] / map->order,
+                        (double)node[local[2]] / map->order);
   }
   for (int face = 0; face < 4; face++)
     mean = point_add(mean, 0.25, patch_bend(map->faces + face, 1.0 / 3, 1.0 / 3));

@@ -17,7 +17,7 @@ bool corner_table_init(CornerTable *table, Pool *pool, int width, int vertex_cou
     size *= 2;
   *table = (CornerTable){.width = width, .mask = size - 1, .stride = size / ((size_t)vertex_count + 1)};
   table->slots = POOL_NEW(pool, int, size);
-  table->keys = POOL_NEW(pool, int, capacity * (size_t)width);
+  table->keys = POOL_NEW(pool, int, capacity *(size_t)width);
   return table->slots && table->keys;
 }
 

@@ -52,10 +52,11 @@ static bool check_half_plane(const Creation *creation) {
   for (int face = 0; face < mesh->face_count && !problem->mesh.file; face++)
     if (mesh_face_vertex(mesh, face, 0)[0] < 0)
       origin = problem->regions[mesh_face_region(mesh, face, 0)].shape_origin;
-  return FAIL_INPUT(creation->error, origin,
-                    "the domain reaches x = %g, but in an axisymmetric problem x is the radius. Keep the half "
-                    "with x >= 0%s",
-                    mesh->lower[0], problem->mesh.file ? "" : ", as in circle(0, 0, 1) & rectangle(0, -1, 1, 1)");
+  return FAIL_INPUT(
+      creation->error, origin,
+      "the domain reaches x = %g, but in an axisymmetric problem x is the radius. Keep the half "
+      "with x >= 0%s",
+      mesh->lower[0], problem->mesh.file ? "" : ", as in circle(0, 0, 1) & rectangle(0, -1, 1, 1)");
 }
 
 static bool check_refinement(const Creation *creation, int levels) {
@@ -64,10 +65,11 @@ static bool check_refinement(const Creation *creation, int levels) {
   double most = lesser(LIMIT_CELLS, limits_memory_bytes() / BYTES_PER_CELL);
   if (cells <= most)
     return true;
-  return FAIL_INPUT(creation->error, creation->problem->mesh.refine_origin,
-                    "refine = %d would make %.3g cells of the mesh's %d, but %s %.3g; use refine = %d or less",
-                    levels, cells, draft->cell_count, most < LIMIT_CELLS ? "memory holds only" : "the limit is", most,
-                    (int)greater(0, log(most / draft->cell_count) / log(factor)));
+  return FAIL_INPUT(
+      creation->error, creation->problem->mesh.refine_origin,
+      "refine = %d would make %.3g cells of the mesh's %d, but %s %.3g; use refine = %d or less", levels,
+      cells, draft->cell_count, most < LIMIT_CELLS ? "memory holds only" : "the limit is", most,
+      (int)greater(0, log(most / draft->cell_count) / log(factor)));
 }
 
 static bool rebuild(Creation *creation) {
@@ -88,11 +90,6 @@ static bool build_refined(Creation *creation) {
 }
 
 static bool make_polygons(Creation *creation) {
-  const MeshDraft *draft = &creation->draft;
-  const MeshSettings *settings = &creation->problem->mesh;
-  if (settings->file || draft->cell_vertex_start[draft->cell_count] != 3 * draft->cell_count)
-    return FAIL_INPUT(creation->error, settings->cells_origin,
-                      "cells = polygons needs a mesh generated from shapes in two dimensions; leave the key out");
   draft_free(&creation->draft);
   if (!mesh_to_polygons(creation->mesh, &creation->draft))
     return FAIL_MEMORY(creation->error);
@@ -105,7 +102,8 @@ static bool check_interfaces(Creation *creation) {
   const Mesh *mesh = creation->mesh;
   CornerTable pairs;
   bool *touches = POOL_NEW(&creation->scratch, bool, problem->interface_count);
-  if (!touches || !corner_table_init(&pairs, &creation->scratch, 2, problem->region_count, (size_t)problem->interface_count))
+  if (!touches || !corner_table_init(&pairs, &creation->scratch, 2, problem->region_count,
+                                     (size_t)problem->interface_count))
     return FAIL_MEMORY(creation->error);
   for (int i = 0; i < problem->interface_count; i++)
     corner_table_add(&pairs, problem->interfaces[i].regions);
@@ -170,15 +168,20 @@ static bool read_file(Creation *creation) {
   Pool pool = {0};
   char *bytes;
   size_t size;
-  bool ok = text_read_bytes(settings->file, "mesh file", LIMIT_MESH_BYTES, settings->origin, &pool, &bytes, &size, creation->error) &&
+  bool ok = text_read_bytes(settings->file, "mesh file", LIMIT_MESH_BYTES, settings->origin, &pool, &bytes,
+                            &size, creation->error) &&
             mesh_import(creation->problem, bytes, size, &creation->draft, &creation->import, creation->error);
   pool_free(&pool);
   return ok;
 }
 
 bool mesh_create(Problem *problem, Mesh **mesh, Error *error) {
-  Creation creation = {.problem = problem, .draft = {.dimension = problem->dimension, .origin = problem->mesh.origin}, .error = error};
-  return finish(&creation, problem->mesh.file ? read_file(&creation) : mesh_generate(problem, &creation.draft, error), mesh);
+  Creation creation = {.problem = problem,
+                       .draft = {.dimension = problem->dimension, .origin = problem->mesh.origin},
+                       .error = error};
+  return finish(&creation,
+                problem->mesh.file ? read_file(&creation) : mesh_generate(problem, &creation.draft, error),
+                mesh);
 }
 
 bool mesh_create_from_bytes(Problem *problem, const char *bytes, size_t size, Mesh **mesh, Error *error) {

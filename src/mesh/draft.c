@@ -16,7 +16,8 @@ void draft_free(MeshDraft *draft) {
 }
 
 bool draft_add_vertex(MeshDraft *draft, const double *point) {
-  Point copy = {{point[0], point[1], draft->dimension == 3 ? point[2] : 0}}; /* `point` may be about to move */
+  Point copy = {
+      {point[0], point[1], draft->dimension == 3 ? point[2] : 0}}; /* `point` may be about to move */
   size_t used = 3 * (size_t)draft->vertex_count;
   TRY(RESERVE(draft, coordinates, coordinates, used + 3));
   memcpy(draft->coordinates + used, copy.at, sizeof copy.at);
@@ -53,7 +54,8 @@ static bool add_patch(MeshDraft *draft, const int corners[3], int order, const d
   TRY(RESERVE(draft, patch_values, patch_values, first + count));
   memcpy(draft->patch_values + first, patch.bend, count * sizeof *patch.bend);
   draft->patch_value_count += count;
-  draft->patches[draft->patch_count++] = (DraftPatch){{corners[0], corners[1], corners[2]}, patch.order, first};
+  draft->patches[draft->patch_count++] =
+      (DraftPatch){{corners[0], corners[1], corners[2]}, patch.order, first};
   return true;
 }
 
@@ -94,7 +96,8 @@ bool draft_add_tetrahedron(MeshDraft *draft, const int corners[4], int order, co
         weights[local[2]] = j;
         memcpy(face_nodes + 3 * node, nodes + 3 * gmsh_tetrahedron_node(order, weights), 3 * sizeof *nodes);
       }
-    TRY(add_patch(draft, (int[3]){corners[local[0]], corners[local[1]], corners[local[2]]}, order, face_nodes));
+    TRY(add_patch(draft, (int[3]){corners[local[0]], corners[local[1]], corners[local[2]]}, order,
+                  face_nodes));
   }
   return draft_add_cell(draft, 4, corners, region);
 }

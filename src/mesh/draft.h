@@ -26,8 +26,9 @@ typedef struct {
 typedef struct {
   Pool pool;
   int dimension;
-  Origin origin; /* where mesh_build's messages point */
-  bool trusted;  /* skips the checks of shape and overlap, for cells that may be slivers by design */
+  Origin origin;  /* where mesh_build's messages point */
+  bool trusted;   /* skips the checks of shape and overlap, for cells that may be slivers by design */
+  bool from_file; /* decides which mend the messages offer */
   const char *const *region_names; /* borrowed, for messages; may be NULL */
 
   int vertex_count, cell_count, patch_count, mark_count;
@@ -86,6 +87,7 @@ static inline MeshDraft draft_empty_like(const MeshDraft *draft) {
   return (MeshDraft){.dimension = draft->dimension,
                      .origin = draft->origin,
                      .trusted = draft->trusted,
+                     .from_file = draft->from_file,
                      .region_names = draft->region_names};
 }
 

@@ -7,7 +7,8 @@ bool draft_faces_init(DraftFaces *faces, Pool *pool, const MeshDraft *draft) {
   faces->entry_to_patch = POOL_NEW(pool, int, draft->patch_count);
   faces->on_patch = POOL_NEW(pool, bool, draft->vertex_count);
   TRY(faces->entry_to_patch && faces->on_patch);
-  TRY(corner_table_init(&faces->table, pool, draft->dimension, draft->vertex_count, (size_t)draft->patch_count));
+  TRY(corner_table_init(&faces->table, pool, draft->dimension, draft->vertex_count,
+                        (size_t)draft->patch_count));
   for (int patch = draft->patch_count - 1; patch >= 0; patch--) {
     const int *corners = draft->patches[patch].corners;
     faces->entry_to_patch[corner_table_add(&faces->table, corners)] = patch;
@@ -68,7 +69,8 @@ Point draft_cell_centre(const MeshDraft *draft, int cell) {
   int size = draft_cell_size(draft, cell);
   Point centre = {{0}};
   for (int i = 0; i < size; i++)
-    centre = point_add(centre, 1.0 / size, point_load(draft_vertex(draft, draft_cell_vertices(draft, cell)[i])));
+    centre =
+        point_add(centre, 1.0 / size, point_load(draft_vertex(draft, draft_cell_vertices(draft, cell)[i])));
   return centre;
 }
 

@@ -46,8 +46,8 @@ static void append_list(GroupList list, int dimension, Error *error) {
     error_append(error, " and %d more", count - MOST_LISTED);
 }
 
-void groups_suggest(GroupList list, int dimension, const char *word, const char *const *others, int other_count,
-                    Error *error) {
+void groups_suggest(GroupList list, int dimension, const char *word, const char *const *others,
+                    int other_count, Error *error) {
   Pool pool = {0};
   const char **names = POOL_NEW(&pool, const char *, list.count + other_count);
   int count = 0;

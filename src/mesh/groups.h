@@ -18,8 +18,8 @@ const char *group_label(Pool *pool, const MeshGroup *group);
 
 /* Ends a message about an unknown word with the nearest valid one, and with the groups of the dimension.
  * `others` are valid words besides the groups. */
-void groups_suggest(GroupList list, int dimension, const char *word, const char *const *others, int other_count,
-                    Error *error);
+void groups_suggest(GroupList list, int dimension, const char *word, const char *const *others,
+                    int other_count, Error *error);
 
 /* The dimension of a group that `word` names, other than the one given, or -1. `matches` is scratch. */
 int groups_other_dimension(GroupList list, int dimension, const char *word, bool *matches);

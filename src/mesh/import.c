@@ -47,10 +47,11 @@ static bool flatten(Importer *importer) {
     for (int i = 0; i < element->type->node_count && is_cell(importer, element); i++)
       box_include(&box, msh_node(file, element, i), 0);
   if (box.upper.at[2] - box.lower.at[2] > PLANAR_SHARE * box_extent(&box))
-    return FAIL_INPUT(importer->error, importer->draft->origin,
-                      "this is a surface mesh that is not parallel to the x-y plane: z runs from %g to %g. Draw "
-                      "a 2D model in that plane; mesh a solid in 3D, with a Physical Volume if it has other groups",
-                      box.lower.at[2], box.upper.at[2]);
+    return FAIL_INPUT(
+        importer->error, importer->draft->origin,
+        "this is a surface mesh that is not parallel to the x-y plane: z runs from %g to %g. Draw "
+        "a 2D model in that plane; mesh a solid in 3D, with a Physical Volume if it has other groups",
+        box.lower.at[2], box.upper.at[2]);
   for (size_t node = 0; node < (size_t)file->node_count; node++)
     file->coordinates[3 * node + 2] = 0;
   return true;
@@ -61,7 +62,8 @@ static bool scale_nodes(Importer *importer, double scale) {
   for (size_t i = 0; i < 3 * (size_t)file->node_count; i++) {
     file->coordinates[i] *= scale;
     if (!(fabs(file->coordinates[i]) <= MESH_LARGEST_COORDINATE))
-      return FAIL_INPUT(importer->error, importer->draft->origin, "the mesh has a coordinate of %g; change its scale", file->coordinates[i]);
+      return FAIL_INPUT(importer->error, importer->draft->origin,
+                        "the mesh has a coordinate of %g; change its scale", file->coordinates[i]);
   }
   return true;
 }
@@ -89,8 +91,11 @@ static bool add_vertices(Importer *importer) {
       example = point_load(draft_vertex(draft, vertices[node]));
       joined++;
     }
-  return !joined || add_note(importer->import,
-                  pool_format(&importer->import->pool, "joined %d node%s of the mesh file to others at the same place, such as %s; heat flows across there",
+  return !joined ||
+         add_note(importer->import,
+                  pool_format(&importer->import->pool,
+                              "joined %d node%s of the mesh file to others at the same place, such as %s; "
+                              "heat flows across there",
                               joined, joined > 1 ? "s" : "", point_format(example, draft->dimension).text));
 }
 
@@ -110,7 +115,8 @@ static Point edge_point(const MshFile *file, const MshElement *element, int edge
   lagrange_factors(order, 1 - s, falling, slopes);
   Point start = edge_node(file, element, edge, 0), offset = {{0}};
   for (int node = 1; node <= order; node++)
-    offset = point_add(offset, rising[node] * falling[order - node], point_minus(edge_node(file, element, edge, node), start));
+    offset = point_add(offset, rising[node] * falling[order - node],
+                       point_minus(edge_node(file, element, edge, node), start));
   return point_add(start, 1, offset);
 }
 
@@ -124,10 +130,13 @@ static bool add_polygon(Importer *importer, const MshElement *element, const int
     kept[count++] = from;
     double nodes[2 * (MSH_MOST_ORDER + 1)];
     for (int node = 0; node <= order && order > 1; node++)
-      memcpy(nodes + 2 * node, edge_point(&importer->file, element, edge, draft_edge_parameter(order, node)).at, 2 * sizeof *nodes);
+      memcpy(nodes + 2 * node,
+             edge_point(&importer->file, element, edge, draft_edge_parameter(order, node)).at,
+             2 * sizeof *nodes);
     TRY(order == 1 || draft_add_curved_edge(importer->draft, from, to, order, nodes));
   }
-  return count >= 3 ? draft_add_cell(importer->draft, count, kept, 0) : draft_add_cell(importer->draft, corners, vertices, 0);
+  return count >= 3 ? draft_add_cell(importer->draft, count, kept, 0)
+                    : draft_add_cell(importer->draft, corners, vertices, 0);
 }
 
 /* False when a corner belongs to no cell. */
@@ -156,7 +165,8 @@ static bool add_cells(Importer *importer) {
   const MshFile *file = &importer->file;
   CornerTable cells;
   importer->element_to_cell = POOL_NEW(&importer->scratch, int, file->element_count);
-  TRY(importer->element_to_cell && corner_table_init(&cells, &importer->scratch, 4, file->node_count, (size_t)file->element_count));
+  TRY(importer->element_to_cell &&
+      corner_table_init(&cells, &importer->scratch, 4, file->node_count, (size_t)file->element_count));
   for (int i = 0; i < file->element_count; i++) {
     const MshElement *element = file->elements + i;
     const int *nodes = file->element_nodes + element->first;
@@ -181,7 +191,8 @@ static double stray_measure(const MshFile *file, const MshElement *element) {
   }
   double length = 0;
   for (int i = 0; i < CHORDS && element->type->dimension == 1; i++)
-    length += point_distance(edge_point(file, element, 0, (double)i / CHORDS), edge_point(file, element, 0, (i + 1.0) / CHORDS));
+    length += point_distance(edge_point(file, element, 0, (double)i / CHORDS),
+                             edge_point(file, element, 0, (i + 1.0) / CHORDS));
   return length;
 }
 
@@ -193,12 +204,15 @@ static bool add_to_groups(Importer *importer, const DraftFaces *shapes, int inde
   if (!set.count)
     return true;
   int vertices[4] = {0}, dimension = importer->draft->dimension;
-  bool is_face = element->type->corner_count == dimension && element->type->dimension == dimension - 1 && element_vertices(importer, element, vertices);
+  bool is_face = element->type->corner_count == dimension && element->type->dimension == dimension - 1 &&
+                 element_vertices(importer, element, vertices);
   Patch patch;
   if (is_face)
     draft_faces_patch(shapes, vertices, &patch);
-  double measure = is_cell(importer, element) ? fabs(draft_faces_cell_measure(shapes, importer->element_to_cell[index]))
-                   : is_face ? patch_measure(&patch) : stray_measure(file, element);
+  double measure = is_cell(importer, element)
+                       ? fabs(draft_faces_cell_measure(shapes, importer->element_to_cell[index]))
+                   : is_face ? patch_measure(&patch)
+                             : stray_measure(file, element);
   for (int i = 0; i < set.count; i++) {
     int group = file->set_groups[set.first + i];
     importer->import->groups[group].element_count++;
@@ -232,15 +246,19 @@ static bool convert(Importer *importer, Problem *problem) {
   if (!add_vertices(importer) || !add_cells(importer) || !add_groups(importer))
     return FAIL_MEMORY(importer->error);
   if (draft->cell_count > LIMIT_CELLS)
-    return FAIL_INPUT(importer->error, draft->origin, "the mesh has %d cells; the limit is %d", draft->cell_count, LIMIT_CELLS);
+    return FAIL_INPUT(importer->error, draft->origin, "the mesh has %d cells; the limit is %d",
+                      draft->cell_count, LIMIT_CELLS);
   if (importer->file.periodic)
-    add_note(importer->import, "the mesh file's periodic links are not used; those sides are ordinary boundaries");
+    add_note(importer->import,
+             "the mesh file's periodic links are not used; those sides are ordinary boundaries");
   return import_regions(problem, &importer->file, importer->element_to_cell, draft, importer->error);
 }
 
-bool mesh_import(Problem *problem, const char *bytes, size_t size, MeshDraft *draft, MeshImport *import, Error *error) {
+bool mesh_import(Problem *problem, const char *bytes, size_t size, MeshDraft *draft, MeshImport *import,
+                 Error *error) {
   Importer importer = {.draft = draft, .import = import, .error = error};
   draft->origin = (Origin){problem->mesh.file, 0};
+  draft->from_file = true;
   bool ok = msh_parse(bytes, size, problem->mesh.file, &importer.file, error) && convert(&importer, problem);
   pool_free(&importer.file.pool);
   pool_free(&importer.scratch);

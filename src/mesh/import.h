@@ -16,6 +16,7 @@ typedef struct {
 /* Reads the contents of problem->mesh.file, which have a NUL after their `size` bytes, and adds the regions
  * that have no section to the problem. Fills a zeroed `import` and an empty draft, which the caller frees
  * also after a failure. */
-bool mesh_import(Problem *problem, const char *bytes, size_t size, MeshDraft *draft, MeshImport *import, Error *error);
+bool mesh_import(Problem *problem, const char *bytes, size_t size, MeshDraft *draft, MeshImport *import,
+                 Error *error);
 
 #endif

@@ -38,7 +38,8 @@ static void rank_groups(Assignment *job) {
   for (int set = 0; set < file->set_count; set++) {
     job->set_to_rank[set] = MESH_NONE;
     for (int i = 0; i < file->sets[set].count; i++)
-      job->set_to_rank[set] = higher(job->set_to_rank[set], job->group_to_rank[file->set_groups[file->sets[set].first + i]]);
+      job->set_to_rank[set] =
+          higher(job->set_to_rank[set], job->group_to_rank[file->set_groups[file->sets[set].first + i]]);
   }
 }
 
@@ -96,7 +97,8 @@ static bool refuse_section(Assignment *job, int section) {
                       "Keep one [region] section, or define the groups in Gmsh",
                       region->name, group_kind(dimension));
   int other = groups_other_dimension(job->list, dimension, region->name, job->matches);
-  error_set(job->error, ERROR_INPUT, region->origin, "[region %s] matches no physical %s of the mesh file", region->name, group_kind(dimension));
+  error_set(job->error, ERROR_INPUT, region->origin, "[region %s] matches no physical %s of the mesh file",
+            region->name, group_kind(dimension));
   if (other >= 0)
     error_append(job->error, ": that group is a %s", group_kind(other));
   groups_suggest(job->list, dimension, region->name, NULL, 0, job->error);
@@ -144,9 +146,14 @@ static bool assign(Assignment *job, const int *element_to_cell) {
   return true;
 }
 
-bool import_regions(Problem *problem, const MshFile *file, const int *element_to_cell, MeshDraft *draft, Error *error) {
-  Assignment job = {.problem = problem, .file = file, .draft = draft, .error = error,
-                    .list = {file->group_count, file->groups}, .section_count = problem->region_count};
+bool import_regions(Problem *problem, const MshFile *file, const int *element_to_cell, MeshDraft *draft,
+                    Error *error) {
+  Assignment job = {.problem = problem,
+                    .file = file,
+                    .draft = draft,
+                    .error = error,
+                    .list = {file->group_count, file->groups},
+                    .section_count = problem->region_count};
   bool ok = assign(&job, element_to_cell);
   pool_free(&job.scratch);
   return ok;

@@ -41,7 +41,8 @@ static void sweep(const MshFile *file, int count, const Corner *corners, int *no
       continue;
     node_to_kept[corner->node] = corner->node;
     Point point = point_load(file->coordinates + 3 * (size_t)corner->node);
-    for (const Corner *other = corner + 1; other < corners + count && other->height - corner->height <= corner->tolerance; other++) {
+    for (const Corner *other = corner + 1;
+         other < corners + count && other->height - corner->height <= corner->tolerance; other++) {
       double distance = point_distance(point, point_load(file->coordinates + 3 * (size_t)other->node));
       if (node_to_kept[other->node] == MESH_NONE && distance <= lesser(corner->tolerance, other->tolerance))
         node_to_kept[other->node] = corner->node;
@@ -61,7 +62,8 @@ bool msh_join_nodes(const MshFile *file, int dimension, int *node_to_kept) {
       node_to_kept[node] = MESH_NONE;
       double height = point_dot(OBLIQUE, point_load(file->coordinates + 3 * (size_t)node));
       if (spacing[node] > 0)
-        corners[count++] = (Corner){height, isinf(spacing[node]) ? 0 : MESH_CONTACT_GAP * spacing[node], node};
+        corners[count++] =
+            (Corner){height, isinf(spacing[node]) ? 0 : MESH_CONTACT_GAP * spacing[node], node};
     }
     qsort(corners, (size_t)count, sizeof *corners, compare_corners);
     sweep(file, count, corners, node_to_kept);

@@ -6,12 +6,14 @@
 
 enum { BRANCHES = 4, MOST_LEVELS = 17, EDGE_PIECES = 16 };
 
-/* Rounding never moves a point across more than this share of a cell's thickness. */
-static const double THICKNESS_SHARE = 1e-2;
+/* Rounding never moves a point across more than these shares of a cell's thickness and of the domain's side.
+ */
+static const double THICKNESS_SHARE = 1e-2, SIDE_SHARE = 1e-3;
 
 struct MeshLocator {
   const Mesh *mesh;
   double round_off;
+  Point sides; /* of the domain's box */
   int level_count;
   int counts[MOST_LEVELS];
   Box *boxes[MOST_LEVELS]; /* box i holds children BRANCHES i and on, of the level below or of the cells */
@@ -27,7 +29,7 @@ typedef struct {
   const MeshLocator *locator;
   Point point;
   Match match;
-  double rounding;
+  Point rounding; /* how far each coordinate may be from what was meant */
   int region, capacity, count;
   int *cells;
   double nearest;
@@ -35,7 +37,8 @@ typedef struct {
 
 /* Where a point lies relative to a cell. */
 typedef struct {
-  bool inside, near_curve;
+  bool inside;
+  bool near_face;  /* within the query's allowance */
   double distance; /* to the nearest face */
   double surface;  /* of the cell's faces, taken as flat */
 } Placement;
@@ -78,7 +81,9 @@ MeshLocator *mesh_locator_create(Pool *pool, const Mesh *mesh) {
   if (!locator)
     return NULL;
   locator->mesh = mesh;
-  locator->round_off = 1e-12 * point_distance(point_load(mesh->lower), point_load(mesh->upper));
+  Point lower = point_load(mesh->lower), upper = point_load(mesh->upper);
+  locator->sides = point_minus(upper, lower);
+  locator->round_off = 1e-14 * greater(point_magnitude(lower), point_magnitude(upper));
   int children = mesh->cell_count;
   do {
     if (!add_level(locator, pool, children))
@@ -118,8 +123,29 @@ static double approximation_error(const Patch *patch) {
   return reach * lesser(0.25, reach / patch_width(patch));
 }
 
-static Placement place_in_cell(const Mesh *mesh, int cell, Point point) {
-  Placement placement = {.inside = mesh->dimension == 3, .distance = INFINITY};
+static bool is_square_to_an_axis(const Patch *patch) {
+  Point normal = patch_normal(patch_middle(patch));
+  return patch->order == 1 && point_magnitude(normal) >= point_length(normal);
+}
+
+/* Whether the allowance covers the offset from a face. A face square to an axis can be typed exactly, so
+ * x = 0.499999 means one side of x = 0.5, as long as there is a cell on that side. */
+static bool face_is_near(const Query *query, const Patch *patch, Point offset) {
+  double distance = point_length(offset), covered = 0;
+  for (int axis = 0; axis < 3; axis++)
+    covered += fabs(offset.at[axis]) * query->rounding.at[axis];
+  if (query->match == MATCH_INSIDE || distance <= query->locator->round_off)
+    return query->match != MATCH_INSIDE;
+  if (query->match == MATCH_ROUNDED)
+    return distance * distance <= covered && !is_square_to_an_axis(patch);
+  return distance * distance <= covered || distance < approximation_error(patch);
+}
+
+static Placement place_in_cell(const Query *query, int cell) {
+  const Mesh *mesh = query->locator->mesh;
+  Point point = query->point;
+  Placement placement = {.distance = INFINITY};
+  double facing = INFINITY; /* the distance to the nearest face that has the point on its outer side */
   for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
     int face = mesh_cell_faces(mesh, cell)[i];
     Patch patch;
@@ -131,20 +157,20 @@ static Placement place_in_cell(const Mesh *mesh, int cell, Point point) {
     if (mesh->dimension == 2)
       placement.inside ^= ray_crosses_edge(point, &patch, foot[0]);
     else if (point_dot(offset, patch_normal(nearest)) * (mesh_side(mesh, face, cell) ? -1 : 1) > 0)
-      placement.inside = false;
+      facing = lesser(facing, point_length(offset));
     placement.distance = lesser(placement.distance, point_length(offset));
-    placement.near_curve |= point_length(offset) < approximation_error(&patch);
+    placement.near_face |= face_is_near(query, &patch, offset);
     patch.order = 1;
     placement.surface += patch_measure(&patch);
   }
+  if (mesh->dimension == 3) /* at an edge two faces are nearest, and only one need face the point */
+    placement.inside = facing > 1.5 * placement.distance;
   return placement;
 }
 
 static bool cell_matches(const Query *query, int cell, const Placement *placement) {
-  if (placement->inside || (query->match == MATCH_NEAR && placement->near_curve))
-    return true;
-  if (query->match == MATCH_INSIDE || placement->distance > query->rounding)
-    return false;
+  if (placement->inside || !placement->near_face)
+    return placement->inside;
   const Mesh *mesh = query->locator->mesh;
   double thickness = mesh->dimension * mesh_cell_measure(mesh, cell) / placement->surface;
   return query->match == MATCH_NEAR || placement->distance <= THICKNESS_SHARE * thickness;
@@ -152,8 +178,8 @@ static bool cell_matches(const Query *query, int cell, const Placement *placemen
 
 static bool box_is_near(const Box *box, const Query *query) {
   for (int axis = 0; axis < 3; axis++)
-    if (!(query->point.at[axis] >= box->lower.at[axis] - query->rounding &&
-          query->point.at[axis] <= box->upper.at[axis] + query->rounding))
+    if (!(query->point.at[axis] >= box->lower.at[axis] - query->rounding.at[axis] &&
+          query->point.at[axis] <= box->upper.at[axis] + query->rounding.at[axis]))
       return false;
   return true;
 }
@@ -167,7 +193,7 @@ static void try_cell(Query *query, int cell) {
   include_cell(mesh, cell, &box);
   if (!box_is_near(&box, query))
     return;
-  Placement placement = place_in_cell(mesh, cell, query->point);
+  Placement placement = place_in_cell(query, cell);
   if (!cell_matches(query, cell, &placement))
     return;
   double distance = placement.inside ? 0 : placement.distance;
@@ -202,8 +228,10 @@ static int search(const MeshLocator *locator, const double point[3], Match match
                  .capacity = capacity,
                  .cells = cells,
                  .nearest = INFINITY};
-  if (match != MATCH_INSIDE)
-    query.rounding = point_typing_error(query.point) + locator->round_off;
+  for (int axis = 0; axis < 3 && match != MATCH_INSIDE; axis++) {
+    double side = locator->sides.at[axis], typed = TYPING_ERROR * greater(fabs(query.point.at[axis]), side);
+    query.rounding.at[axis] = lesser(typed, SIDE_SHARE * side) + locator->round_off;
+  }
   if (locator->mesh->cell_count && isfinite(point_length(query.point)))
     search_box(&query, locator->level_count - 1, 0);
   return query.count;

@@ -10,7 +10,8 @@ typedef struct MeshLocator MeshLocator;
 MeshLocator *mesh_locator_create(Pool *pool, const Mesh *mesh);
 
 /* Writes up to `capacity` cells that hold the point, curved faces respected, and returns how many. A point
- * on a face or a vertex, to within the rounding of typed coordinates, lies in every cell around it. With
+ * on a face or a vertex, to within the rounding of typed coordinates, lies in every cell around it;
+ * but beside a flat face that is square to an axis, it is taken at its word. With
  * `region` other than MESH_NONE only that region's cells count. The first cell is the nearest. Safe to call
  * from several threads. */
 int mesh_locate(const MeshLocator *locator, const double point[3], int region, int capacity, int *cells);

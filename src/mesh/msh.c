@@ -34,8 +34,10 @@ static const char *foreign_kind(const char *text) {
 
 static bool refuse_foreign(MshScanner *scanner) {
   const char *kind = foreign_kind(scanner->item);
-  return scan_fail(scanner, "this is not a Gmsh mesh of version 2 or 4: it does not start with $MeshFormat%s%s. " SAVE_AGAIN,
-                   kind ? ". It seems to be " : "", kind ? kind : "");
+  return scan_fail(
+      scanner,
+      "this is not a Gmsh mesh of version 2 or 4: it does not start with $MeshFormat%s%s. " SAVE_AGAIN,
+      kind ? ". It seems to be " : "", kind ? kind : "");
 }
 
 /* A binary file starts with the int 1 in the byte order of the rest. */
@@ -46,7 +48,8 @@ static bool read_byte_order(MshScanner *scanner) {
   int64_t one = scan_tag(scanner);
   scanner->swapped = one == 1 << 24;
   return one == 1 || scanner->swapped ||
-         scan_fail(scanner, "the mark of the byte order is missing; the binary file was damaged, perhaps by a transfer as text");
+         scan_fail(scanner, "the mark of the byte order is missing; the binary file was damaged, perhaps by "
+                            "a transfer as text");
 }
 
 static bool read_format(MshReader *reader) {
@@ -54,7 +57,10 @@ static bool read_format(MshReader *reader) {
   scanner->binary = false;
   double number = scan_double(scanner);
   int type = scan_int(scanner), width = scan_int(scanner);
-  MshVersion version = number >= 2 && number < 3 ? MSH_2 : number == 4 ? MSH_4_0 : number == 4.1 ? MSH_4_1 : MSH_NO_VERSION;
+  MshVersion version = number >= 2 && number < 3 ? MSH_2
+                       : number == 4             ? MSH_4_0
+                       : number == 4.1           ? MSH_4_1
+                                                 : MSH_NO_VERSION;
   if (!version)
     return scan_fail(scanner, "version %g of the .msh format is not supported. " SAVE_AGAIN, number);
   if (reader->version && version != reader->version)
@@ -86,7 +92,8 @@ static bool read_section(MshReader *reader) {
     ok = msh_read_nodes(reader, section_is(scanner, "ParametricNodes"));
   else if (section_is(scanner, "Elements"))
     ok = msh_read_elements(reader);
-  else if (reader->version != MSH_2 && (section_is(scanner, "Entities") || section_is(scanner, "PartitionedEntities")))
+  else if (reader->version != MSH_2 &&
+           (section_is(scanner, "Entities") || section_is(scanner, "PartitionedEntities")))
     ok = msh_read_entities(reader, section_is(scanner, "PartitionedEntities"));
   else
     return scan_skip_section(scanner);
@@ -111,7 +118,8 @@ static bool read_sections(MshReader *reader) {
       continue;
     size_t length = word.length < sizeof scanner->section ? word.length - 1 : sizeof scanner->section - 1;
     for (size_t i = 0; i < length; i++)
-      scanner->section[i] = (char)(word.text[i + 1] > ' ' && word.text[i + 1] <= '~' ? word.text[i + 1] : '?');
+      scanner->section[i] =
+          (char)(word.text[i + 1] > ' ' && word.text[i + 1] <= '~' ? word.text[i + 1] : '?');
     scanner->section[length] = '\0';
     TRY(read_section(reader));
   }
@@ -123,7 +131,10 @@ static bool read_sections(MshReader *reader) {
 /* An editor may have saved an ASCII mesh with a byte-order mark, or as UTF-16 or UTF-32. */
 static bool start_scanner(MshReader *reader, const char *bytes, size_t size) {
   MshScanner *scanner = &reader->scanner;
-  bool wide = size >= 4 && (memchr(bytes, '$', 2) || !memcmp(bytes, "\xFF\xFE", 2) || !memcmp(bytes, "\xFE\xFF", 2) || !memcmp(bytes, "\0\0\xFE\xFF", 4)) && memchr(bytes, 0, 4);
+  bool wide = size >= 4 &&
+              (memchr(bytes, '$', 2) || !memcmp(bytes, "\xFF\xFE", 2) || !memcmp(bytes, "\xFE\xFF", 2) ||
+               !memcmp(bytes, "\0\0\xFE\xFF", 4)) &&
+              memchr(bytes, 0, 4);
   if (wide) {
     char *text;
     TRY(text_decode(bytes, size, scanner->name, &reader->scratch, &text, scanner->error));

@@ -28,7 +28,8 @@ static const MshType *scan_type(MshScanner *scanner) {
     if (TYPES[i].code == code)
       return TYPES + i;
   if (unsupported_solid(code))
-    scan_fail(scanner, "the mesh has %s, but a solid must be made of tetrahedra; in Gmsh, mesh it without Recombine",
+    scan_fail(scanner,
+              "the mesh has %s, but a solid must be made of tetrahedra; in Gmsh, mesh it without Recombine",
               unsupported_solid(code));
   else
     scan_fail(scanner,
@@ -138,7 +139,8 @@ static bool read_element(MshReader *reader, const MshType *type, int set) {
     int64_t tag = scan_item_tag(scanner, reader->version);
     int node = file->element_nodes[first + i] = tag_map_find(&reader->nodes, tag);
     if (node == MESH_NONE)
-      return scan_fail(scanner, "an element uses node %lld, which no $Nodes section before it has", (long long)tag);
+      return scan_fail(scanner, "an element uses node %lld, which no $Nodes section before it has",
+                       (long long)tag);
   }
   reader->element_node_count += type->node_count;
   file->elements[file->element_count++] = (MshElement){type, first, set};
@@ -181,7 +183,8 @@ static bool read_element_block(MshReader *reader) {
   const MshType *type = scan_type(scanner);
   TRY(type);
   if (type->dimension != dimension)
-    return scan_fail(scanner, "an entity of dimension %d has elements of dimension %d; the file is damaged", dimension, type->dimension);
+    return scan_fail(scanner, "an entity of dimension %d has elements of dimension %d; the file is damaged",
+                     dimension, type->dimension);
   int set = msh_entity_set(reader, dimension, entity);
   for (int i = scan_check_count(scanner, scan_size(scanner), 1 + type->node_count, "elements"); i > 0; i--) {
     scan_item_tag(scanner, reader->version);

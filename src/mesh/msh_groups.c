@@ -13,7 +13,9 @@ static int64_t make_key(int dimension, int number) {
 
 int msh_scan_dimension(MshScanner *scanner) {
   int dimension = scan_int(scanner);
-  return dimension >= 0 && dimension <= 3 ? dimension : scan_fail(scanner, "%d is not a dimension; the file is damaged", dimension);
+  return dimension >= 0 && dimension <= 3
+             ? dimension
+             : scan_fail(scanner, "%d is not a dimension; the file is damaged", dimension);
 }
 
 /* A minus sign only reverses an entity within its group. */
@@ -57,7 +59,8 @@ static bool add_to_set(MshReader *reader, int set, int dimension, int number) {
 
 int msh_group_set(MshReader *reader, int dimension, int number) {
   int set = msh_entity_set(reader, dimension, abs(number));
-  if (set != MESH_NONE && number && !reader->file->sets[set].count && !add_to_set(reader, set, dimension, number))
+  if (set != MESH_NONE && number && !reader->file->sets[set].count &&
+      !add_to_set(reader, set, dimension, number))
     return MESH_NONE;
   return set;
 }
@@ -69,7 +72,8 @@ static bool name_group(MshReader *reader, int group, MshText name) {
     name = (MshText){name.text + 1, name.length - 2};
   char *text;
   if (!text_decode(name.text, name.length, scanner->name, &reader->file->pool, &text, &(Error){0}))
-    return reader->file->pool.failed ? scan_fail_memory(scanner) : scan_fail(scanner, "the name of a physical group is not text");
+    return reader->file->pool.failed ? scan_fail_memory(scanner)
+                                     : scan_fail(scanner, "the name of a physical group is not text");
   text = text_trim(text);
   reader->file->groups[group].name = *text ? text : NULL;
   return true;
@@ -120,7 +124,8 @@ static bool read_entity(MshReader *reader, int dimension, bool partitioned) {
   scan_skip_doubles(scanner, dimension == 0 && reader->version == MSH_4_1 ? 3 : 6);
   int count = scan_check_count(scanner, scan_size(scanner), 1, "physical groups");
   if (count > MOST_GROUPS_OF_ENTITY)
-    return scan_fail(scanner, "an entity is in %d physical groups; the limit is %d", count, MOST_GROUPS_OF_ENTITY);
+    return scan_fail(scanner, "an entity is in %d physical groups; the limit is %d", count,
+                     MOST_GROUPS_OF_ENTITY);
   for (int i = 0; i < count; i++) {
     int number = scan_int(scanner);
     TRY(!scanner->failed && (seam || !number || add_to_set(reader, set, dimension, number)));

@@ -32,7 +32,8 @@ bool scan_fail(MshScanner *scanner, const char *format, ...) {
   va_end(arguments);
   scanner->failed = true;
   if (scanner->binary_file)
-    return FAIL_INPUT(scanner->error, ((Origin){scanner->name, 0}), "at byte %td: %s", scanner->item - scanner->start, cause);
+    return FAIL_INPUT(scanner->error, ((Origin){scanner->name, 0}), "at byte %td: %s",
+                      scanner->item - scanner->start, cause);
   return FAIL_INPUT(scanner->error, ((Origin){scanner->name, line_of_item(scanner)}), "%s", cause);
 }
 
@@ -44,7 +45,8 @@ bool scan_fail_memory(MshScanner *scanner) {
 
 static bool fail_truncated(MshScanner *scanner) {
   scanner->item = scanner->end;
-  return scan_fail(scanner, "the file ends inside $%s, so it is truncated; save or copy it again", scanner->section);
+  return scan_fail(scanner, "the file ends inside $%s, so it is truncated; save or copy it again",
+                   scanner->section);
 }
 
 static bool fail_expected(MshScanner *scanner, const char *expected) {
@@ -55,8 +57,10 @@ static bool fail_expected(MshScanner *scanner, const char *expected) {
   char quoted[QUOTED_LENGTH + 1] = "";
   for (size_t i = 0; i < word.length && i < QUOTED_LENGTH; i++)
     quoted[i] = (char)(word.text[i] > ' ' && word.text[i] <= '~' ? word.text[i] : '?');
-  return scan_fail(scanner, "expected %s in $%s, but found '%s'; the file is damaged or a count in it is wrong, so save it again",
-                   expected, scanner->section, quoted);
+  return scan_fail(
+      scanner,
+      "expected %s in $%s, but found '%s'; the file is damaged or a count in it is wrong, so save it again",
+      expected, scanner->section, quoted);
 }
 
 bool scan_at_end(MshScanner *scanner) {
@@ -160,9 +164,12 @@ void scan_skip_doubles(MshScanner *scanner, int count) {
 int scan_check_count(MshScanner *scanner, int64_t count, int least_numbers, const char *things) {
   int64_t room = (scanner->end - scanner->at) / ((scanner->binary ? 4 : 2) * least_numbers);
   if (count < 0)
-    return scan_fail(scanner, "$%s announces %lld %s; the file is damaged", scanner->section, (long long)count, things);
+    return scan_fail(scanner, "$%s announces %lld %s; the file is damaged", scanner->section,
+                     (long long)count, things);
   if (count > room || count > INT_MAX)
-    return scan_fail(scanner, "$%s announces %lld %s, more than the rest of the file can hold, so it is truncated or damaged; save or copy it again",
+    return scan_fail(scanner,
+                     "$%s announces %lld %s, more than the rest of the file can hold, so it is truncated or "
+                     "damaged; save or copy it again",
                      scanner->section, (long long)count, things);
   return scanner->failed ? 0 : (int)count;
 }

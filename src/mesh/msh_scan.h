@@ -9,9 +9,9 @@
 #include "base/error.h"
 
 typedef struct {
-  const char *name;            /* of the file */
+  const char *name;             /* of the file */
   const char *start, *at, *end; /* a NUL follows the end */
-  const char *item;            /* where the last item began */
+  const char *item;             /* where the last item began */
   char section[40];
   bool binary_file;
   bool binary; /* numbers are binary at this place */

@@ -170,21 +170,23 @@ double patch_width(const Patch *patch) {
                  greater(point_distance(corners[1], corners[2]), point_distance(corners[2], corners[0])));
 }
 
-/* Integrates |n|, or (x - apex) . n, with Gauss's five points: on each fifth of an edge, and on a square
- * collapsed onto a triangle. */
+/* Integrates |n|, or (x - apex) . n, with Gauss's six points: on each sixth of an edge, and on a square
+ * collapsed onto a triangle, where the second integral is exact. */
 static double integrate(const Patch *patch, const Point *apex) {
-  static const double NODES[5] = {0.04691007703066800, 0.23076534494715845, 0.5, 0.76923465505284155,
-                                  0.95308992296933200};
-  static const double WEIGHTS[5] = {0.11846344252809454, 0.23931433524968323, 0.28444444444444444,
-                                    0.23931433524968323, 0.11846344252809454};
+  enum { N = 6 };
+  static const double NODES[N] = {0.033765242898423975, 0.16939530676686776, 0.38069040695840151,
+                                  0.61930959304159849,  0.83060469323313224, 0.96623475710157603};
+  static const double WEIGHTS[N] = {0.085662246189584873, 0.18038078652406947, 0.23395696728634569,
+                                    0.23395696728634569,  0.18038078652406947, 0.085662246189584873};
   double sum = 0;
-  for (int i = 0; i < 5; i++)
-    for (int j = 0; j < 5; j++) {
+  for (int i = 0; i < N; i++)
+    for (int j = 0; j < N; j++) {
       bool edge = patch->dimension == 2;
-      PatchPoint point = patch_evaluate(patch, edge ? (j + NODES[i]) / 5 : NODES[i] * (1 - NODES[j]), NODES[j]);
+      PatchPoint point =
+          patch_evaluate(patch, edge ? (j + NODES[i]) / N : NODES[i] * (1 - NODES[j]), NODES[j]);
       Point normal = patch_normal(point);
       double value = apex ? point_dot(point_minus(point.position, *apex), normal) : point_length(normal);
-      sum += value * WEIGHTS[i] * (edge ? 0.2 : WEIGHTS[j] * (1 - NODES[j]));
+      sum += value * WEIGHTS[i] * (edge ? 1.0 / N : WEIGHTS[j] * (1 - NODES[j]));
     }
   return sum;
 }

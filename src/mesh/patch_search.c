@@ -1,7 +1,7 @@
 /* Searches over a patch: its nearest point and its extremes. */
 #include "mesh/patch.h"
 
-enum { EDGE_SAMPLES = 16, NEAREST_ITERATIONS = 30 };
+enum { EDGE_SAMPLES = 16, TRIANGLE_SAMPLES = 3, NEAREST_ITERATIONS = 30 };
 
 /* The point of the triangle origin + u first + v second that is nearest to `point`. */
 static void nearest_on_triangle(Point point, Point origin, Point first, Point second, double reference[2]) {
@@ -14,10 +14,12 @@ static void nearest_on_triangle(Point point, Point origin, Point first, Point se
     return;
   Point zero = {{0}};
   double across = point_project(offset, first, second), least = INFINITY;
-  double on_sides[3][2] = {
-      {point_project(offset, zero, first), 0}, {0, point_project(offset, zero, second)}, {1 - across, across}};
+  double on_sides[3][2] = {{point_project(offset, zero, first), 0},
+                           {0, point_project(offset, zero, second)},
+                           {1 - across, across}};
   for (int i = 0; i < 3; i++) {
-    double distance = point_length(point_add(point_add(offset, -on_sides[i][0], first), -on_sides[i][1], second));
+    double distance =
+        point_length(point_add(point_add(offset, -on_sides[i][0], first), -on_sides[i][1], second));
     if (distance < least) {
       least = distance;
       reference[0] = on_sides[i][0];
@@ -26,32 +28,50 @@ static void nearest_on_triangle(Point point, Point origin, Point first, Point se
   }
 }
 
-static double nearest_edge_sample(const Patch *patch, Point point) {
-  double best = 0, least = INFINITY;
-  for (int i = 0; i <= EDGE_SAMPLES; i++) {
-    double s = (double)i / EDGE_SAMPLES;
-    double distance = point_distance(patch_evaluate(patch, s, 0).position, point);
-    if (distance < least)
-      least = distance, best = s;
-  }
-  return best;
+/* Moves `reference` to (u, v) if that is nearer to the point than *least. */
+static bool try_nearer(const Patch *patch, Point point, double u, double v, double reference[2],
+                       double *least) {
+  double distance = point_distance(patch_evaluate(patch, u, v).position, point);
+  if (!(distance < *least))
+    return false;
+  *least = distance;
+  reference[0] = u;
+  reference[1] = v;
+  return true;
 }
 
-/* Gauss-Newton: each step finds the nearest point of the patch as linearised about the last. */
+/* The nearest point of the patch as linearised about `about`. */
+static void nearest_linearised(const Patch *patch, Point point, const double about[2], double reference[2]) {
+  PatchPoint at = patch_evaluate(patch, about[0], about[1]);
+  Point origin = point_add(point_add(at.position, -about[0], at.tangents[0]), -about[1], at.tangents[1]);
+  reference[0] = reference[1] = 0;
+  if (patch->dimension == 2)
+    reference[0] = point_project(point, origin, point_add(origin, 1, at.tangents[0]));
+  else
+    nearest_on_triangle(point, origin, at.tangents[0], at.tangents[1], reference);
+}
+
+/* Gauss-Newton from the nearest of some samples. Far from a strong bend a step overshoots, and is halved. */
 void patch_nearest(const Patch *patch, Point point, double reference[2]) {
-  bool edge = patch->dimension == 2, curved = patch->order > 1;
-  reference[0] = edge && curved ? nearest_edge_sample(patch, point) : 1.0 / 3;
-  reference[1] = edge ? 0 : 1.0 / 3;
-  for (int i = 0; i < (curved ? NEAREST_ITERATIONS : 1); i++) {
-    double u = reference[0], v = reference[1];
-    PatchPoint at = patch_evaluate(patch, u, v);
-    Point origin = point_add(point_add(at.position, -u, at.tangents[0]), -v, at.tangents[1]);
-    if (edge)
-      reference[0] = point_project(point, origin, point_add(origin, 1, at.tangents[0]));
-    else
-      nearest_on_triangle(point, origin, at.tangents[0], at.tangents[1], reference);
-    if (fabs(reference[0] - u) + fabs(reference[1] - v) < 1e-12)
-      break;
+  if (patch->order == 1) {
+    nearest_linearised(patch, point, (double[2]){0, 0}, reference);
+    return;
+  }
+  int pieces = patch->dimension == 2 ? EDGE_SAMPLES : TRIANGLE_SAMPLES;
+  double least = INFINITY;
+  reference[0] = reference[1] = 0;
+  for (int j = 0; j < (patch->dimension == 2 ? 1 : pieces); j++)
+    for (int i = 0; i + j < pieces; i++)
+      try_nearer(patch, point, (i + 0.4) / pieces, patch->dimension == 2 ? 0 : (j + 0.4) / pieces, reference,
+                 &least);
+  bool moved = true;
+  for (int iteration = 0; iteration < NEAREST_ITERATIONS && moved; iteration++) {
+    double target[2], u = reference[0], v = reference[1];
+    nearest_linearised(patch, point, reference, target);
+    double du = target[0] - u, dv = target[1] - v;
+    moved = false;
+    for (int halving = 0; halving < 6 && !moved && fabs(du) + fabs(dv) > 1e-15; halving++, du /= 2, dv /= 2)
+      moved = try_nearer(patch, point, u + du, v + dv, reference, &least);
   }
 }
 

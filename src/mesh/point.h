@@ -58,10 +58,8 @@ static inline double point_magnitude(Point a) {
   return greater(fabs(a.at[0]), greater(fabs(a.at[1]), fabs(a.at[2])));
 }
 
-/* How far a point typed to six digits may lie from the one that was meant. */
-static inline double point_typing_error(Point a) {
-  return 1e-5 * point_magnitude(a);
-}
+/* Bounds the relative error of a coordinate that was typed to six digits. */
+#define TYPING_ERROR 1e-5
 
 /* The fraction of the way from a to b at which that segment is nearest to the point. */
 static inline double point_project(Point point, Point a, Point b) {

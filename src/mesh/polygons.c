@@ -134,12 +134,14 @@ static bool is_star_shaped(int count, const Point *points) {
   double area = 0;
   for (int i = 1; i + 1 < count; i++) {
     double part = point_turn(points[0], points[i], points[i + 1]);
-    moment = point_add(moment, part, point_add(point_minus(points[i], points[0]), 1, point_minus(points[i + 1], points[0])));
+    moment = point_add(
+        moment, part, point_add(point_minus(points[i], points[0]), 1, point_minus(points[i + 1], points[0])));
     area += part;
   }
   Point centroid = point_add(points[0], 1 / (3 * area), moment);
   for (int i = 0; i < count; i++)
-    if (!(point_turn(centroid, points[i], points[(i + 1) % count]) > 0.05 * fabs(area) / (count * CURVE_PIECES)))
+    if (!(point_turn(centroid, points[i], points[(i + 1) % count]) >
+          0.05 * fabs(area) / (count * CURVE_PIECES)))
       return false;
   return true;
 }
@@ -153,7 +155,8 @@ static bool mend_sector(Dual *dual) {
   for (int i = 0; i < dual->corner_count && !dual->closed; i++)
     angle += corner_angle(dual->mesh, dual->corners[i]);
   outline_sector(dual);
-  if (dual->corner_count > 1 && (angle > WIDEST_SECTOR || !is_star_shaped(dual->point_count, dual->outline))) {
+  if (dual->corner_count > 1 &&
+      (angle > WIDEST_SECTOR || !is_star_shaped(dual->point_count, dual->outline))) {
     cut_at(dual, dual->corners[0]);
     cut_at(dual, dual->corners[dual->corner_count / 2]);
     dual->changed = true;
@@ -171,7 +174,8 @@ static int node_vertex(Dual *dual, int node) {
 static bool add_sector(Dual *dual) {
   for (int i = 0; i < dual->node_count; i++)
     dual->nodes[i] = node_vertex(dual, dual->nodes[i]);
-  return draft_add_cell(dual->polygons, dual->node_count, dual->nodes, dual->mesh->cell_to_region[dual->corners[0] / 3]);
+  return draft_add_cell(dual->polygons, dual->node_count, dual->nodes,
+                        dual->mesh->cell_to_region[dual->corners[0] / 3]);
 }
 
 /* Open sectors come first; the corners that they leave form closed fans. */

@@ -123,7 +123,8 @@ static bool bend_triangle(Refiner *refiner, const Parent *parent, int a, int b, 
   int order = parent->map.order;
   double nodes[3 * PATCH_MAX_TRIANGLE_NODES];
   Point origin = parent->references[a];
-  Point first = point_minus(parent->references[b], origin), second = point_minus(parent->references[c], origin);
+  Point first = point_minus(parent->references[b], origin),
+        second = point_minus(parent->references[c], origin);
   for (int j = 0, node = 0; j <= order; j++)
     for (int i = 0; i + j <= order; i++, node++) {
       Point reference = point_add(point_add(origin, (double)i / order, first), (double)j / order, second);
@@ -154,13 +155,15 @@ static bool split_tetrahedron(Refiner *refiner, Parent *parent) {
   int best = 0;
   double shortest = INFINITY;
   for (int i = 0; i < 3; i++) {
-    double length = point_distance(node_position(refiner, parent, 4 + i), node_position(refiner, parent, 9 - i));
+    double length =
+        point_distance(node_position(refiner, parent, 4 + i), node_position(refiner, parent, 9 - i));
     if (length < shortest)
       shortest = length, best = i;
   }
   for (int i = 0; i < 4; i++) {
     TRY(add_tetrahedron(refiner, parent, CORNERS[i]));
-    TRY(add_tetrahedron(refiner, parent, (int[4]){4 + best, 9 - best, RINGS[best][i], RINGS[best][(i + 1) % 4]}));
+    TRY(add_tetrahedron(refiner, parent,
+                        (int[4]){4 + best, 9 - best, RINGS[best][i], RINGS[best][(i + 1) % 4]}));
   }
   return true;
 }
@@ -182,7 +185,8 @@ static bool split_cell(Refiner *refiner, int cell) {
 static bool split_mark(Refiner *refiner, const DraftMark *mark) {
   int dimension = refiner->coarse->dimension, middles[3];
   for (int i = 0; i < dimension; i++) {
-    int edge = corner_table_find(&refiner->edges, (int[2]){mark->corners[i], mark->corners[(i + 1) % dimension]});
+    int edge =
+        corner_table_find(&refiner->edges, (int[2]){mark->corners[i], mark->corners[(i + 1) % dimension]});
     if (edge == MESH_NONE)
       return true;
     middles[i] = refiner->edge_to_middle[edge];

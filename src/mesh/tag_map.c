@@ -13,7 +13,8 @@ static int *slot_find(const TagMap *map, int64_t tag) {
 static bool grow(TagMap *map, Pool *pool) {
   int bits = map->bits ? map->bits + 1 : 4;
   int *slots = bits > MOST_BITS ? NULL : POOL_NEW(pool, int, (size_t)1 << bits);
-  int64_t *tags = slots ? pool_reserve(pool, map->tags, &map->tag_capacity, (size_t)1 << (bits - 1), sizeof *tags) : NULL;
+  int64_t *tags =
+      slots ? pool_reserve(pool, map->tags, &map->tag_capacity, (size_t)1 << (bits - 1), sizeof *tags) : NULL;
   TRY(tags);
   pool_release(pool, map->slots);
   map->bits = bits;

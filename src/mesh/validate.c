@@ -5,6 +5,14 @@
 
 enum { EDGE_PIECES = 12, MOST_HOLDERS = 8 };
 
+const char *mesh_mend(const MeshDraft *draft) {
+  if (!draft->from_file)
+    return "make the size smaller there";
+  if (!draft->patch_count)
+    return "mend the geometry there and mesh it again";
+  return "mesh it again with smaller cells there, or with Gmsh's Mesh.HighOrderOptimize = 1";
+}
+
 static bool segments_cross(Point a, Point b, Point c, Point d) {
   return point_turn(a, b, c) * point_turn(a, b, d) <= 0 && point_turn(c, d, a) * point_turn(c, d, b) <= 0;
 }
@@ -68,7 +76,8 @@ static bool polygon_is_tangled(const Mesh *mesh, int cell) {
 /* Whether a face has no extent, or doubles back so that its normal turns against the one at its middle.
  * The samples keep clear of the corners, where quarter-point elements have no normal by design. */
 static bool face_is_folded(const Mesh *mesh, int face) {
-  static const double SAMPLES[6][2] = {{0.1, 0.1}, {0.8, 0.1}, {0.1, 0.8}, {0.45, 0.1}, {0.1, 0.45}, {0.45, 0.45}};
+  static const double SAMPLES[6][2] = {{0.1, 0.1},  {0.8, 0.1},  {0.1, 0.8},
+                                       {0.45, 0.1}, {0.1, 0.45}, {0.45, 0.45}};
   Patch patch;
   mesh_face_patch(mesh, face, &patch);
   Point middle = patch_normal(patch_middle(&patch));
@@ -85,8 +94,9 @@ static bool face_is_folded(const Mesh *mesh, int face) {
 }
 
 static bool refuse_tangle(const Mesh *mesh, const MeshDraft *draft, int face, Error *error) {
-  return FAIL_INPUT(error, draft->origin, "a cell with a corner at %s is tangled: its faces cross or collapse; %s",
-                    point_format(point_load(mesh_face_vertex(mesh, face, 0)), mesh->dimension).text, MESH_MEND);
+  return FAIL_INPUT(
+      error, draft->origin, "a cell with a corner at %s is tangled: its faces cross or collapse; %s",
+      point_format(point_load(mesh_face_vertex(mesh, face, 0)), mesh->dimension).text, mesh_mend(draft));
 }
 
 static bool check_shapes(const Mesh *mesh, const MeshDraft *draft, Error *error) {
@@ -125,7 +135,8 @@ static int cell_beyond(const Mesh *mesh, const MeshLocator *locator, int face, P
     int count = mesh_locate_exactly(locator, outside.at, MOST_HOLDERS, cells);
     *where = at.position;
     for (int i = 0; i < count; i++)
-      if (cells[i] != mesh_face_cell(mesh, face, 0) && (sample == 0 || !cell_has_corner_of(mesh, cells[i], face)))
+      if (cells[i] != mesh_face_cell(mesh, face, 0) &&
+          (sample == 0 || !cell_has_corner_of(mesh, cells[i], face)))
         return cells[i];
   }
   return MESH_NONE;
@@ -138,7 +149,8 @@ static bool refuse_contact(const MeshDraft *draft, int region, int other, Point 
   else if (region == other)
     error_set(error, ERROR_INPUT, draft->origin, "two parts of region '%s'", names[region]);
   else
-    error_set(error, ERROR_INPUT, draft->origin, "regions '%s' and '%s'", names[region], names[other]);
+    error_set(error, ERROR_INPUT, draft->origin, "regions '%s' and '%s'",
+              names[region < other ? region : other], names[region < other ? other : region]);
   error_append(error,
                " touch or overlap at %s, but their nodes do not match, so no heat would cross. Mesh them "
                "together: in Gmsh, with BooleanFragments or Coherence",

@@ -11,7 +11,7 @@
 #define MESH_CONTACT_GAP 1e-5
 
 /* Ends every message about a bad cell. */
-#define MESH_MEND "mesh that place again, with smaller cells if it is curved or narrow"
+const char *mesh_mend(const MeshDraft *draft);
 
 /* Refuses tangled cells, and parts that overlap or that touch without sharing faces. The draft lends its
  * origin and its names of regions to the messages. */
