@@ -113,12 +113,14 @@ static bool check_interfaces(Creation *creation) {
     if (pair != MESH_NONE)
       touches[pair] = true;
   }
-  for (const Interface *it = problem->interfaces; it < problem->interfaces + problem->interface_count; it++)
+  for (int i = 0; i < problem->interface_count; i++) {
+    const Interface *it = problem->interfaces + i;
     if (it->listed && !touches[corner_table_find(&pairs, it->regions)])
       return FAIL_INPUT(creation->error, it->origin,
                         "regions '%s' and '%s' share no face, so this interface would do nothing; remove the "
                         "section, or make them touch",
                         problem->regions[it->regions[0]].name, problem->regions[it->regions[1]].name);
+  }
   return true;
 }
 
