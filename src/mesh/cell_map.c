@@ -1,18 +1,43 @@
 #include "mesh/cell_map.h"
 
+#include "mesh/curves.h"
+
+/* A bend is strong beyond this share of the cell's thickness. */
+static const double STRONG_BEND = 0.1;
+
+static void find_order(CellMap *map) {
+  map->order = 1;
+  for (int i = 0; i < map->size; i++)
+    if (map->faces[i].order > map->order)
+      map->order = map->faces[i].order;
+}
+
 void cell_map_init(CellMap *map, const DraftFaces *shapes, int cell) {
   const MeshDraft *draft = shapes->draft;
   map->dimension = draft->dimension;
   map->size = draft_cell_size(draft, cell);
-  map->order = 1;
   for (int i = 0; i < map->size; i++) {
     int corners[3];
     draft_face_corners(draft, cell, i, corners);
     draft_faces_patch(shapes, corners, map->faces + i);
     map->corners[i] = point_load(draft_vertex(draft, draft_cell_vertices(draft, cell)[i]));
-    if (map->faces[i].order > map->order)
-      map->order = map->faces[i].order;
   }
+  find_order(map);
+}
+
+void cell_map_init_triangle(CellMap *map, const Mesh *mesh, int cell) {
+  map->dimension = 2;
+  map->size = 3;
+  for (int i = 0; i < 3; i++) {
+    int face = mesh_cell_faces(mesh, cell)[i], side = mesh_side(mesh, face, cell);
+    const int *ends = mesh_face_corners(mesh, face);
+    Patch stored;
+    mesh_face_patch(mesh, face, &stored);
+    patch_set_flat(map->faces + i, 2, mesh->coordinates, (int[2]){ends[side], ends[!side]});
+    patch_set_bend(map->faces + i, stored.order, stored.bend, (int[3]){side, !side});
+    map->corners[i] = stored.corners[side];
+  }
+  find_order(map);
 }
 
 static bool is_simplex(const CellMap *map) {
@@ -90,4 +115,25 @@ Point cell_map_apply(const CellMap *map, Point reference) {
   if (map->dimension == 3)
     return point_add(image, 1, tetrahedron_bend(map, lambda));
   return point_add(image, 1, is_simplex(map) ? triangle_bend(map, lambda) : square_bend(map, u, v));
+}
+
+bool cell_map_is_strongly_bent(const CellMap *map) {
+  double reach = 0, width = 0, area = 0;
+  for (int i = 0; i < map->size && map->order > 1; i++) {
+    reach = greater(reach, patch_reach(map->faces + i));
+    width = greater(width, patch_width(map->faces + i));
+    area += patch_cone(map->faces + i, map->corners[0]);
+  }
+  return reach * width > STRONG_BEND * (is_simplex(map) ? 2 : 1) * fabs(area);
+}
+
+bool cell_map_add_edge(const CellMap *map, Point start, Point end, MeshDraft *draft, int from, int to) {
+  double nodes[2 * (DRAFT_MAX_EDGE_ORDER + 1)];
+  for (int node = 0; node <= map->order; node++) {
+    Point reference = point_add(start, draft_edge_parameter(map->order, node), point_minus(end, start));
+    Point image = cell_map_apply(map, reference);
+    nodes[2 * node] = image.at[0];
+    nodes[2 * node + 1] = image.at[1];
+  }
+  return draft_add_curved_edge(draft, from, to, map->order, nodes);
 }

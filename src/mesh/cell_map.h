@@ -14,9 +14,18 @@ typedef struct {
 /* For a cell of three or four vertices. */
 void cell_map_init(CellMap *map, const DraftFaces *shapes, int cell);
 
+void cell_map_init_triangle(CellMap *map, const Mesh *mesh, int cell);
+
 /* The reference point of a vertex: 0, e1, e2, e3 for a simplex; 0, e1, e1 + e2, e2 for a square. */
 Point cell_map_corner(const CellMap *map, int corner);
 
 Point cell_map_apply(const CellMap *map, Point reference);
+
+/* In two dimensions: whether straight edges inside the cell could come close to its curved ones, as in a
+ * curved layer or a cusp. */
+bool cell_map_is_strongly_bent(const CellMap *map);
+
+/* Gives the edge between two of the draft's vertices the shape of the image of a reference segment. */
+bool cell_map_add_edge(const CellMap *map, Point start, Point end, MeshDraft *draft, int from, int to);
 
 #endif

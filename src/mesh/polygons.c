@@ -1,17 +1,19 @@
 /* The polygon around a vertex joins the centres of its triangles. Edges that must be kept cut this fan into
  * sectors, each closed by the vertex and the middles of its two outer edges. A sector that is re-entrant, or
- * not star-shaped about its centroid, is cut in two.
+ * not star-shaped about its centroid, is cut in two. In a strongly bent triangle, such as that
+ * of a cusp, the polygons' edges bend with it from its centre to the middles of its edges.
  *
  * A corner is 3 cell + i: the vertex of a triangle at which its face i starts. A node, which may become a
  * vertex of the polygons, is a triangle's centre, an edge's middle or a vertex, numbered in that order. */
 #include "mesh/polygons.h"
 
+#include "mesh/cell_map.h"
 #include "mesh/curves.h"
-#include "mesh/draft_faces.h"
 
 enum { MOST_PASSES = 20, CURVE_PIECES = 16 };
 
 static const double WIDEST_SECTOR = 1.2 * M_PI;
+static const Point CENTRE = {{1.0 / 3, 1.0 / 3, 0}};
 
 typedef struct {
   Pool scratch;
@@ -72,17 +74,15 @@ static Point face_middle(const Mesh *mesh, int face) {
   return patch_middle(&patch).position;
 }
 
-/* A triangle's centre is the mean of its edges' middles, which follows a curved edge part of the way. */
 static Point node_position(const Mesh *mesh, int node) {
   int face = node - mesh->cell_count, vertex = face - mesh->face_count;
   if (vertex >= 0)
     return point_load(mesh->coordinates + 3 * (size_t)vertex);
   if (face >= 0)
     return face_middle(mesh, face);
-  Point centre = {{0}};
-  for (int i = 0; i < 3; i++)
-    centre = point_add(centre, 1.0 / 3, face_middle(mesh, mesh->cell_to_face[3 * node + i]));
-  return centre;
+  CellMap map;
+  cell_map_init_triangle(&map, mesh, node);
+  return cell_map_apply(&map, CENTRE);
 }
 
 /* Lists the corners of the sector that starts at `first`, and the nodes of its polygon anticlockwise. */
@@ -209,6 +209,42 @@ static bool add_curves(Dual *dual) {
   return true;
 }
 
+static bool is_strongly_bent(const Mesh *mesh, int cell, CellMap *map) {
+  cell_map_init_triangle(map, mesh, cell);
+  return cell_map_is_strongly_bent(map);
+}
+
+static bool add_bent_spokes(Dual *dual) {
+  static const Point MIDDLES[3] = {{{0.5, 0, 0}}, {{0.5, 0.5, 0}}, {{0, 0.5, 0}}};
+  const Mesh *mesh = dual->mesh;
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    CellMap map;
+    if (!is_strongly_bent(mesh, cell, &map))
+      continue;
+    for (int i = 0; i < 3; i++) {
+      int middle = node_vertex(dual, mesh->cell_count + mesh_cell_faces(mesh, cell)[i]);
+      TRY(cell_map_add_edge(&map, CENTRE, MIDDLES[i], dual->polygons, node_vertex(dual, cell), middle));
+    }
+  }
+  return true;
+}
+
+/* Cuts the fans along the edges that must be kept, and halves those of strongly bent triangles. */
+static void keep_edges(Dual *dual) {
+  const Mesh *mesh = dual->mesh;
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    CellMap map;
+    bool bent = is_strongly_bent(mesh, cell, &map);
+    for (int corner = 3 * cell; corner < 3 * cell + 3; corner++) {
+      int face = mesh->cell_to_face[corner];
+      dual->is_halved[face] |= bent;
+      if (mesh_face_region(mesh, face, 0) != mesh_face_region(mesh, face, 1) ||
+          mesh_face_is_curved(mesh, face))
+        cut_at(dual, corner);
+    }
+  }
+}
+
 static bool allocate(Dual *dual) {
   const Mesh *mesh = dual->mesh;
   Pool *pool = &dual->scratch;
@@ -229,19 +265,14 @@ static bool allocate(Dual *dual) {
 }
 
 static bool make_polygons(Dual *dual) {
-  const Mesh *mesh = dual->mesh;
   TRY(allocate(dual));
-  for (int corner = 0; corner < 3 * mesh->cell_count; corner++) {
-    int face = mesh->cell_to_face[corner];
-    if (mesh_face_region(mesh, face, 0) != mesh_face_region(mesh, face, 1) || mesh_face_is_curved(mesh, face))
-      cut_at(dual, corner);
-  }
+  keep_edges(dual);
   dual->changed = true;
   for (int pass = 0; pass < MOST_PASSES && dual->changed; pass++) { /* a cut reshapes a neighbour too */
     dual->changed = false;
     visit_sectors(dual, mend_sector);
   }
-  return visit_sectors(dual, add_sector) && add_curves(dual);
+  return visit_sectors(dual, add_sector) && add_curves(dual) && add_bent_spokes(dual);
 }
 
 bool mesh_to_polygons(const Mesh *triangles, MeshDraft *polygons) {

@@ -2,9 +2,6 @@
 
 #include "mesh/cell_map.h"
 
-/* A cell's new inner edges stay straight unless a bend exceeds this share of its thickness. */
-static const double STRONG_BEND = 0.1;
-
 typedef struct {
   Pool scratch;
   const MeshDraft *coarse;
@@ -56,29 +53,9 @@ static bool add_child(Refiner *refiner, const Parent *parent, const int *nodes) 
   return draft_add_cell(&refiner->fine, parent->map.size, vertices, parent->region);
 }
 
-/* Whether straight inner edges could come close to the curved ones, as in a curved boundary layer. */
-static bool is_strongly_bent(const Refiner *refiner, const CellMap *map, int cell) {
-  if (map->order == 1)
-    return false;
-  double reach = 0, width = 0;
-  for (int i = 0; i < map->size; i++) {
-    reach = greater(reach, patch_reach(map->faces + i));
-    width = greater(width, patch_width(map->faces + i));
-  }
-  double area = fabs(draft_faces_cell_measure(&refiner->shapes, cell));
-  return reach > STRONG_BEND * (map->size == 3 ? 2 : 1) * area / width;
-}
-
 static bool bend_inner_edge(Refiner *refiner, const Parent *parent, int from, int to) {
-  int order = parent->map.order;
-  double nodes[2 * (DRAFT_MAX_EDGE_ORDER + 1)];
-  Point start = parent->references[from], along = point_minus(parent->references[to], start);
-  for (int node = 0; node <= order; node++) {
-    Point image = cell_map_apply(&parent->map, point_add(start, draft_edge_parameter(order, node), along));
-    nodes[2 * node] = image.at[0];
-    nodes[2 * node + 1] = image.at[1];
-  }
-  return draft_add_curved_edge(&refiner->fine, parent->vertices[from], parent->vertices[to], order, nodes);
+  return cell_map_add_edge(&parent->map, parent->references[from], parent->references[to], &refiner->fine,
+                           parent->vertices[from], parent->vertices[to]);
 }
 
 static bool split_triangle(Refiner *refiner, Parent *parent, bool bent) {
@@ -111,11 +88,11 @@ static bool split_quadrilateral(Refiner *refiner, Parent *parent, bool bent) {
   return true;
 }
 
-static bool split_polygon(Refiner *refiner, Parent *parent, int cell) {
+static bool split_polygon(Refiner *refiner, Parent *parent) {
   int size = parent->map.size;
   for (int i = 0; i < size; i++)
     TRY(add_middle(refiner, parent, i, (i + 1) % size));
-  bool bent = is_strongly_bent(refiner, &parent->map, cell);
+  bool bent = cell_map_is_strongly_bent(&parent->map);
   return size == 3 ? split_triangle(refiner, parent, bent) : split_quadrilateral(refiner, parent, bent);
 }
 
@@ -178,7 +155,7 @@ static bool split_cell(Refiner *refiner, int cell) {
     parent.vertices[i] = draft_cell_vertices(coarse, cell)[i];
     parent.references[i] = cell_map_corner(&parent.map, i);
   }
-  return coarse->dimension == 2 ? split_polygon(refiner, &parent, cell) : split_tetrahedron(refiner, &parent);
+  return coarse->dimension == 2 ? split_polygon(refiner, &parent) : split_tetrahedron(refiner, &parent);
 }
 
 /* A mark whose edges belong to no cell is dropped. */

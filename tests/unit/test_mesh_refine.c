@@ -134,6 +134,23 @@ START_TEST(polygons_keep_the_circles) {
 }
 END_TEST
 
+/* The sliver between the parabolas y = x^2 and y = 1.1 x^2 has no straight line from end to end. */
+START_TEST(a_cusp_becomes_polygons) {
+  MeshDraft cusp = {.dimension = 2}, draft = {.dimension = 2};
+  for (int i = 0; i < 3; i++)
+    draft_add_vertex(&cusp, (double[3][2]){{0, 0}, {1, 1}, {1, 1.1}}[i]);
+  draft_add_cell(&cusp, 3, (int[]){0, 1, 2}, 0);
+  draft_add_curved_edge(&cusp, 0, 1, 2, (double[]){0, 0, 0.5, 0.25, 1, 1});
+  draft_add_curved_edge(&cusp, 0, 2, 2, (double[]){0, 0, 0.5, 0.275, 1, 1.1});
+  Mesh *triangles = refined(cusp, _i);
+  ck_assert(mesh_to_polygons(triangles, &draft));
+  Mesh *mesh = test_mesh_build(&draft);
+  ck_assert_double_eq_tol(test_mesh_measure(mesh, 0), 0.1 / 3, 1e-14);
+  mesh_free(mesh);
+  mesh_free(triangles);
+}
+END_TEST
+
 typedef struct {
   const char *regions;
   double area; /* of the last */
@@ -176,6 +193,7 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, curved_tetrahedra_keep_their_volume, 2, 5);
   tcase_add_test(tests, tetrahedra_do_not_degrade);
   tcase_add_loop_test(tests, polygons_keep_the_circles, 0, 4);
+  tcase_add_loop_test(tests, a_cusp_becomes_polygons, 0, 4);
   tcase_add_loop_test(tests, generated_polygons_are_well_shaped, 0, 2 * COUNT(LAYOUTS));
   return suite;
 }
