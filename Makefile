@@ -7,7 +7,7 @@ PACKAGES := inih jansson zlib libdeflate
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow
 ALL_CPPFLAGS = -D_GNU_SOURCE -Iinclude -Isrc -isystem /usr/include/suitesparse $(CPPFLAGS)
 ALL_CFLAGS = -std=c11 -fopenmp -fPIC -fvisibility=hidden -fno-math-errno -ffp-contract=fast $(CFLAGS)
-LIBS = -lklu -lamd -lmetis -lsuitesparseconfig -llapack
+LIBS = -lklu -lamd -lmetis -lsuitesparseconfig
 LIBS += -lsundials_cvode -lsundials_ida -lsundials_kinsol -lsundials_sunlinsolklu -lsundials_nvecserial
 LIBS += $(shell pkg-config --libs $(PACKAGES)) -ldl -lm
 LINK = $(CC) $(ALL_CFLAGS) $(LDFLAGS) -Wl,--as-needed

@@ -1,0 +1,188 @@
+#include "base/dense.h"
+
+#include <math.h>
+
+#include "base/simd.h"
+
+/* C = keep C + alpha A B, where A(i, l) = a[i row_step + l column_step]. */
+typedef struct {
+  int m, n, k, row_step, column_step;
+  double alpha;
+  bool keep;
+  const double *a, *b;
+  double *c;
+} Product;
+
+enum { TILE_ROWS = 4, TILE_COLUMNS = 16 };
+
+/* `rows` and `columns` are constants at each call, so the sums stay in registers. */
+ALWAYS_INLINE void multiply_tile(const Product *p, int row, int column, int rows, int columns) {
+  double sum[TILE_ROWS][TILE_COLUMNS];
+  for (int i = 0; i < rows; i++)
+    for (int j = 0; j < columns; j++)
+      sum[i][j] = 0;
+  const double *a = p->a + times(row, p->row_step), *b = p->b + column;
+  for (int l = 0; l < p->k; l++, a += p->column_step, b += p->n)
+    for (int i = 0; i < rows; i++) {
+      double factor = a[i * p->row_step];
+#pragma omp simd
+      for (int j = 0; j < columns; j++)
+        sum[i][j] += factor * b[j];
+    }
+  for (int i = 0; i < rows; i++) {
+    double *c = p->c + times(row + i, p->n) + column, alpha = p->alpha;
+    if (p->keep) {
+#pragma omp simd
+      for (int j = 0; j < columns; j++)
+        c[j] += alpha * sum[i][j];
+    } else {
+#pragma omp simd
+      for (int j = 0; j < columns; j++)
+        c[j] = alpha * sum[i][j];
+    }
+  }
+}
+
+/* Does as many strips of this width as fit from `column` on, and returns the next column. */
+ALWAYS_INLINE int multiply_strips(const Product *p, int column, int width) {
+  for (; column + width <= p->n; column += width) {
+    int row = 0;
+    for (; row + TILE_ROWS <= p->m; row += TILE_ROWS)
+      multiply_tile(p, row, column, TILE_ROWS, width);
+    for (; row < p->m; row++)
+      multiply_tile(p, row, column, 1, width);
+  }
+  return column;
+}
+
+VECTOR_KERNEL static void multiply(const Product *product) {
+  Product p = *product; /* a local copy cannot alias C */
+  int column = multiply_strips(&p, 0, TILE_COLUMNS);
+  column = multiply_strips(&p, column, 8);
+  column = multiply_strips(&p, column, 4);
+  column = multiply_strips(&p, column, 2);
+  multiply_strips(&p, column, 1);
+}
+
+ALWAYS_INLINE double dot(size_t count, const double *x, const double *y) {
+  double sum = 0;
+  if (count < 8) { /* too short to repay a vector reduction */
+    for (size_t i = 0; i < count; i++)
+      sum += x[i] * y[i];
+    return sum;
+  }
+#pragma omp simd reduction(+ : sum)
+  for (size_t i = 0; i < count; i++)
+    sum += x[i] * y[i];
+  return sum;
+}
+
+VECTOR_KERNEL void dense_product_nt(int m, int n, int k, const double *a, const double *b, double *c) {
+  for (int i = 0; i < m; i++)
+    for (int j = 0; j < n; j++)
+      c[times(i, n) + (size_t)j] = dot((size_t)k, a + times(i, k), b + times(j, k));
+}
+
+void dense_product(int m, int n, int k, const double *a, const double *b, double *c) {
+  if (n == 1)
+    dense_product_nt(m, 1, k, a, b, c);
+  else
+    multiply(&(Product){m, n, k, k, 1, 1, false, a, b, c});
+}
+
+void dense_add_product(int m, int n, int k, double alpha, const double *a, const double *b, double *c) {
+  multiply(&(Product){m, n, k, k, 1, alpha, true, a, b, c});
+}
+
+void dense_product_tn(int m, int n, int k, const double *a, const double *b, double *c) {
+  if (n == 1) /* c^T = b^T A runs along the rows of A */
+    multiply(&(Product){1, m, k, k, 1, 1, false, b, a, c});
+  else
+    multiply(&(Product){m, n, k, 1, m, 1, false, a, b, c});
+}
+
+void dense_add_product_tn(int m, int n, int k, double alpha, const double *a, const double *b, double *c) {
+  multiply(&(Product){m, n, k, 1, m, alpha, true, a, b, c});
+}
+
+ALWAYS_INLINE void swap_strided(int count, int stride, double *x, double *y) {
+  for (int i = 0; x != y && i < count * stride; i += stride) {
+    double kept = x[i];
+    x[i] = y[i];
+    y[i] = kept;
+  }
+}
+
+ALWAYS_INLINE void eliminate_column(int n, int j, double *a) {
+  double *pivot_row = a + j * n, scale = 1 / pivot_row[j];
+  pivot_row[j] = 1;
+  for (int l = 0; l < n; l++)
+    pivot_row[l] *= scale;
+  for (int i = 0; i < n; i++) {
+    if (i == j)
+      continue;
+    double *row = a + i * n, factor = row[j];
+#pragma omp simd
+    for (int l = 0; l < n; l++)
+      row[l] -= factor * pivot_row[l];
+    row[j] = -factor * scale;
+  }
+}
+
+/* Gauss-Jordan in place with row pivoting; the row swaps come back as column swaps in reverse. */
+VECTOR_KERNEL bool dense_invert(int n, double *a) {
+  int pivots[DENSE_MAX_INVERSE];
+  if (n < 0 || n > DENSE_MAX_INVERSE)
+    return false;
+  for (int j = 0; j < n; j++) {
+    int best = j;
+    for (int i = j + 1; i < n; i++)
+      if (fabs(a[i * n + j]) > fabs(a[best * n + j]))
+        best = i;
+    if (!isnormal(a[best * n + j]))
+      return false;
+    pivots[j] = best;
+    swap_strided(n, 1, a + j * n, a + best * n);
+    eliminate_column(n, j, a);
+  }
+  for (int j = n; j-- > 0;)
+    swap_strided(n, n, a + j, a + pivots[j]);
+  return true;
+}
+
+VECTOR_KERNEL double dense_dot(size_t count, const double *x, const double *y) {
+  return dot(count, x, y);
+}
+
+VECTOR_KERNEL void dense_axpy(size_t count, double alpha, const double *x, double *y) {
+#pragma omp simd
+  for (size_t i = 0; i < count; i++)
+    y[i] += alpha * x[i];
+}
+
+VECTOR_KERNEL void dense_scale_columns(int m, int n, const double *a, const double *factors, double *scaled) {
+  for (int i = 0; i < m; i++, a += n, scaled += n) {
+#pragma omp simd
+    for (int j = 0; j < n; j++)
+      scaled[j] = a[j] * factors[j];
+  }
+}
+
+VECTOR_KERNEL bool dense_is_finite(size_t count, const double *x) {
+  double sum = 0; /* 0 x is NaN unless x is finite */
+#pragma omp simd reduction(+ : sum)
+  for (size_t i = 0; i < count; i++)
+    sum += 0 * x[i];
+  return sum == 0;
+}
+
+VECTOR_KERNEL void dense_widen_range(size_t count, const double *x, double *least, double *greatest) {
+  double low = *least, high = *greatest;
+#pragma omp simd reduction(min : low) reduction(max : high)
+  for (size_t i = 0; i < count; i++) {
+    low = x[i] < low ? x[i] : low;
+    high = x[i] > high ? x[i] : high;
+  }
+  *least = low;
+  *greatest = high;
+}
