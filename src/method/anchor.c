@@ -1,0 +1,67 @@
+#include "method/anchor.h"
+
+const Datum *prescribed_value(const Problem *problem, const Mesh *mesh, int face) {
+  const int *regions = mesh->face_to_region + 2 * (size_t)face;
+  int boundary = mesh->face_to_boundary[face];
+  if (regions[1] != MESH_NONE || boundary == MESH_AXIS)
+    return NULL;
+  const Datum *value =
+      boundary == MESH_NONE ? &problem->regions[regions[0]].exact : &problem->boundaries[boundary].value;
+  return value->formula ? value : NULL;
+}
+
+static bool is_loss(const Datum *coefficient, const Datum *supply) {
+  unsigned uses = formula_uses(coefficient->formula);
+  if (formula_uses(supply->formula) & USES_U || uses & ~(unsigned)USES_T)
+    return true;
+  return formula_value(coefficient->formula, (double[VARIABLE_COUNT]){0}) != 0;
+}
+
+static bool anchors(const Problem *problem, const Mesh *mesh, int face) {
+  int boundary = mesh->face_to_boundary[face];
+  return prescribed_value(problem, mesh, face) ||
+         (boundary >= 0 &&
+          is_loss(&problem->boundaries[boundary].transfer, &problem->boundaries[boundary].supply));
+}
+
+/* Marks the part that holds `start`, with `queue` as scratch, and says whether anything anchors it. */
+static bool explore(const Problem *problem, const Mesh *mesh, int start, bool *seen, int *queue) {
+  bool anchored = false;
+  int count = 0;
+  seen[queue[count++] = start] = true;
+  for (int next = 0; next < count; next++) {
+    int cell = queue[next];
+    const Region *region = &problem->regions[mesh->cell_to_region[cell]];
+    anchored = anchored || is_loss(&region->sink, &region->supply);
+    for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
+      int face = mesh_cell_faces(mesh, cell)[i];
+      int other = mesh->face_to_cell[2 * (size_t)face + (size_t)!mesh_side(mesh, face, cell)];
+      if (other == MESH_NONE)
+        anchored = anchored || anchors(problem, mesh, face);
+      else if (!seen[other])
+        seen[queue[count++] = other] = true;
+    }
+  }
+  return anchored;
+}
+
+static bool report_adrift(const Problem *problem, const Region *region, Error *error) {
+  return FAIL_INPUT(error, region->origin,
+                    "nothing fixes the level of the steady state in region '%s' and what it touches; give a "
+                    "boundary there a `value`, or `transfer` with `ambient`, or %s",
+                    region->name,
+                    problem->time.transient ? "replace `initial = steady` by a formula"
+                                            : "add a [time] section");
+}
+
+bool anchor_check(const Problem *problem, const Mesh *mesh, Error *error) {
+  Pool pool = {0};
+  bool *seen = POOL_NEW(&pool, bool, mesh->cell_count);
+  int *queue = POOL_NEW(&pool, int, mesh->cell_count);
+  bool ok = !pool.failed || FAIL_MEMORY(error);
+  for (int cell = 0; ok && cell < mesh->cell_count; cell++)
+    if (!seen[cell] && !explore(problem, mesh, cell, seen, queue))
+      ok = report_adrift(problem, &problem->regions[mesh->cell_to_region[cell]], error);
+  pool_free(&pool);
+  return ok;
+}
