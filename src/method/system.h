@@ -1,0 +1,76 @@
+/* A problem discretised in space by a weak Galerkin element:  M u' + A u = F(t).
+ *
+ * This is all that integrators see. The traces have no mass, so their rows are constraints. Prescribed
+ * values and jumps are not unknowns: they are part of F. When the data depend on t, u or damage, the system
+ * `varies`: M, A and F are then those of the latest state given, and A includes the data's slopes in u,
+ * with F making up the difference. */
+#ifndef WGHEAT_METHOD_SYSTEM_H
+#define WGHEAT_METHOD_SYSTEM_H
+
+#include "base/archive.h"
+#include "linalg/cell_matrices.h"
+#include "method/solution.h"
+#include "scenario/problem.h"
+
+typedef struct System System;
+
+/* Assembles the system, and borrows the problem and the mesh. */
+bool system_create(Problem *problem, const Mesh *mesh, int threads, System **system, Error *error);
+void system_free(System *system);
+
+const CellMatrices *system_matrices(const System *system);
+const Space *system_space(const System *system);
+Orders system_orders(const System *system);
+bool system_varies(const System *system);
+/* Which of t, u and damage the capacity depends on. */
+unsigned system_capacity_uses(const System *system);
+
+/* Sets the cells to Q_0 of the initial value, and each trace to a neighbouring cell's mean. */
+bool system_initial_state(const System *system, double *u, Error *error);
+
+/* Copies the cell unknowns of the regions that do not start from the steady state. */
+void system_keep_given_initial(const System *system, const double *initial, double *u);
+
+/* Moves the system to time t and writes F. `u` is read only if the system varies, and A is then updated. */
+bool system_load(System *system, double t, const double *u, double *load, Error *error);
+
+/* Updates M for a capacity that varies. */
+bool system_update_mass(System *system, double t, const double *u, Error *error);
+
+/* The heat that a change of the cell unknowns takes up: out = (c change, phi), where c is the capacity at
+ * time t averaged over the values between `from` and `to`. With change = to - from this is the change in
+ * enthalpy; with from = to it is M(t, u) change. */
+bool system_storage(System *system, double t, const double *from, const double *to, const double *change,
+                    double *out, Error *error);
+
+/* Tells the system that a step has ended, so that damage can follow. Also called once at t = 0. */
+void system_accept(System *system, double t, const double *u);
+
+/* The integral of capacity * u, for a capacity that does not vary. */
+double system_heat_content(const System *system, const double *u);
+
+/* Tests a vector of cell moments with the function 1. */
+double system_total(const System *system, const double *moments);
+
+/* These three use the data of the latest system_load. */
+void system_heat_rates(const System *system, const double *u, double *rates);
+void system_cell_gradient(const System *system, const double *u, int cell, double *gradient);
+void system_gradient(const System *system, const double *u, double *gradient);
+int system_heat_rate_count(const System *system);
+
+/* The energy norm of Q_h u - u_h against the exact solution. t is that of the latest system_load. */
+bool system_energy_error(const System *system, double t, const double *u, Norms *norms, Error *error);
+
+/* The region of the cell that unknown `index` belongs to, or lies beside. */
+const Region *system_region_of_unknown(const System *system, size_t index);
+
+/* Adds function(x, t, context) to a region's supply. It is called from one thread. */
+typedef double SourceFunction(const double point[3], double t, void *context);
+void system_set_source(System *system, int region, SourceFunction *function, void *context);
+
+/* Whether F may have changed between two steps without time passing. */
+bool system_has_outside_source(const System *system);
+
+void system_archive(System *system, Archive *archive);
+
+#endif

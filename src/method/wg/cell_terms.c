@@ -1,0 +1,184 @@
+/* Each cell's block of A: diffusion, convection and the sink. Terms that are fixed are assembled once. Where
+ * others vary, the fixed part is kept and they are added to it afresh. */
+#include "base/parallel.h"
+#include "method/wg/convection.h"
+#include "method/wg/parts.h"
+
+typedef struct {
+  System *system;
+  Frequency frequency; /* ONCE for the fixed terms */
+  const double *u;
+  double *load;
+} Job;
+
+/* The data of the terms being built on one batch; NULL for the others. */
+typedef struct {
+  const double *conductivity, *weights;
+  const double *weighted_sink;
+  const Evaluator *velocity;
+} BatchTerms;
+
+PointState batch_state(const System *system, const Batch *batch, unsigned uses, double t, const double *u,
+                       int thread) {
+  PointState state = {.t = t};
+  if (uses & USES_U) {
+    double *values = scratch_row(system, thread, SCRATCH_U);
+    batch_evaluate(batch, cell_values(system->space, u), values);
+    state.u = values;
+  }
+  if (uses & USES_DAMAGE) { /* carried on at its latest rate, which is right to second order */
+    double *values = scratch_row(system, thread, SCRATCH_DAMAGE);
+    dense_copy((size_t)batch->point_count, system->damage.total + batch->first_point, values);
+    dense_axpy((size_t)batch->point_count, t - system->damage_time, system->damage.rate + batch->first_point,
+               values);
+    state.damage = values;
+  }
+  return state;
+}
+
+Conductivity cell_conductivity(const System *system, const Batch *batch, int index, const double *values,
+                               const CellWork *work) {
+  const Evaluator *evaluator = &system->conductivity.by_region[batch->region];
+  batch_pick_cell(batch, index, evaluator->count, values, work->values);
+  return (Conductivity){work->values, evaluator->count == 1, !(evaluator->uses & ~(unsigned)USES_T)};
+}
+
+/* supply - sink u = (supply + (slope - sink) u) - slope u puts Newton's slope into A at no cost. */
+static void linearise(int count, const double *u, double *rows) {
+  double *sink = rows, *supply = rows + count;
+  const double *slopes = rows + 2 * count;
+  for (int q = 0; q < count; q++) {
+    double slope = usable_slope(slopes[q], sink[q]);
+    supply[q] += (slope - sink[q]) * u[q];
+    sink[q] = slope;
+  }
+}
+
+/* Adds a varying supply to the load, and leaves the sink for the cells. */
+static bool evaluate_volume(const Job *job, int index, PointState state, int thread, BatchTerms *terms,
+                            Error *error) {
+  const Space *space = job->system->space;
+  const Batch *batch = &space->batches[index];
+  int row_count = job->system->volume.by_region[batch->region].count, count = batch->point_count;
+  double *rows = cell_data_run(&job->system->volume, index, state, thread, error);
+  TRY(rows);
+  if (row_count == 3)
+    linearise(count, state.u, rows);
+  dense_scale_columns(row_count > 1 ? 2 : 1, count, rows, terms->weights, rows);
+  if (row_count > 1)
+    batch_add_moments(batch, space->size, rows + count, job->load);
+  terms->weighted_sink = rows;
+  return true;
+}
+
+static bool evaluate_terms(const Job *job, int index, int thread, BatchTerms *terms, Error *error) {
+  const System *system = job->system;
+  const Batch *batch = &system->space->batches[index];
+  int r = batch->region;
+  const Variation *varies = &system->variations[r];
+  bool varying = job->frequency != ONCE;
+  unsigned uses = varying ? system->conductivity.by_region[r].uses | system->volume.by_region[r].uses : 0;
+  PointState state = batch_state(system, batch, uses, varying ? system->time : 0, job->u, thread);
+  double *weights = scratch_row(system, thread, SCRATCH_WEIGHTS);
+  batch_weights(system->space, batch, weights);
+  *terms = (BatchTerms){.weights = weights};
+  if (varies->diffusion == varying)
+    TRY(terms->conductivity = material_run_positive(&system->conductivity, index, state, thread, error));
+  if (varies->volume == varying && system->volume.by_region[r].count)
+    TRY(evaluate_volume(job, index, state, thread, terms, error));
+  if (varies->velocity == varying && system->velocity.by_region[r].count)
+    terms->velocity = &system->velocity.by_region[r];
+  return true;
+}
+
+static void add_sink(const System *system, const Batch *batch, int index, const double *weighted_sink,
+                     const CellWork *work) {
+  int cell = batch->cells[index], n0 = system->space->size, n = local_size(&system->matrices, cell);
+  double *block = stiffness_block(&system->matrices, cell);
+  batch_pick_cell(batch, index, 1, weighted_sink, work->values);
+  cell_gram(batch->table, n0, work->values, work->table, work->gram);
+  for (int i = 0; i < n0; i++)
+    for (int j = 0; j < n0; j++)
+      block[i * n + j] += work->gram[i * n0 + j];
+  dense_copy((size_t)n0, work->gram, system->sink_moments + times(cell, n0));
+}
+
+static bool add_terms(const Job *job, const Batch *batch, int index, const BatchTerms *terms,
+                      const double *stabilizer, int thread, Error *error) {
+  const System *system = job->system;
+  const CellWork *work = &system->cell_work[thread];
+  int cell = batch->cells[index];
+  double *block = stiffness_block(&system->matrices, cell);
+  if (terms->conductivity || terms->velocity)
+    batch_pick_cell(batch, index, 1, terms->weights, work->weights);
+  if (terms->conductivity)
+    element_add_diffusion(&system->element, system->space, cell,
+                          cell_conductivity(system, batch, index, terms->conductivity, work),
+                          weak_gradient_of(system, cell), stabilizer, work, block);
+  if (terms->weighted_sink)
+    add_sink(system, batch, index, terms->weighted_sink, work);
+  return !terms->velocity ||
+         convection_add(system->space, cell, terms->velocity, job->frequency == ONCE ? 0 : system->time,
+                        thread, work, block, error);
+}
+
+static bool assemble_batch(void *context, int index, int thread, Error *error) {
+  const Job *job = context;
+  const System *system = job->system;
+  const Batch *batch = &system->space->batches[index];
+  const CellWork *work = &system->cell_work[thread];
+  BatchTerms terms;
+  TRY(evaluate_terms(job, index, thread, &terms, error));
+  for (int c = 0; c < batch->cell_count; c++) {
+    int cell = batch->cells[c], n = local_size(&system->matrices, cell);
+    element_weak_operators(&system->element, system->space, cell, work, weak_gradient_of(system, cell));
+    TRY(add_terms(job, batch, c, &terms, work->stabilizer, thread, error));
+    if (system->variations[batch->region].frequency != ONCE)
+      dense_copy(times(n, n), stiffness_block(&system->matrices, cell), system->kept[cell]);
+    if (system->variations[batch->region].diffusion)
+      dense_copy(times(n, n), work->stabilizer, system->kept[cell] + n * n);
+  }
+  return true;
+}
+
+static bool update_batch(void *context, int index, int thread, Error *error) {
+  const Job *job = context;
+  const System *system = job->system;
+  const Batch *batch = &system->space->batches[index];
+  if (system->variations[batch->region].frequency != job->frequency)
+    return true;
+  BatchTerms terms;
+  TRY(evaluate_terms(job, index, thread, &terms, error));
+  for (int c = 0; c < batch->cell_count; c++) {
+    int cell = batch->cells[c], n = local_size(&system->matrices, cell);
+    int rows =
+        terms.conductivity || terms.velocity ? n : system->space->size; /* the sink's rows come first */
+    dense_copy(times(rows, n), system->kept[cell], stiffness_block(&system->matrices, cell));
+    TRY(add_terms(job, batch, c, &terms, system->kept[cell] + n * n, thread, error));
+  }
+  return true;
+}
+
+static bool allocate_kept(System *system) {
+  TRY(system->kept = POOL_NEW(&system->pool, double *, system->mesh->cell_count));
+  for (int cell = 0; cell < system->mesh->cell_count; cell++) {
+    const Variation *varies = &system->variations[system->mesh->cell_to_region[cell]];
+    int n = local_size(&system->matrices, cell);
+    if (varies->frequency != ONCE)
+      TRY(system->kept[cell] = POOL_NEW(&system->pool, double, (1 + varies->diffusion) * n * n));
+  }
+  return true;
+}
+
+bool cell_terms_assemble(System *system, Error *error) {
+  if (system->varies && !allocate_kept(system))
+    return FAIL_MEMORY(error);
+  const Space *space = system->space;
+  return parallel_for(space->batch_count, space->threads, assemble_batch, &(Job){.system = system}, error);
+}
+
+bool cell_terms_update(System *system, Frequency frequency, const double *u, double *load, Error *error) {
+  const Space *space = system->space;
+  return parallel_for(space->batch_count, space->threads, update_batch, &(Job){system, frequency, u, load},
+                      error);
+}

@@ -1,0 +1,109 @@
+/* |||e|||^2 = (k grad_w e, grad_w e) + s(e, e) for e = Q_h u - u_h, the norm in which the method is analysed.
+ */
+#include <math.h>
+
+#include "base/parallel.h"
+#include "method/wg/parts.h"
+
+typedef struct {
+  const System *system;
+  double t;
+  const double *u;
+  CellData exact;
+  double *projection; /* Q_0 u */
+  double *squares;    /* by batch */
+  double *blocks;     /* for each thread, a weak gradient and a cell's matrix */
+  size_t block_size;
+} Job;
+
+/* local -= Q_b u on each face, with u from the cell's own side. */
+static bool subtract_face_projections(const Job *job, int cell, int thread, double *local, Error *error) {
+  const Space *space = job->system->space;
+  const Mesh *mesh = space->mesh;
+  int nf = space->face_size;
+  for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
+    int face = mesh_cell_faces(mesh, cell)[i];
+    if (mesh->face_to_boundary[face] == MESH_AXIS)
+      continue;
+    FacePoints points;
+    double moments[FACE_MAX_SIZE * FACE_MAX_POINTS], inverse[FACE_MAX_SIZE * FACE_MAX_SIZE],
+        tested[FACE_MAX_SIZE];
+    space_face_points(space, face, 0, &points);
+    space_face_projection(space, &points, moments, inverse);
+    const double *values = evaluator_run(&job->exact.by_region[mesh->cell_to_region[cell]],
+                                         (Points){.count = points.count, .position = points.position},
+                                         (PointState){.t = job->t}, thread, error);
+    TRY(values);
+    dense_product(nf, 1, points.count, moments, values, tested);
+    dense_add_product(nf, 1, nf, -1, inverse, tested, local + space->size + i * nf);
+  }
+  return true;
+}
+
+static double cell_energy(const Job *job, const Batch *batch, int index, const double *conductivity,
+                          const double *e, int thread) {
+  const System *system = job->system;
+  const CellWork *work = &system->cell_work[thread];
+  int cell = batch->cells[index], n = local_size(&system->matrices, cell);
+  double *matrix = job->blocks + (size_t)thread * job->block_size, *gradient = matrix + n * n;
+  double product[LOCAL_MAX_SIZE];
+  Batch single = space_single_batch(system->space, &cell);
+  element_weak_operators(&system->element, system->space, cell, work, gradient);
+  batch_weights(system->space, &single, work->weights);
+  dense_zero(times(n, n), matrix);
+  element_add_diffusion(&system->element, system->space, cell,
+                        cell_conductivity(system, batch, index, conductivity, work), gradient,
+                        work->stabilizer, work, matrix);
+  dense_product(n, 1, n, matrix, e, product);
+  return dense_dot((size_t)n, e, product);
+}
+
+static bool batch_energy(void *context, int index, int thread, Error *error) {
+  const Job *job = context;
+  const System *system = job->system;
+  const Batch *batch = &system->space->batches[index];
+  PointState state =
+      batch_state(system, batch, system->conductivity.by_region[batch->region].uses, job->t, job->u, thread);
+  const double *conductivity = material_run_positive(&system->conductivity, index, state, thread, error);
+  TRY(conductivity);
+  for (int c = 0; c < batch->cell_count; c++) {
+    int cell = batch->cells[c], n0 = system->space->size;
+    double e[LOCAL_MAX_SIZE];
+    local_state(system, job->u, cell, e);
+    dense_axpy((size_t)n0, -1, job->projection + times(cell, n0), e);
+    TRY(subtract_face_projections(job, cell, thread, e, error));
+    job->squares[index] += cell_energy(job, batch, c, conductivity, e, thread);
+  }
+  return true;
+}
+
+static bool measure(Pool *pool, Job *job, double *square, Error *error) {
+  const System *system = job->system;
+  const Space *space = system->space;
+  for (int cell = 0; cell < system->mesh->cell_count; cell++) {
+    int n = local_size(&system->matrices, cell);
+    size_t size = times(n, n + space->dimension * space->gradient_size);
+    job->block_size = size > job->block_size ? size : job->block_size;
+  }
+  job->blocks = POOL_NEW(pool, double, (size_t)space->threads * job->block_size);
+  job->projection = POOL_NEW(pool, double, cell_unknown_count(&system->matrices));
+  job->squares = POOL_NEW(pool, double, space->batch_count);
+  TRY(cell_data_create(pool, space, system->problem->region_count, &job->exact, error));
+  for (int r = 0; r < system->problem->region_count; r++)
+    TRY(cell_data_set(pool, &job->exact, r, &system->problem->regions[r].exact, 1, error));
+  TRY(cell_data_project(&job->exact, job->t, job->projection, error));
+  TRY(parallel_for(space->batch_count, space->threads, batch_energy, job, error));
+  for (int i = 0; i < space->batch_count; i++)
+    *square += job->squares[i];
+  return true;
+}
+
+bool system_energy_error(const System *system, double t, const double *u, Norms *norms, Error *error) {
+  Pool pool = {0};
+  double square = 0;
+  bool ok = measure(&pool, &(Job){.system = system, .t = t, .u = u}, &square, error);
+  pool_free(&pool);
+  norms_add(norms, (Norm){"energy", "energy norm of Q_h u - u_h", sqrt(fmax(square, 0)),
+                          system->element.orders.gradient});
+  return ok;
+}

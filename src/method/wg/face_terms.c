@@ -1,0 +1,223 @@
+/* Sorts the boundary and interface faces into sets with the same data, and compiles each set's terms. */
+#include "method/wg/face_terms.h"
+
+#include <stdlib.h>
+
+#include "method/anchor.h"
+
+enum { KEY_INTERFACE, KEY_BOUNDARY, KEY_REGION, KEY_CURVED, KEY_FACE, KEY_COUNT };
+
+typedef struct {
+  int keys[KEY_COUNT];
+  int side;
+} Entry;
+
+typedef struct {
+  System *system;
+  size_t term_capacity;
+  const Entry *entries; /* of the current set */
+  int count;
+} Builder;
+
+static int compare_keys(const Entry *a, const Entry *b, int key_count) {
+  for (int i = 0; i < key_count; i++)
+    if (a->keys[i] != b->keys[i])
+      return a->keys[i] < b->keys[i] ? -1 : 1;
+  return 0;
+}
+
+static int compare_entries(const void *a, const void *b) {
+  return compare_keys(a, b, KEY_COUNT);
+}
+
+static bool has_data(const Mesh *mesh, int face) {
+  const int *regions = mesh->face_to_region + 2 * (size_t)face;
+  return regions[0] != regions[1] && mesh->face_to_boundary[face] != MESH_AXIS;
+}
+
+static bool describe_face(System *system, int face, Entry *entry, Error *error) {
+  const Mesh *mesh = system->mesh;
+  const int *regions = mesh->face_to_region + 2 * (size_t)face;
+  *entry = (Entry){{-1, mesh->face_to_boundary[face], regions[0], mesh_face_is_curved(mesh, face), face}, 0};
+  if (regions[1] == MESH_NONE) {
+    system->boundary_faces[system->boundary_face_count++] = face;
+    return true;
+  }
+  TRY(problem_interface(system->problem, regions[0], regions[1], &entry->keys[KEY_INTERFACE], error));
+  entry->keys[KEY_REGION] = system->problem->interfaces[entry->keys[KEY_INTERFACE]].regions[0];
+  entry->side = entry->keys[KEY_REGION] != regions[0];
+  return true;
+}
+
+static bool place_points(System *system, FaceTerm *term) {
+  Pool *pool = &system->pool;
+  const Space *space = system->space;
+  int nf = space->face_size, q = term->face_points, count = term->face_count * q;
+  double *position = POOL_NEW(pool, double, 3 * count), *normal = POOL_NEW(pool, double, 3 * count);
+  double *cache = POOL_NEW(pool, double, times(term->evaluator.cache_width, count));
+  term->moments = POOL_NEW(pool, double, times(nf, count));
+  term->inverse_grams = POOL_NEW(pool, double, times(term->face_count, nf * nf));
+  term->u = POOL_NEW(pool, double, count);
+  term->loads = POOL_NEW(pool, double, times(term->face_count, 2 * nf));
+  TRY(!pool->failed);
+  for (int f = 0; f < term->face_count; f++) {
+    FacePoints points;
+    space_face_points(space, term->faces[f].face, term->faces[f].side, &points);
+    space_face_projection(space, &points, term->moments + times(f, nf * q),
+                          term->inverse_grams + times(f, nf * nf));
+    term->basis = points.basis;
+    for (int a = 0; a < 3; a++) {
+      dense_copy((size_t)q, points.position + a * q, position + a * count + f * q);
+      dense_copy((size_t)q, points.normal + a * q, normal + a * count + f * q);
+    }
+  }
+  term->points = (Points){count, position, normal, cache};
+  evaluator_prepare(&term->evaluator, term->points, 0, cache);
+  return true;
+}
+
+/* In a part of a mesh, a term goes with the cell it acts on: side B's for a jump, and otherwise side A's. */
+static void choose_faces(const Builder *builder, FaceTerm *term) {
+  for (int i = 0; i < builder->count; i++) {
+    OrientedFace at = {builder->entries[i].keys[KEY_FACE], builder->entries[i].side};
+    size_t side = (size_t)(at.side ^ (term->kind == TERM_JUMP));
+    if (builder->system->mesh->face_to_cell[2 * (size_t)at.face + side] != MESH_NONE)
+      term->faces[term->face_count++] = at;
+  }
+}
+
+static void claim_lifts(System *system, FaceTerm *term) {
+  term->first_lift = system->lift_count;
+  for (int f = 0; f < term->face_count; f++) {
+    system->face_lift[term->faces[f].face] = system->lift_count;
+    system->lifts[system->lift_count++] =
+        (Lift){term->faces[f].face, term->faces[f].side ^ (term->kind == TERM_JUMP)};
+  }
+}
+
+static void claim_links(System *system, FaceTerm *term) {
+  CellMatrices *m = &system->matrices;
+  term->first_link = m->link_count;
+  for (int f = 0; f < term->face_count; f++, m->link_count++) {
+    m->link_traces[2 * m->link_count] = trace_of(system, term->faces[f], 0);
+    m->link_traces[2 * m->link_count + 1] =
+        term->kind == TERM_CONTACT ? trace_of(system, term->faces[f], 1) : NO_TRACE;
+  }
+}
+
+/* Whether A changes with the term: through u, or through the data of its links. */
+static bool varies_matrix(const FaceTerm *term) {
+  unsigned uses = term->evaluator.uses & USES_U;
+  for (int row = 1; row < (term->kind == TERM_BOUNDARY ? 3 : term->kind == TERM_CONTACT ? 2 : 0); row++)
+    uses |= formula_uses(term->evaluator.data[row].formula) & USES_T;
+  return uses;
+}
+
+static bool add_term(Builder *builder, TermKind kind, const Datum *data, int data_count, Error *error) {
+  System *system = builder->system;
+  FaceTerm term = {.kind = kind, .first_lift = -1, .first_link = -1};
+  term.face_points = system->space->recipe.face_rules[builder->entries->keys[KEY_CURVED]].count;
+  term.faces = POOL_NEW(&system->pool, OrientedFace, builder->count);
+  FaceTerm *terms = pool_reserve(&system->pool, system->terms, &builder->term_capacity,
+                                 (size_t)system->term_count + 1, sizeof term);
+  if (system->pool.failed)
+    return FAIL_MEMORY(error);
+  system->terms = terms;
+  choose_faces(builder, &term);
+  TRY(evaluator_create(&system->pool, data, data_count, term.face_count * term.face_points, 1,
+                       &term.evaluator, error));
+  if (!place_points(system, &term))
+    return FAIL_MEMORY(error);
+  term.evaluator.unchecked = data_count == 4;
+  term.frequency = frequency_of(term.evaluator.uses);
+  system->varies |= varies_matrix(&term);
+  if (kind == TERM_VALUE || kind == TERM_JUMP)
+    claim_lifts(system, &term);
+  else if (kind != TERM_RELEASE)
+    claim_links(system, &term);
+  terms[system->term_count++] = term;
+  return true;
+}
+
+static bool add_unless_zero(Builder *builder, TermKind kind, const Datum *datum, Error *error) {
+  return formula_is_zero(datum->formula) || add_term(builder, kind, datum, 1, error);
+}
+
+static bool add_interface_terms(Builder *builder, const Interface *interface, Error *error) {
+  if (interface->conductance.formula)
+    return add_term(builder, TERM_CONTACT,
+                    (Datum[]){interface->flux_jump, interface->conductance, interface->jump}, 3, error);
+  return add_unless_zero(builder, TERM_JUMP, &interface->jump, error) &&
+         add_unless_zero(builder, TERM_RELEASE, &interface->flux_jump, error);
+}
+
+/* velocity . n: boundary conditions are on the conducted heat, so the flow takes its own heat along. */
+static Datum outflow_of(FormulaStore *store, const Region *region) {
+  Datum outflow = region->velocity[0];
+  outflow.formula = formula_number(store, 0);
+  for (int a = 0; a < 3; a++)
+    outflow.formula = formula_add(store, outflow.formula,
+                                  formula_multiply(store, region->velocity[a].formula,
+                                                   formula_variable(store, (Variable)(VARIABLE_NX + a))));
+  return outflow;
+}
+
+static bool add_boundary_terms(Builder *builder, Error *error) {
+  const Problem *problem = builder->system->problem;
+  const int *keys = builder->entries->keys;
+  const Datum *value = prescribed_value(problem, builder->system->mesh, keys[KEY_FACE]);
+  if (value)
+    return add_unless_zero(builder, TERM_VALUE, value, error);
+  const Region *region = &problem->regions[keys[KEY_REGION]];
+  if (keys[KEY_BOUNDARY] == MESH_NONE && !region->has_velocity)
+    return true;
+  Datum zero = {formula_number(problem->formulas, 0), "the insulated boundary", NO_ORIGIN};
+  Datum data[4] = {zero, zero, outflow_of(problem->formulas, region)};
+  bool nonlinear = false;
+  if (keys[KEY_BOUNDARY] != MESH_NONE) {
+    data[0] = problem->boundaries[keys[KEY_BOUNDARY]].supply;
+    data[1] = problem->boundaries[keys[KEY_BOUNDARY]].transfer;
+    nonlinear = (formula_uses(data[0].formula) | formula_uses(data[1].formula)) & USES_U;
+  }
+  if (nonlinear)
+    data[3] = loss_slope(problem->formulas, &data[1], &data[0]);
+  return add_term(builder, TERM_BOUNDARY, data, 3 + nonlinear, error);
+}
+
+static bool build(System *system, Pool *scratch, Error *error) {
+  const Mesh *mesh = system->mesh;
+  int count = 0;
+  for (int face = 0; face < mesh->face_count; face++)
+    count += has_data(mesh, face);
+  Entry *entries = POOL_NEW(scratch, Entry, count);
+  system->boundary_faces = POOL_NEW(&system->pool, int, count);
+  system->face_lift = POOL_NEW(&system->pool, int, mesh->face_count);
+  system->lifts = POOL_NEW(&system->pool, Lift, count);
+  system->lift_values = POOL_NEW(&system->pool, double, times(count, system->space->face_size));
+  system->matrices.link_traces = POOL_NEW(&system->pool, int, 2 * count);
+  if (!entries || system->pool.failed)
+    return FAIL_MEMORY(error);
+  for (int face = 0, next = 0; face < mesh->face_count; face++) {
+    system->face_lift[face] = -1;
+    TRY(!has_data(mesh, face) || describe_face(system, face, &entries[next++], error));
+  }
+  qsort(entries, (size_t)count, sizeof *entries, compare_entries);
+  Builder builder = {.system = system};
+  for (int first = 0; first < count; first += builder.count) {
+    builder.entries = entries + first;
+    for (builder.count = 1; first + builder.count < count; builder.count++)
+      if (compare_keys(builder.entries, builder.entries + builder.count, KEY_FACE))
+        break;
+    int interface = builder.entries->keys[KEY_INTERFACE];
+    TRY(interface < 0 ? add_boundary_terms(&builder, error)
+                      : add_interface_terms(&builder, &system->problem->interfaces[interface], error));
+  }
+  return true;
+}
+
+bool face_terms_create(System *system, Error *error) {
+  Pool scratch = {0};
+  bool ok = build(system, &scratch, error);
+  pool_free(&scratch);
+  return ok;
+}
