@@ -1,0 +1,83 @@
+#include "time/stage.h"
+
+#include <math.h>
+
+#include "time/iteration.h"
+
+bool stage_solver_create(Pool *pool, System *system, const SparseOptions *options, StageSolver *solver,
+                         Error *error) {
+  solver->system = system;
+  solver->matrices = system_matrices(system);
+  solver->work = POOL_NEW(pool, double, unknown_count(solver->matrices));
+  if (!solver->work)
+    return FAIL_MEMORY(error);
+  TRY(factors_create(solver->matrices, options, &solver->factors, error));
+  return !system_varies(system) || iteration_create(solver, &solver->iteration, error);
+}
+
+void stage_solver_free(StageSolver *solver) {
+  iteration_free(solver->iteration);
+  factors_free(&solver->factors);
+}
+
+bool stage_residual(const StageSolver *solver, double t, const double *u, double *r, Error *error) {
+  TRY(system_load(solver->system, t, u, r, error));
+  cell_matrices_subtract_product(solver->matrices, u, r);
+  return true;
+}
+
+bool stage_heating(const StageSolver *solver, const Stage *stage, const double *u, double *change,
+                   double *heating, Error *error) {
+  size_t count = cell_unknown_count(solver->matrices);
+  if (!system_capacity_uses(solver->system)) {
+    cell_matrices_mass_rate(solver->matrices, stage->sigma, u, stage->base, stage->known, heating);
+    return true;
+  }
+  for (size_t i = 0; i < count; i++)
+    change[i] = u[i] - stage->base[i];
+  TRY(system_storage(solver->system, stage->capacity_time, stage->secant ? stage->base : u, u, change,
+                     solver->work, error));
+  for (size_t i = 0; i < count; i++)
+    heating[i] = stage->sigma * solver->work[i] - (stage->known ? stage->known[i] : 0);
+  return true;
+}
+
+/* (sigma M + A) u = F + sigma M base + known. */
+static bool solve_linear(StageSolver *solver, const Stage *stage, double *u, double *heating, Error *error) {
+  TRY(system_load(solver->system, stage->t, NULL, u, error));
+  const Factor *factor = factors_get(&solver->factors, stage->sigma, error);
+  TRY(factor);
+  if (stage->sigma > 0)
+    cell_matrices_add_history(solver->matrices, stage->sigma, stage->base, stage->known, u);
+  TRY(condensed_solve(factor->condensed, u, error));
+  return !heating || stage_heating(solver, stage, u, NULL, heating, error);
+}
+
+bool stage_solve(StageSolver *solver, const Stage *stage, double *u, double *heating, Error *error) {
+  return solver->iteration ? iteration_solve(solver->iteration, stage, u, heating, error)
+                           : solve_linear(solver, stage, u, heating, error);
+}
+
+/* Whether every trace's residual is rounding noise, as for a body that starts at rest. */
+static bool traces_are_settled(const StageSolver *solver, const double *u, const double *r) {
+  double least = 0, greatest = 0;
+  size_t count = unknown_count(solver->matrices);
+  dense_widen_range(count, u, &least, &greatest);
+  cell_matrices_diagonal(solver->matrices, solver->work);
+  for (size_t i = cell_unknown_count(solver->matrices); i < count; i++)
+    if (!(fabs(r[i]) <= 1e-13 * fmax(-least, greatest) * fabs(solver->work[i]) + 1e-80))
+      return false;
+  return true;
+}
+
+bool stage_settle_traces(StageSolver *solver, double t, double *u, double *scratch, Error *error) {
+  TRY(stage_residual(solver, t, u, scratch, error));
+  if (traces_are_settled(solver, u, scratch))
+    return true;
+  if (solver->iteration)
+    return iteration_solve(solver->iteration, &(Stage){.t = t, .sigma = INFINITY}, u, NULL, error);
+  const Factor *factor = factors_get(&solver->factors, INFINITY, error);
+  TRY(factor && condensed_solve(factor->condensed, scratch, error));
+  dense_axpy(unknown_count(solver->matrices), 1, scratch, u);
+  return true;
+}

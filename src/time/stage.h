@@ -1,0 +1,55 @@
+/* One implicit solve, from which every scheme is built:
+ *
+ *   sigma storage(U - base) - known = F(t) - A U     on the cells,
+ *                                 0 = F(t) - A U     on the traces.
+ *
+ * The left side is the stage's `heating`, M u'. For a fixed capacity, storage is M. */
+#ifndef WGHEAT_TIME_STAGE_H
+#define WGHEAT_TIME_STAGE_H
+
+#include "method/system.h"
+#include "time/factors.h"
+
+typedef struct {
+  double t;
+  double sigma;         /* 0 for a steady state; INFINITY holds the cells and solves for the traces alone */
+  const double *base;   /* cell unknowns */
+  const double *known;  /* cell moments, or NULL */
+  double capacity_time; /* a capacity that varies is taken at this time, */
+  bool secant;          /* and averaged from base to U, or else taken at U */
+} Stage;
+
+typedef struct Iteration Iteration;
+
+typedef struct {
+  System *system;
+  const CellMatrices *matrices;
+  Factors factors;
+  Iteration *iteration; /* for a system that varies */
+  double *work;         /* a whole vector, for anyone between calls */
+  long iterations;      /* nonlinear ones, in all */
+} StageSolver;
+
+/* Starts from zero; stage_solver_free is due even after a failure. */
+bool stage_solver_create(Pool *pool, System *system, const SparseOptions *options, StageSolver *solver,
+                         Error *error);
+void stage_solver_free(StageSolver *solver);
+
+/* Solves for u, which must not be `base`, and leaves the system at that state. For a system that varies, u
+ * comes in as the first guess. `heating` may be NULL or stage->known, and is written only on success. */
+bool stage_solve(StageSolver *solver, const Stage *stage, double *u, double *heating, Error *error);
+
+/* r = F(t) - A u. */
+bool stage_residual(const StageSolver *solver, double t, const double *u, double *r, Error *error);
+
+/* Makes the traces of u consistent with its cells at time t. `scratch` is a whole vector. */
+bool stage_settle_traces(StageSolver *solver, double t, double *u, double *scratch, Error *error);
+
+/* The steady state at t = 0. u comes in as the first guess. `scratch` is a whole vector. */
+bool stage_solve_steady(StageSolver *solver, double *u, double *scratch, Error *error);
+
+/* The stage's left side at u. `change` is scratch for the cell unknowns. */
+bool stage_heating(const StageSolver *solver, const Stage *stage, const double *u, double *change,
+                   double *heating, Error *error);
+
+#endif

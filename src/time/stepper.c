@@ -1,0 +1,172 @@
+#include "time/stepper.h"
+
+#include <math.h>
+
+#include "time/schemes.h"
+
+enum { MOST_HALVINGS = 12 };
+
+static bool allocate(Stepper *stepper) {
+  Pool *pool = &stepper->pool;
+  const CellMatrices *m = system_matrices(stepper->system);
+  int rate_count = system_heat_rate_count(stepper->system);
+  stepper->u = POOL_NEW(pool, double, unknown_count(m));
+  stepper->next = POOL_NEW(pool, double, unknown_count(m));
+  stepper->heating = POOL_NEW(pool, double, cell_unknown_count(m));
+  stepper->stage_rates = POOL_NEW(pool, double, SDIRK_STAGES *rate_count);
+  for (int i = 0; i < SDIRK_STAGES && stepper->problem->time.scheme == SCHEME_SDIRK4; i++)
+    stepper->stage_vectors[i] = POOL_NEW(pool, double, cell_unknown_count(m));
+  for (int i = 0; i < PAST_STATES && system_varies(stepper->system); i++)
+    stepper->past.states[i] = POOL_NEW(pool, double, unknown_count(m));
+  return ledger_create(pool, rate_count, &stepper->ledger);
+}
+
+static bool build(Stepper *stepper, Error *error) {
+  const Problem *problem = stepper->problem;
+  SparseOptions options = {problem->method.solver, problem->method.solver_origin, problem->dimension,
+                           system_space(stepper->system)->threads};
+  if (problem->time.transient && (problem->time.scheme == SCHEME_CVODE || problem->time.scheme == SCHEME_IDA))
+    return FAIL_INPUT(error, problem->time.scheme_origin,
+                      "the scheme %s is not built yet; use crank-nicolson",
+                      scheme_name(problem->time.scheme));
+  if (!allocate(stepper))
+    return FAIL_MEMORY(error);
+  if (problem->time.transient)
+    TRY(schedule_create(&stepper->pool, problem, &stepper->schedule, error));
+  return stage_solver_create(&stepper->pool, stepper->system, &options, &stepper->solver, error);
+}
+
+bool stepper_create(const Problem *problem, System *system, Stepper **result, Error *error) {
+  Stepper *stepper = POOL_OWNER(Stepper);
+  if (!stepper)
+    return FAIL_MEMORY(error);
+  stepper->problem = problem;
+  stepper->system = system;
+  if (!build(stepper, error)) {
+    stepper_free(stepper);
+    return false;
+  }
+  *result = stepper;
+  return true;
+}
+
+void stepper_free(Stepper *stepper) {
+  if (!stepper)
+    return;
+  stage_solver_free(&stepper->solver);
+  pool_free(&stepper->pool);
+}
+
+static int count_steady_starts(const Problem *problem) {
+  int count = 0;
+  for (int r = 0; r < problem->region_count; r++)
+    count += !problem->time.transient || problem->regions[r].starts_steady;
+  return count;
+}
+
+static bool find_first_state(Stepper *stepper, Error *error) {
+  StageSolver *solver = &stepper->solver;
+  int steady = count_steady_starts(stepper->problem);
+  TRY(system_initial_state(stepper->system, stepper->u, error));
+  dense_copy(cell_unknown_count(solver->matrices), stepper->u, stepper->heating);
+  if (steady)
+    TRY(stage_solve_steady(solver, stepper->u, stepper->next, error));
+  if (steady == stepper->problem->region_count)
+    return true;
+  system_keep_given_initial(stepper->system, stepper->heating, stepper->u);
+  TRY(stage_settle_traces(solver, 0, stepper->u, stepper->next, error));
+  factors_drop(&solver->factors, INFINITY);
+  return true;
+}
+
+static bool check_finite(const Stepper *stepper, double sum, Error *error) {
+  if (isfinite(sum))
+    return true;
+  return FAIL_RUN(error,
+                  "the solution is not finite at t = %.10g; look for data near 1e308, or for growth "
+                  "without bound from a negative reaction",
+                  stepper->time);
+}
+
+bool stepper_start(Stepper *stepper, Error *error) {
+  TRY(find_first_state(stepper, error));
+  system_heat_rates(stepper->system, stepper->u, stepper->ledger.rates);
+  TRY(system_update_mass(stepper->system, 0, stepper->u, error));
+  stepper->ledger.initial_content = system_heat_content(stepper->system, stepper->u);
+  system_accept(stepper->system, 0, stepper->u);
+  return check_finite(stepper, stepper->ledger.initial_content, error);
+}
+
+bool stepper_finished(const Stepper *stepper) {
+  return stepper->position.taken == stepper->schedule.step_count;
+}
+
+/* A step whose iteration fails is taken as two halves, and so on. */
+static bool take_or_shorten(Stepper *stepper, SchemeStep *scheme, const Step *step, int halvings,
+                            Error *error) {
+  if (scheme(stepper, step, error))
+    return true;
+  if (!stepper->solver.iteration || error->kind != ERROR_RUN)
+    return false;
+  if (halvings == MOST_HALVINGS) {
+    error_append(error, ". Shortening the step to %.3g did not help", step->length);
+    return false;
+  }
+  stepper->shortened_steps++;
+  stepper->past.count = 0;
+  Step first = step_half(step, 0), second = step_half(step, 1);
+  return take_or_shorten(stepper, scheme, &first, halvings + 1, error) &&
+         take_or_shorten(stepper, scheme, &second, halvings + 1, error);
+}
+
+/* Backward Euler half steps damp what Crank-Nicolson would let ring, and share its matrix. The other schemes
+ * are L-stable, and damp by themselves. */
+static bool take_step(Stepper *stepper, const Step *step, Error *error) {
+  Scheme scheme = stepper->problem->time.scheme;
+  if (scheme == SCHEME_CRANK_NICOLSON && step->damped) {
+    Step first = step_half(step, 0), second = step_half(step, 1);
+    return take_or_shorten(stepper, backward_euler_step, &first, 0, error) &&
+           take_or_shorten(stepper, backward_euler_step, &second, 0, error);
+  }
+  SchemeStep *one_step = scheme == SCHEME_SDIRK4           ? sdirk4_step
+                         : scheme == SCHEME_BACKWARD_EULER ? backward_euler_step
+                                                           : crank_nicolson_step;
+  return take_or_shorten(stepper, one_step, step, 0, error);
+}
+
+bool stepper_advance(Stepper *stepper, Error *error) {
+  SchedulePosition position = stepper->position;
+  Step step = schedule_next(&stepper->schedule, &position);
+  if (step.after_switch) {
+    stepper->heating_known = false;
+    stepper->past.count = 0;
+  }
+  TRY(take_step(stepper, &step, error));
+  stepper->position = position;
+  Ledger *ledger = &stepper->ledger;
+  if (!system_capacity_uses(stepper->system))
+    ledger->stored = system_heat_content(stepper->system, stepper->u) - ledger->initial_content;
+  return check_finite(stepper, ledger->stored, error);
+}
+
+void stepper_archive(Stepper *stepper, Archive *archive) {
+  const CellMatrices *m = stepper->solver.matrices;
+  size_t taken = (size_t)stepper->position.taken;
+  archive_count(archive, &taken, (size_t)stepper->schedule.step_count);
+  while ((size_t)stepper->position.taken < taken)
+    schedule_next(&stepper->schedule, &stepper->position);
+  stepper->time = stepper->position.time;
+  archive_double(archive, &stepper->data_time);
+  archive_doubles(archive, stepper->u, unknown_count(m));
+  archive_doubles(archive, stepper->heating, cell_unknown_count(m));
+  archive_bool(archive, &stepper->heating_known);
+  archive_int(archive, &stepper->shortened_steps);
+  archive_int(archive, &stepper->solver.factors.count);
+  archive_long(archive, &stepper->solver.iterations);
+  ledger_archive(&stepper->ledger, archive);
+  system_archive(stepper->system, archive);
+}
+
+bool stepper_resume(Stepper *stepper, Error *error) {
+  return system_load(stepper->system, stepper->data_time, stepper->u, stepper->next, error);
+}

@@ -1,0 +1,54 @@
+/* Carries a system through a run, one step of the schedule at a time. A steady problem has no steps. */
+#ifndef WGHEAT_TIME_STEPPER_H
+#define WGHEAT_TIME_STEPPER_H
+
+#include "time/ledger.h"
+#include "time/schedule.h"
+#include "time/stage.h"
+
+enum { SDIRK_STAGES = 5, PAST_STATES = 2 };
+
+/* The states before u, from which nonlinear iterations get their first guess. */
+typedef struct {
+  int count;
+  double times[PAST_STATES];
+  double *states[PAST_STATES];
+} Past;
+
+typedef struct {
+  Pool pool;
+  const Problem *problem;
+  System *system;
+  StageSolver solver;
+  Schedule schedule;
+  SchedulePosition position;
+  Ledger ledger;
+
+  double *u;        /* the state; the pointer changes with each step */
+  double time;      /* of u */
+  double data_time; /* at which u saw the data: just before `time` if they switch there */
+  double *heating;  /* M u' at that state, on the cells */
+  bool heating_known;
+  int shortened_steps;
+
+  double *next;                        /* a whole vector */
+  double *stage_rates;                 /* SDIRK_STAGES rows of the ledger's count */
+  double *stage_vectors[SDIRK_STAGES]; /* cell unknowns, for sdirk4 */
+  Past past;
+} Stepper;
+
+/* Borrows the problem and the system. */
+bool stepper_create(const Problem *problem, System *system, Stepper **stepper, Error *error);
+void stepper_free(Stepper *stepper);
+
+/* Finds the state at t = 0, with consistent traces; or the steady state. */
+bool stepper_start(Stepper *stepper, Error *error);
+
+bool stepper_finished(const Stepper *stepper);
+bool stepper_advance(Stepper *stepper, Error *error);
+
+/* After loading, call stepper_resume in place of stepper_start. */
+void stepper_archive(Stepper *stepper, Archive *archive);
+bool stepper_resume(Stepper *stepper, Error *error);
+
+#endif
