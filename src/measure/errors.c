@@ -1,0 +1,130 @@
+#include "measure/errors.h"
+
+#include <math.h>
+
+#include "base/parallel.h"
+#include "base/simd.h"
+
+enum { SUM_L2, SUM_H1, SUM_GRADIENT, SUM_PROJECTION, LARGEST, SUM_COUNT };
+enum { ROW_WEIGHTS, ROW_COMPUTED, ROW_COUNT = ROW_COMPUTED + 3 };
+
+typedef struct {
+  const ErrorMeter *meter;
+  const double *values;
+  double t;
+  const double *gradient, *projection; /* NULL when only L2 and H1 are wanted */
+} Job;
+
+bool error_meter_create(Pool *pool, const Problem *problem, const Space *space, ErrorMeter *meter,
+                        Error *error) {
+  *meter = (ErrorMeter){.space = space,
+                        .scratch = batch_scratch_create(pool, space, ROW_COUNT),
+                        .partial = POOL_NEW(pool, double, times(space->batch_count, SUM_COUNT))};
+  TRY(cell_data_create(pool, space, problem->region_count, &meter->exact, error));
+  for (int r = 0; r < problem->region_count; r++) {
+    const Region *region = &problem->regions[r];
+    Datum data[] = {region->exact, region->exact_gradient[0], region->exact_gradient[1],
+                    region->exact_gradient[2]};
+    TRY(cell_data_set(pool, &meter->exact, r, data, 1 + space->dimension, error));
+  }
+  bool often = problem->time.transient && problem->output.errors_every_step;
+  return !often || cell_data_keep(pool, &meter->exact, USES_POSITION, error);
+}
+
+VECTOR_KERNEL static double squared_distance(int rows, int count, const double *weights, const double *a,
+                                             const double *b) {
+  double sum = 0;
+  for (int row = 0; row < rows; row++, a += count, b += count) {
+#pragma omp simd reduction(+ : sum)
+    for (int q = 0; q < count; q++)
+      sum += weights[q] * (a[q] - b[q]) * (a[q] - b[q]);
+  }
+  return sum;
+}
+
+/* Overwrites `exact`. */
+static void measure_more(const Job *job, const Batch *batch, const double *weights, double *exact,
+                         double *computed, double *sums) {
+  const Space *space = job->meter->space;
+  int count = batch->point_count;
+  for (int a = 0; a < space->dimension; a++)
+    batch_evaluate(batch, gradient_component(space, job->gradient, a), computed + a * count);
+  sums[SUM_GRADIENT] = squared_distance(space->dimension, count, weights, exact + count, computed);
+  batch_evaluate(batch, cell_values(space, job->values), computed);
+  sums[LARGEST] = 0;
+  for (int q = 0; q < count; q++)
+    sums[LARGEST] = fmax(sums[LARGEST], fabs(computed[q] - exact[q]));
+  batch_evaluate(batch, cell_values(space, job->projection), exact);
+  sums[SUM_PROJECTION] = squared_distance(1, count, weights, exact, computed);
+}
+
+static bool measure_batch(void *context, int index, int thread, Error *error) {
+  const Job *job = context;
+  const ErrorMeter *meter = job->meter;
+  const Space *space = meter->space;
+  const Batch *batch = &space->batches[index];
+  double *exact = cell_data_run(&meter->exact, index, (PointState){.t = job->t}, thread, error);
+  TRY(exact);
+  double *weights = batch_scratch_row(&meter->scratch, thread, ROW_WEIGHTS);
+  double *computed = batch_scratch_row(&meter->scratch, thread, ROW_COMPUTED);
+  double *sums = meter->partial + times(index, SUM_COUNT);
+  batch_weights(space, batch, weights);
+  batch_evaluate(batch, cell_values(space, job->values), computed);
+  sums[SUM_L2] = squared_distance(1, batch->point_count, weights, exact, computed);
+  batch_differentiate(space, batch, job->values, computed);
+  sums[SUM_H1] =
+      squared_distance(space->dimension, batch->point_count, weights, exact + batch->point_count, computed);
+  if (job->gradient)
+    measure_more(job, batch, weights, exact, computed, sums);
+  return true;
+}
+
+/* Sums batch by batch, so that the result does not depend on the threads. */
+static bool measure(ErrorMeter *meter, Job *job, double norms[SUM_COUNT], Error *error) {
+  TRY(parallel_for(meter->space->batch_count, meter->space->threads, measure_batch, job, error));
+  dense_zero(SUM_COUNT, norms);
+  for (int i = 0; i < meter->space->batch_count; i++) {
+    const double *sums = meter->partial + times(i, SUM_COUNT);
+    for (int j = 0; j < LARGEST; j++)
+      norms[j] += sums[j];
+    norms[LARGEST] = fmax(norms[LARGEST], sums[LARGEST]);
+  }
+  for (int j = 0; j < LARGEST; j++)
+    norms[j] = sqrt(fabs(norms[j]));
+  if (!dense_is_finite(SUM_COUNT, norms))
+    return FAIL_RUN(error, "the error norms overflow at t = %.10g; rescale the exact solution", job->t);
+  meter->linf_l2 = fmax(meter->linf_l2, meter->l2 = norms[SUM_L2]);
+  meter->linf_h1 = fmax(meter->linf_h1, meter->h1 = norms[SUM_H1]);
+  return true;
+}
+
+bool error_meter_update(ErrorMeter *meter, const double *values, double t, Error *error) {
+  double norms[SUM_COUNT];
+  return measure(meter, &(Job){.meter = meter, .values = values, .t = t}, norms, error);
+}
+
+bool error_meter_norms(ErrorMeter *meter, const Solution *solution, double t, Norms *norms, Error *error) {
+  Pool pool = {0};
+  double found[SUM_COUNT];
+  double *projection = POOL_NEW(&pool, double, times(meter->space->mesh->cell_count, meter->space->size));
+  bool ok = (projection || FAIL_MEMORY(error)) && cell_data_project(&meter->exact, t, projection, error) &&
+            measure(meter, &(Job){meter, solution->values, t, solution->gradient, projection}, found, error);
+  pool_free(&pool);
+  TRY(ok);
+  const Orders *orders = &solution->orders;
+  norms_add(norms, (Norm){"l2", "L2 norm of u - u_0", found[SUM_L2], orders->l2});
+  norms_add(norms, (Norm){"h1", "broken H1 seminorm of u - u_0", found[SUM_H1], orders->h1});
+  norms_add(norms,
+            (Norm){"maximum", "largest |u - u_0| at the quadrature points", found[LARGEST], orders->maximum});
+  norms_add(norms, (Norm){"weak_gradient", "L2 norm of grad u minus the method's gradient",
+                          found[SUM_GRADIENT], orders->gradient});
+  norms_add(norms,
+            (Norm){"projection_l2", "L2 norm of Q_0 u - u_0", found[SUM_PROJECTION], orders->projection});
+  return true;
+}
+
+void error_meter_archive(ErrorMeter *meter, Archive *archive) {
+  double *members[] = {&meter->l2, &meter->h1, &meter->linf_l2, &meter->linf_h1};
+  for (int i = 0; i < 4; i++)
+    archive_double(archive, members[i]);
+}

@@ -1,0 +1,50 @@
+#include "measure/probes.h"
+
+#include <math.h>
+
+static bool report_outside(const Problem *problem, const Mesh *mesh, const Probe *probe, Error *error) {
+  if (probe->region != MESH_NONE)
+    return FAIL_INPUT(error, probe->origin,
+                      "probe '%s' lies outside region '%s'; move it, or remove its `region`", probe->name,
+                      problem->regions[probe->region].name);
+  error_set(error, ERROR_INPUT, probe->origin, "probe '%s' lies outside the domain, which spans",
+            probe->name);
+  for (int a = 0; a < mesh->dimension; a++)
+    error_append(error, "%s %c from %g to %g", a ? "," : "", 'x' + a, mesh->lower[a], mesh->upper[a]);
+  error_append(error, "; move it inside");
+  return false;
+}
+
+bool probes_create(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
+                   Probes *probes, Error *error) {
+  int count = problem->probe_count;
+  *probes = (Probes){.space = space,
+                     .count = count,
+                     .sites = POOL_NEW(pool, Site, count),
+                     .values = POOL_NEW(pool, double, count),
+                     .minima = POOL_NEW(pool, double, count)};
+  if (!dose_create(pool, problem, (size_t)count, true, &probes->dose) || pool->failed)
+    return FAIL_MEMORY(error);
+  for (int i = 0; i < count; i++) {
+    const Probe *probe = &problem->probes[i];
+    probes->minima[i] = INFINITY;
+    if (!site_find(pool, problem, space, locator, probe->at, probe->region, &probes->sites[i]))
+      return FAIL_MEMORY(error);
+    if (!probes->sites[i].cell_count)
+      return report_outside(problem, space->mesh, probe, error);
+  }
+  return true;
+}
+
+void probes_update(Probes *probes, const double *values, double length) {
+  for (int i = 0; i < probes->count; i++) {
+    probes->values[i] = site_value(&probes->sites[i], probes->space, values);
+    probes->minima[i] = fmin(probes->minima[i], probes->values[i]);
+  }
+  dose_advance(&probes->dose, 0, probes->count, probes->values, length);
+}
+
+void probes_archive(Probes *probes, Archive *archive) {
+  archive_doubles(archive, probes->minima, (size_t)probes->count);
+  dose_archive(&probes->dose, archive);
+}

@@ -1,0 +1,26 @@
+/* The scenario's probes, followed through every step. */
+#ifndef WGHEAT_MEASURE_PROBES_H
+#define WGHEAT_MEASURE_PROBES_H
+
+#include "measure/dose.h"
+#include "measure/site.h"
+
+/* Each array has an entry for each probe. */
+typedef struct {
+  const Space *space;
+  int count;
+  Site *sites;
+  double *values, *minima;
+  Dose dose; /* its peak is the maximum */
+} Probes;
+
+/* A probe outside the domain, or outside its region, is bad input. */
+bool probes_create(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
+                   Probes *probes, Error *error);
+
+/* As tracker_update. */
+void probes_update(Probes *probes, const double *values, double length);
+
+void probes_archive(Probes *probes, Archive *archive);
+
+#endif

@@ -1,0 +1,27 @@
+/* The field at one point. */
+#ifndef WGHEAT_MEASURE_SITE_H
+#define WGHEAT_MEASURE_SITE_H
+
+#include "mesh/locate.h"
+#include "method/space.h"
+#include "scenario/problem.h"
+
+/* A point on a face or at a vertex takes the mean over the cells of its region that meet there. */
+typedef struct {
+  int region, cell_count;
+  bool on_interface;
+  int *cells;
+  double *basis; /* basis_size values for each cell, already divided by cell_count */
+} Site;
+
+/* Finds the point in `region`, or with MESH_NONE in the best conductor there, whose field is smoothest.
+ * cell_count is 0 if it lies outside. Returns false when memory runs out. */
+bool site_find(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
+               const double point[3], int region, Site *site);
+
+double site_value(const Site *site, const Space *space, const double *values);
+
+/* A region's conductivity at a point; `variables` as for formula_value. */
+double region_conductivity(const Region *region, int row, int column, const double variables[VARIABLE_COUNT]);
+
+#endif
