@@ -1,0 +1,26 @@
+#include "api/call.h"
+
+#include <stdio.h>
+
+const char *wgheat_version(void) {
+  return WGHEAT_VERSION;
+}
+
+void call_begin(Call *call) {
+  call->error.kind = ERROR_NONE;
+  call->error.message[0] = '\0';
+  call->own = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  call->previous = uselocale(call->own);
+}
+
+wgheat_status call_end(Call *call, bool ok, wgheat_error *error) {
+  uselocale(call->previous);
+  if (call->own)
+    freelocale(call->own);
+  if (error)
+    snprintf(error->message, sizeof error->message, "%s", ok ? "" : call->error.message);
+  return ok                                      ? WGHEAT_OK
+         : call->error.kind == ERROR_INPUT       ? WGHEAT_BAD_INPUT
+         : call->error.kind == ERROR_INTERRUPTED ? WGHEAT_INTERRUPTED
+                                                 : WGHEAT_FAILED;
+}

@@ -1,0 +1,149 @@
+#include "cli/arguments.h"
+
+#include <getopt.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char USAGE[] =
+    "Usage: wgheat COMMAND FILE [OPTION]...\n"
+    "Simulate heat and diffusion across material interfaces, from a scenario FILE.\n"
+    "\n"
+    "Commands:\n"
+    "  run         solve, and write the results\n"
+    "  check       read, mesh and describe the problem without solving it\n"
+    "  converge    solve on finer and finer levels, and judge the orders of convergence\n"
+    "  crosscheck  compare Crank-Nicolson with a SUNDIALS integrator\n"
+    "\n"
+    "Options:\n"
+    "  -o, --output DIR         the result folder (default: output/ and the scenario's name)\n"
+    "      --set KEY=VALUE      override a key: --set method.degree=3 --set region.tumour.source=0\n"
+    "      --threads N          threads to use (default: by the problem's size)\n"
+    "      --resume             run: continue from the folder's checkpoint\n"
+    "      --in space|time|both converge: what to refine (default: both)\n"
+    "      --levels N           converge: how many levels (default: 4)\n"
+    "      --with cvode|ida     crosscheck: the other integrator\n"
+    "  -q, --quiet              print only errors\n"
+    "  -h, --help               print this help\n"
+    "      --version            print the version\n"
+    "\n"
+    "Exit status: 0 done, 1 the run or the verification failed or was interrupted, 2 bad input.\n";
+
+enum {
+  OPTION_SET = 256,
+  OPTION_THREADS,
+  OPTION_RESUME,
+  OPTION_IN,
+  OPTION_LEVELS,
+  OPTION_WITH,
+  OPTION_VERSION
+};
+
+static const struct option OPTIONS[] = {
+    {"output", required_argument, NULL, 'o'},
+    {"set", required_argument, NULL, OPTION_SET},
+    {"threads", required_argument, NULL, OPTION_THREADS},
+    {"resume", no_argument, NULL, OPTION_RESUME},
+    {"in", required_argument, NULL, OPTION_IN},
+    {"levels", required_argument, NULL, OPTION_LEVELS},
+    {"with", required_argument, NULL, OPTION_WITH},
+    {"quiet", no_argument, NULL, 'q'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, OPTION_VERSION},
+    {0},
+};
+
+__attribute__((format(printf, 1, 2))) static ArgumentsOutcome complain(const char *format, ...) {
+  va_list values;
+  va_start(values, format);
+  fputs("wgheat: ", stderr);
+  vfprintf(stderr, format, values);
+  fputs("; see wgheat --help\n", stderr);
+  va_end(values);
+  return ARGUMENTS_BAD;
+}
+
+static ArgumentsOutcome read_count(const char *option, const char *text, int most, int *count) {
+  char *end;
+  long value = strtol(text, &end, 10);
+  if (end == text || *end || value < 1 || value > most)
+    return complain("%s takes a whole number from 1 to %d, not '%s'", option, most, text);
+  *count = (int)value;
+  return ARGUMENTS_GOOD;
+}
+
+static ArgumentsOutcome add_word(Arguments *arguments, const char *word) {
+  if (arguments->file)
+    return complain("'%s' is one argument too many: a command takes one scenario file", word);
+  *(arguments->command ? &arguments->file : &arguments->command) = word;
+  return ARGUMENTS_GOOD;
+}
+
+static ArgumentsOutcome apply(int option, char *value, Arguments *arguments) {
+  wgheat_options *options = &arguments->options;
+  switch (option) {
+  case 1:
+    return add_word(arguments, value);
+  case 'o':
+    options->directory = value;
+    return *value ? ARGUMENTS_GOOD : complain("-o needs a folder's name");
+  case OPTION_SET:
+    arguments->settings[arguments->setting_count++] = value;
+    return strchr(value, '=') ? ARGUMENTS_GOOD : complain("--set takes KEY=VALUE, not '%s'", value);
+  case OPTION_THREADS:
+    return read_count("--threads", value, 256, &options->threads);
+  case OPTION_LEVELS:
+    return read_count("--levels", value, 20, &options->levels);
+  case OPTION_RESUME:
+    options->resume = true;
+    return ARGUMENTS_GOOD;
+  case OPTION_IN:
+    options->refinement = value;
+    return ARGUMENTS_GOOD;
+  case OPTION_WITH:
+    options->integrator = value;
+    return ARGUMENTS_GOOD;
+  case 'q':
+    arguments->quiet = true;
+    return ARGUMENTS_GOOD;
+  case 'h':
+    fputs(USAGE, stdout);
+    return ARGUMENTS_DONE;
+  default:
+    printf("wgheat %s\n", wgheat_version());
+    return ARGUMENTS_DONE;
+  }
+}
+
+static ArgumentsOutcome check_together(const Arguments *arguments) {
+  const char *command = arguments->command;
+  const wgheat_options *options = &arguments->options;
+  if (!command)
+    return complain("give a command and a scenario file, as in 'wgheat run scenario.ini'");
+  bool runs = !strcmp(command, "run"), converges = !strcmp(command, "converge");
+  bool crosschecks = !strcmp(command, "crosscheck");
+  if (!runs && !converges && !crosschecks && strcmp(command, "check") != 0)
+    return complain("there is no command '%s': use run, check, converge or crosscheck", command);
+  if (!arguments->file)
+    return complain("%s needs a scenario file", command);
+  if (options->resume && !runs)
+    return complain("--resume belongs to run");
+  if ((options->refinement || options->levels) && !converges)
+    return complain("--in and --levels belong to converge");
+  return options->integrator && !crosschecks ? complain("--with belongs to crosscheck") : ARGUMENTS_GOOD;
+}
+
+ArgumentsOutcome arguments_parse(int argc, char **argv, Arguments *arguments) {
+  *arguments =
+      (Arguments){.options.size = sizeof(wgheat_options), .settings = calloc((size_t)argc, sizeof(char *))};
+  ArgumentsOutcome outcome = arguments->settings ? ARGUMENTS_GOOD : complain("out of memory");
+  for (int option, at = optind; !outcome && (option = getopt_long(argc, argv, "-:o:qh", OPTIONS, NULL)) != -1;
+       at = optind)
+    outcome = option == '?'   ? complain("there is no option '%s'", argv[at])
+              : option == ':' ? complain("%s needs a value", argv[at])
+                              : apply(option, optarg, arguments);
+  for (; !outcome && optind < argc; optind++)
+    outcome = add_word(arguments, argv[optind]);
+  return outcome ? outcome : check_together(arguments);
+}

@@ -1,0 +1,20 @@
+/* Text, the progress bar, and Ctrl-C. */
+#ifndef WGHEAT_CLI_TERMINAL_H
+#define WGHEAT_CLI_TERMINAL_H
+
+#include <stdbool.h>
+
+#include "wgheat/wgheat.h"
+
+typedef struct {
+  bool shows_bar, bar_is_drawn;
+  double started, drawn; /* seconds */
+  double first_fraction; /* where this process took over */
+} Terminal;
+
+/* Points the options' callbacks at the terminal, and makes SIGINT and SIGTERM ask for a clean stop. */
+void terminal_attach(Terminal *terminal, bool quiet, wgheat_options *options);
+
+void terminal_erase_bar(Terminal *terminal);
+
+#endif

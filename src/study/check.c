@@ -1,0 +1,90 @@
+/* The command `check`: reads, meshes and assembles a problem, and describes it. */
+#include "measure/regions.h"
+#include "study/digest.h"
+
+static const char *measure_name(int dimension) {
+  return dimension == 3 ? "volume" : dimension == 2 ? "area" : "length";
+}
+
+static void say_groups(const Job *job, const Mesh *mesh) {
+  for (const MeshGroup *group = mesh->groups; group < mesh->groups + mesh->group_count; group++)
+    job_say(job, "  group %d%s%s: dimension %d, %d elements, %s %.10g", group->number, group->name ? " " : "",
+            group->name ? group->name : "", group->dimension, group->element_count,
+            measure_name(group->dimension), group->measure);
+}
+
+static bool say_regions(Pool *pool, const Job *job, const Simulation *simulation) {
+  const Problem *problem = simulation->problem;
+  const Mesh *mesh = simulation->solution.space->mesh;
+  RegionIntegrals *integrals = POOL_NEW(pool, RegionIntegrals, problem->region_count);
+  int *cells = POOL_NEW(pool, int, problem->region_count);
+  TRY(!pool->failed);
+  regions_integrate(&simulation->tracker, NULL, integrals);
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    cells[mesh->cell_to_region[cell]]++;
+  for (int r = 0; r < problem->region_count; r++)
+    job_say(job, "  region %s: %d cells, %s %.10g", problem->regions[r].name, cells[r],
+            measure_name(mesh->dimension + problem->axisymmetric), integrals[r].measure);
+  return true;
+}
+
+static void say_interfaces(const Job *job, const Problem *problem) {
+  for (const Interface *it = problem->interfaces; it < problem->interfaces + problem->interface_count; it++)
+    job_say(job, "  interface %s / %s: %s", problem->regions[it->regions[0]].name,
+            problem->regions[it->regions[1]].name,
+            it->conductance.formula ? "imperfect contact"
+            : formula_is_zero(it->jump.formula) && formula_is_zero(it->flux_jump.formula) ? "perfect contact"
+            : it->listed                                                                  ? "prescribed jumps"
+                         : "jumps from the exact solution");
+}
+
+static bool say_boundaries(Pool *pool, const Job *job, const Problem *problem, const Mesh *mesh) {
+  int *faces = POOL_NEW(pool, int, problem->boundary_count), unnamed = 0;
+  TRY(faces);
+  for (int face = 0; face < mesh->face_count; face++) {
+    if (mesh->face_to_boundary[face] >= 0)
+      faces[mesh->face_to_boundary[face]]++;
+    unnamed +=
+        mesh->face_to_boundary[face] == MESH_NONE && mesh->face_to_region[2 * (size_t)face + 1] == MESH_NONE;
+  }
+  for (int b = 0; b < problem->boundary_count; b++)
+    job_say(job, "  boundary %s: %d faces, %s", problem->boundaries[b].name, faces[b],
+            problem->boundaries[b].value.formula ? "prescribed value" : "heat exchange");
+  if (unnamed)
+    job_say(job, "  other boundary: %d faces, %s", unnamed,
+            problem->has_exact ? "values of the exact solution" : "insulated");
+  return true;
+}
+
+static bool describe(Pool *pool, const Job *job, const Simulation *simulation) {
+  const Problem *problem = simulation->problem;
+  digest_problem(job, simulation);
+  say_groups(job, simulation->mesh);
+  TRY(say_regions(pool, job, simulation));
+  say_interfaces(job, problem);
+  TRY(say_boundaries(pool, job, problem, simulation->mesh));
+  for (int i = 0; i < problem->probe_count; i++)
+    job_say(job, "  probe %s: in %s", problem->probes[i].name,
+            problem->regions[simulation->probes.sites[i].region].name);
+  if (simulation->system && system_varies(simulation->system))
+    job_say(job, "  the coefficients change with time or with u, so each solve iterates");
+  job_say(job, "The scenario is valid.");
+  return true;
+}
+
+/* The data at t = 0 are evaluated too, so that an unusable formula shows up here. */
+static bool try_data(const Simulation *simulation, Error *error) {
+  const Stepper *stepper = simulation->stepper;
+  return !stepper || (system_initial_state(simulation->system, stepper->u, error) &&
+                      system_load(simulation->system, 0, stepper->u, stepper->next, error));
+}
+
+bool job_check(const Job *job, Error *error) {
+  Pool pool = {0};
+  Simulation *simulation = NULL;
+  bool ok = simulation_load(&job->source, job->threads, &simulation, error) && try_data(simulation, error) &&
+            (describe(&pool, job, simulation) || FAIL_MEMORY(error));
+  simulation_free(simulation);
+  pool_free(&pool);
+  return ok;
+}

@@ -1,0 +1,11 @@
+/* The few lines that tell a person what was solved and how it came out. */
+#ifndef WGHEAT_STUDY_DIGEST_H
+#define WGHEAT_STUDY_DIGEST_H
+
+#include "study/job.h"
+#include "study/results.h"
+
+void digest_problem(const Job *job, const Simulation *simulation);
+void digest_results(const Job *job, const Simulation *simulation, const json_t *results);
+
+#endif

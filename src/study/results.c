@@ -1,0 +1,187 @@
+#include "study/results.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "measure/regions.h"
+#include "output/summary.h"
+
+/* Jansson's setters take over their value and refuse NULL, so failures are only gathered, in `ok`. */
+typedef struct {
+  Simulation *simulation;
+  bool ok;
+} Writer;
+
+static void set(Writer *writer, json_t *object, const char *key, json_t *value) {
+  writer->ok &= json_object_set_new(object, key, value) == 0;
+}
+
+static void set_number(Writer *writer, json_t *object, const char *key, double value) {
+  set(writer, object, key, summary_number(value));
+}
+
+static json_t *add_object(Writer *writer, json_t *parent, const char *key) {
+  set(writer, parent, key, json_object());
+  return json_object_get(parent, key);
+}
+
+static void add_counts(Writer *writer, json_t *root) {
+  const Simulation *simulation = writer->simulation;
+  const Problem *problem = simulation->problem;
+  const Stepper *stepper = simulation->stepper;
+  set(writer, root, "format", json_integer(RESULTS_FORMAT));
+  set(writer, root, "title", json_string(problem->title));
+  set(writer, root, "method", json_string(method_name(problem->method.name)));
+  set(writer, root, "degree", json_integer(problem->method.degree));
+  set(writer, root, "dimension", json_integer(problem->dimension));
+  set(writer, root, "cells", json_integer(simulation->mesh->cell_count));
+  set(writer, root, "unknowns", json_integer(simulation_unknowns(simulation)));
+  if (problem->time.transient)
+    set(writer, root, "scheme", json_string(scheme_name(problem->time.scheme)));
+  set_number(writer, root, "time", simulation->time);
+  set(writer, root, "steps", json_integer(simulation_steps_taken(simulation)));
+  set(writer, root, "factorizations", json_integer(stepper ? stepper->solver.factors.count : 1));
+  set(writer, root, "iterations", json_integer(stepper ? stepper->solver.iterations : 0));
+  set(writer, root, "shortened_steps", json_integer(stepper ? stepper->shortened_steps : 0));
+  set(writer, root, "solver", json_string(simulation_solver_name(simulation)));
+  set(writer, root, "threads", json_integer(simulation->threads));
+}
+
+static void add_regions(Writer *writer, json_t *parent) {
+  const Simulation *simulation = writer->simulation;
+  const Problem *problem = simulation->problem;
+  const Tracker *tracker = &simulation->tracker;
+  Pool pool = {0};
+  RegionIntegrals *integrals = POOL_NEW(&pool, RegionIntegrals, problem->region_count);
+  writer->ok &= integrals != NULL;
+  if (integrals)
+    regions_integrate(tracker, simulation->solution.values, integrals);
+  for (int r = 0; integrals && r < problem->region_count; r++) {
+    json_t *region = add_object(writer, parent, problem->regions[r].name);
+    set_number(writer, region, "measure", integrals[r].measure);
+    set_number(writer, region, "mean", integrals[r].integral / integrals[r].measure);
+    set_number(writer, region, "minimum", tracker->region_ranges[r].minimum);
+    set_number(writer, region, "maximum", tracker->region_ranges[r].maximum);
+    if (problem->time.transient)
+      set_number(writer, region, "peak", tracker->region_peaks[r]);
+    if (tracker->dose.cem43.total)
+      set_number(writer, region, "lesion_cem43", integrals[r].lesion_cem43);
+    if (tracker->dose.damage.total)
+      set_number(writer, region, "lesion_damage", integrals[r].lesion_damage);
+  }
+  pool_free(&pool);
+}
+
+static void add_probes(Writer *writer, json_t *parent) {
+  const Probes *probes = &writer->simulation->probes;
+  for (int i = 0; i < probes->count; i++) {
+    json_t *probe = add_object(writer, parent, writer->simulation->problem->probes[i].name);
+    set_number(writer, probe, "final", probes->values[i]);
+    set_number(writer, probe, "minimum", probes->minima[i]);
+    set_number(writer, probe, "maximum", probes->dose.peak[i]);
+    if (probes->dose.cem43.total)
+      set_number(writer, probe, "cem43", probes->dose.cem43.total[i]);
+    if (probes->dose.damage.total)
+      set_number(writer, probe, "damage", probes->dose.damage.total[i]);
+  }
+}
+
+static void add_heat(Writer *writer, json_t *root) {
+  const Problem *problem = writer->simulation->problem;
+  const double *rates = writer->simulation->solution.heat;
+  const Ledger *ledger = problem->time.transient ? &writer->simulation->stepper->ledger : NULL;
+  json_t *boundaries = add_object(writer, root, "boundaries"), *energy = add_object(writer, root, "energy");
+  for (int b = 0; b < problem->boundary_count; b++) {
+    json_t *boundary = add_object(writer, boundaries, problem->boundaries[b].name);
+    set_number(writer, boundary, "heat_flow", rates[HEAT_BOUNDARIES + b]);
+    if (ledger)
+      set_number(writer, boundary, "heat", ledger->totals[HEAT_BOUNDARIES + b]);
+  }
+  set_number(writer, energy, "stored", ledger ? ledger->stored : 0);
+  set_number(writer, energy, "imbalance",
+             ledger ? ledger_imbalance(ledger)
+                    : steady_imbalance(HEAT_BOUNDARIES + problem->boundary_count, rates));
+  set_number(writer, energy, "source_flow", rates[HEAT_VOLUME] + rates[HEAT_INTERFACE]);
+  if (ledger)
+    set_number(writer, energy, "source_heat", ledger->totals[HEAT_VOLUME] + ledger->totals[HEAT_INTERFACE]);
+}
+
+json_t *results_create(Simulation *simulation, bool thorough, Error *error) {
+  Norms norms = {0};
+  if (simulation->problem->has_exact && !simulation_norms(simulation, thorough, &norms, error))
+    return NULL;
+  json_t *root = json_object();
+  Writer writer = {simulation, true};
+  add_counts(&writer, root);
+  set_number(&writer, root, "minimum", simulation->tracker.range.minimum);
+  set_number(&writer, root, "maximum", simulation->tracker.range.maximum);
+  add_regions(&writer, add_object(&writer, root, "regions"));
+  add_probes(&writer, add_object(&writer, root, "probes"));
+  if (simulation->solution.heat)
+    add_heat(&writer, root);
+  json_t *errors = norms.count ? add_object(&writer, root, "errors") : NULL;
+  for (int i = 0; i < norms.count; i++)
+    set_number(&writer, errors, norms.list[i].key, norms.list[i].value);
+  set(&writer, root, "notes", results_notes(simulation));
+  if ((writer.ok || FAIL_MEMORY(error)) && results_set_timings(root, simulation, error))
+    return root;
+  json_decref(root);
+  return NULL;
+}
+
+bool results_set_timings(json_t *results, const Simulation *simulation, Error *error) {
+  const Timings *t = &simulation->timings;
+  double factor =
+      simulation->stepper ? simulation->stepper->solver.factors.seconds : simulation->steady.factor_seconds;
+  json_t *seconds =
+      json_pack("{sfsfsfsfsfsfsf}", "total", clock_seconds() - t->started, "mesh", t->mesh, "assemble",
+                t->assemble, "factor", factor, "step", t->step, "measure", t->measure, "output", t->output);
+  return json_object_set_new(results, "seconds", seconds) == 0 || FAIL_MEMORY(error);
+}
+
+/* The depth of the recursion is that of the results, which is three. */
+const json_t *results_find(const json_t *results, const char *key) {
+  const json_t *found = json_object_get(results, key);
+  for (const char *dot = strchr(key, '.'); dot && !found; dot = strchr(dot + 1, '.')) {
+    const json_t *part = json_object_getn(results, key, (size_t)(dot - key));
+    found = part ? results_find(part, dot + 1) : NULL;
+  }
+  return found;
+}
+
+double results_number(const json_t *results, const char *key) {
+  const json_t *value = results_find(results, key);
+  return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+static bool is_discontinuous_at(const Problem *problem, int region) {
+  for (int i = 0; i < problem->interface_count; i++) {
+    const Interface *interface = &problem->interfaces[i];
+    if (interface->listed && (interface->regions[0] == region || interface->regions[1] == region) &&
+        (interface->conductance.formula || !formula_is_zero(interface->jump.formula)))
+      return true;
+  }
+  return false;
+}
+
+json_t *results_notes(const Simulation *simulation) {
+  const Problem *problem = simulation->problem;
+  json_t *notes = json_array();
+  for (int i = 0; i < simulation->mesh->note_count; i++)
+    json_array_append_new(notes, json_string(simulation->mesh->notes[i]));
+  for (int i = 0; i < problem->probe_count; i++) {
+    const Site *site = &simulation->probes.sites[i];
+    if (site->on_interface && is_discontinuous_at(problem, site->region))
+      json_array_append_new(
+          notes, json_sprintf("probe '%s' lies on an interface and reads the side of '%s'; give it "
+                              "a `region` to choose",
+                              problem->probes[i].name, problem->regions[site->region].name));
+  }
+  if (simulation->stepper && simulation->stepper->schedule.skipped_kinks)
+    json_array_append_new(
+        notes, json_sprintf("the data bend at %d times, more than there are steps, and are read only "
+                            "at the steps; shorten the step to follow them",
+                            simulation->stepper->schedule.skipped_kinks));
+  return notes;
+}
