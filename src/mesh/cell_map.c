@@ -12,6 +12,28 @@ static void find_order(CellMap *map) {
       map->order = map->faces[i].order;
 }
 
+/* The bend at a Lagrange node: that of a face it lies on, or for an inner node the mean of all four. */
+static Point tetrahedron_node_bend(const CellMap *map, const int node[4]) {
+  Point mean = {{0}};
+  for (int face = 0; face < 4; face++) {
+    const int *local = TETRAHEDRON_FACES[face];
+    if (node[face] == 0)
+      return patch_bend(map->faces + face, (double)node[local[1]] / map->order,
+                        (double)node[local[2]] / map->order);
+  }
+  for (int face = 0; face < 4; face++)
+    mean = point_add(mean, 0.25, patch_bend(map->faces + face, 1.0 / 3, 1.0 / 3));
+  return mean;
+}
+
+static void tabulate_bends(CellMap *map) {
+  int order = map->order;
+  for (int i = 0, node = 0; i <= order; i++)
+    for (int j = 0; i + j <= order; j++)
+      for (int k = 0; i + j + k <= order; k++)
+        map->bends[node++] = tetrahedron_node_bend(map, (int[4]){order - i - j - k, i, j, k});
+}
+
 void cell_map_init(CellMap *map, const DraftFaces *shapes, int cell) {
   const MeshDraft *draft = shapes->draft;
   map->dimension = draft->dimension;
@@ -23,6 +45,8 @@ void cell_map_init(CellMap *map, const DraftFaces *shapes, int cell) {
     map->corners[i] = point_load(draft_vertex(draft, draft_cell_vertices(draft, cell)[i]));
   }
   find_order(map);
+  if (map->dimension == 3 && map->order > 1)
+    tabulate_bends(map);
 }
 
 void cell_map_init_triangle(CellMap *map, const Mesh *mesh, int cell) {
@@ -71,34 +95,16 @@ static Point square_bend(const CellMap *map, double u, double v) {
   return bend;
 }
 
-/* The bend at a Lagrange node: that of a face it lies on, or for an inner node the mean of all four. */
-static Point tetrahedron_node_bend(const CellMap *map, const int node[4]) {
-  Point mean = {{0}};
-  for (int face = 0; face < 4; face++) {
-    const int *local = TETRAHEDRON_FACES[face];
-    if (node[face] == 0)
-      return patch_bend(map->faces + face, (double)node[local[1]] / map->order,
-                        (double)node[local[2]] / map->order);
-  }
-  for (int face = 0; face < 4; face++)
-    mean = point_add(mean, 0.25, patch_bend(map->faces + face, 1.0 / 3, 1.0 / 3));
-  return mean;
-}
-
 static Point tetrahedron_bend(const CellMap *map, const double lambda[4]) {
   int order = map->order;
   double f[4][DRAFT_MAX_TRIANGLE_ORDER + 1], slopes[DRAFT_MAX_TRIANGLE_ORDER + 1];
   for (int i = 0; i < 4; i++)
     lagrange_factors(order, lambda[i], f[i], slopes);
   Point bend = {{0}};
-  for (int i = 0; i <= order; i++)
+  for (int i = 0, node = 0; i <= order; i++)
     for (int j = 0; i + j <= order; j++)
-      for (int k = 0; i + j + k <= order; k++) {
-        int node[4] = {order - i - j - k, i, j, k};
-        double weight = f[0][node[0]] * f[1][i] * f[2][j] * f[3][k];
-        if (weight != 0)
-          bend = point_add(bend, weight, tetrahedron_node_bend(map, node));
-      }
+      for (int k = 0; i + j + k <= order; k++)
+        bend = point_add(bend, f[0][order - i - j - k] * f[1][i] * f[2][j] * f[3][k], map->bends[node++]);
   return bend;
 }
 

@@ -9,6 +9,7 @@ typedef struct {
   int order; /* the highest of the faces' */
   Point corners[4];
   Patch faces[4];
+  Point bends[35]; /* a curved tetrahedron's, at its Lagrange nodes */
 } CellMap;
 
 /* For a cell of three or four vertices. */

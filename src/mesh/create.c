@@ -10,7 +10,8 @@
 #include "mesh/polygons.h"
 #include "mesh/refine.h"
 
-/* Peak memory of refining and building, rounded up. The solver makes its own, larger estimate. */
+/* Peak memory of refining and building, rounded up, but for the patches of curved tetrahedra, whose
+ * children are curved too. The solver makes its own, larger estimate. */
 static const double BYTES_PER_CELL = 300;
 
 typedef struct {
@@ -62,7 +63,9 @@ static bool check_half_plane(const Creation *creation) {
 static bool check_refinement(const Creation *creation, int levels) {
   const MeshDraft *draft = &creation->draft;
   double factor = 1 << draft->dimension, cells = draft->cell_count * pow(factor, levels);
-  double most = lesser(LIMIT_CELLS, limits_memory_bytes() / BYTES_PER_CELL);
+  double patch_bytes = 2.0 * sizeof(double) * (double)draft->patch_value_count / draft->cell_count;
+  double most = lesser(LIMIT_CELLS,
+                       limits_memory_bytes() / (BYTES_PER_CELL + (draft->dimension == 3 ? patch_bytes : 0)));
   if (cells <= most)
     return true;
   return FAIL_INPUT(

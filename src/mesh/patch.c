@@ -3,6 +3,8 @@
 #include <float.h>
 #include <string.h>
 
+#include "base/simd.h"
+
 /* Mesh generators place the middle nodes of straight edges to about this share of their length. */
 static const double FLAT_BEND = 1e-10;
 
@@ -106,18 +108,8 @@ static void add_edge_bend(const Patch *patch, double s, PatchPoint *point) {
   }
 }
 
-void lagrange_factors(int order, double lambda, double *values, double *slopes) {
-  values[0] = 1;
-  slopes[0] = 0;
-  for (int m = 0; m < order; m++) {
-    double share = 1.0 / (m + 1);
-    values[m + 1] = values[m] * (order * lambda - m) * share;
-    slopes[m + 1] = (slopes[m] * (order * lambda - m) + values[m] * order) * share;
-  }
-}
-
-static void add_triangle_bend(const Patch *patch, double u, double v, PatchPoint *point) {
-  int order = patch->order;
+/* Called with a constant order, so that the loops unroll. */
+ALWAYS_INLINE void add_triangle_bend(const Patch *patch, int order, double u, double v, PatchPoint *point) {
   double lambda[3] = {u, v, 1 - u - v};
   double f[3][DRAFT_MAX_TRIANGLE_ORDER + 1], df[3][DRAFT_MAX_TRIANGLE_ORDER + 1];
   for (int i = 0; i < 3; i++)
@@ -135,8 +127,12 @@ static void add_triangle_bend(const Patch *patch, double u, double v, PatchPoint
 static PatchPoint add_bend(const Patch *patch, double u, double v, PatchPoint point) {
   if (patch->order > 1 && patch->dimension == 2)
     add_edge_bend(patch, u, &point);
-  else if (patch->order > 1)
-    add_triangle_bend(patch, u, v, &point);
+  else if (patch->order == 2)
+    add_triangle_bend(patch, 2, u, v, &point);
+  else if (patch->order == 3)
+    add_triangle_bend(patch, 3, u, v, &point);
+  else if (patch->order == 4)
+    add_triangle_bend(patch, 4, u, v, &point);
   return point;
 }
 

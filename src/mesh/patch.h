@@ -63,7 +63,15 @@ void patch_bound(const Patch *patch, Box *box);
 
 /* values[m], for m = 0 to order, is the factor that a barycentric coordinate `lambda` contributes to the
  * Lagrange polynomial of a node where it is m / order. `slopes` gets the derivatives. */
-void lagrange_factors(int order, double lambda, double *values, double *slopes);
+static inline void lagrange_factors(int order, double lambda, double *values, double *slopes) {
+  values[0] = 1;
+  slopes[0] = 0;
+  for (int m = 0; m < order; m++) {
+    double share = 1.0 / (m + 1);
+    values[m + 1] = values[m] * (order * lambda - m) * share;
+    slopes[m + 1] = (slopes[m] * (order * lambda - m) + values[m] * order) * share;
+  }
+}
 
 /* The place of node (i, j) in a Lagrange triangle. */
 static inline int lagrange_node(int order, int i, int j) {

@@ -8,6 +8,7 @@ typedef struct {
   MeshDraft fine;
   DraftFaces shapes;
   CornerTable edges;
+  CornerTable bent_triangles; /* those of the fine mesh that have their patch */
   int *edge_to_middle;
 } Refiner;
 
@@ -97,7 +98,10 @@ static bool split_polygon(Refiner *refiner, Parent *parent) {
 }
 
 static bool bend_triangle(Refiner *refiner, const Parent *parent, int a, int b, int c) {
-  int order = parent->map.order;
+  const int corners[3] = {parent->vertices[a], parent->vertices[b], parent->vertices[c]};
+  int order = parent->map.order, known = refiner->bent_triangles.count;
+  if (corner_table_add(&refiner->bent_triangles, corners) < known)
+    return true;
   double nodes[3 * PATCH_MAX_TRIANGLE_NODES];
   Point origin = parent->references[a];
   Point first = point_minus(parent->references[b], origin),
@@ -109,7 +113,6 @@ static bool bend_triangle(Refiner *refiner, const Parent *parent, int a, int b, 
       for (int axis = 0; axis < 3; axis++)
         nodes[3 * node + axis] = image.at[axis];
     }
-  const int corners[3] = {parent->vertices[a], parent->vertices[b], parent->vertices[c]};
   return draft_add_curved_triangle(&refiner->fine, corners, order, nodes);
 }
 
@@ -175,6 +178,22 @@ static bool split_mark(Refiner *refiner, const DraftMark *mark) {
   return dimension == 2 || draft_add_mark(&refiner->fine, middles, mark->group);
 }
 
+/* The children of a tetrahedron have 24 faces between them. */
+static size_t count_bent_triangles(const Refiner *refiner) {
+  const MeshDraft *coarse = refiner->coarse;
+  size_t count = 0;
+  for (int cell = 0; cell < coarse->cell_count && coarse->dimension == 3; cell++) {
+    bool curved = false;
+    for (int face = 0; face < 4; face++) {
+      int corners[3];
+      draft_face_corners(coarse, cell, face, corners);
+      curved |= draft_faces_find(&refiner->shapes, corners) != NULL;
+    }
+    count += curved ? 24 : 0;
+  }
+  return count;
+}
+
 static bool refine(Refiner *refiner) {
   const MeshDraft *coarse = refiner->coarse;
   size_t most_edges = coarse->dimension == 2 ? (size_t)coarse->cell_vertex_start[coarse->cell_count]
@@ -182,6 +201,8 @@ static bool refine(Refiner *refiner) {
   refiner->edge_to_middle = POOL_NEW(&refiner->scratch, int, most_edges);
   TRY(refiner->edge_to_middle && draft_faces_init(&refiner->shapes, &refiner->scratch, coarse));
   TRY(corner_table_init(&refiner->edges, &refiner->scratch, 2, coarse->vertex_count, most_edges));
+  TRY(corner_table_init(&refiner->bent_triangles, &refiner->scratch, 3,
+                        coarse->vertex_count + (int)most_edges, count_bent_triangles(refiner)));
   for (int vertex = 0; vertex < coarse->vertex_count; vertex++)
     TRY(draft_add_vertex(&refiner->fine, draft_vertex(coarse, vertex)));
   for (int cell = 0; cell < coarse->cell_count; cell++)
