@@ -60,13 +60,16 @@ def slice_if_solid(pv: Any, source: Proxy, options: argparse.Namespace) -> Tuple
     origin = [(bounds[2 * k] + bounds[2 * k + 1]) / 2 for k in range(3)]
     level = origin[axis] if options.at is None else options.at
     # Mesh faces may lie in the plane itself, so the cut is made a hair nearer the centre.
-    hair = 1e-7 * (bounds[2 * axis + 1] - bounds[2 * axis])
+    hair = 1e-4 * (bounds[2 * axis + 1] - bounds[2 * axis])
     origin[axis] = level + math.copysign(hair, origin[axis] - level)
     cut = pv.Slice(Input=source)
     cut.SliceType.Origin = origin
     cut.SliceType.Normal = [float(k == axis) for k in range(3)]
     # Merging coincident points would keep only one side of a jump.
-    cut.PointMergeMethod = "Not Merging Points"
+    if "PointMergeMethod" in cut.ListProperties():
+        cut.PointMergeMethod = "Not Merging Points"
+    else:
+        cut.Mergeduplicatedpointsintheslice = 0
     cut.UpdatePipeline()
     if cut.GetDataInformation().GetNumberOfCells() == 0:
         sys.exit(f"the plane {options.slice} = {level:g} misses the body; move it with --at")
