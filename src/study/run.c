@@ -126,7 +126,8 @@ static bool write_report(Run *run, Error *error) {
 static bool finish(Run *run, Error *error) {
   Simulation *simulation = run->simulation;
   double start = clock_seconds();
-  TRY(recorder_flush(run->recorder, error) && (run->results = results_create(simulation, false, error)));
+  TRY(recorder_flush(run->recorder, error));
+  TRY(run->results = results_create(simulation, !simulation->problem->time.transient, error));
   TRY(!simulation->problem->output.report || write_report(run, error));
   simulation->timings.output += clock_seconds() - start;
   if (json_object_set_new(run->results, "fingerprint", fingerprint_text(run)))

@@ -5,8 +5,9 @@
 #include "mesh/create.h"
 #include "study/feasible.h"
 
-/* Below about this many cell unknowns for each thread, waking the threads costs what they gain. */
-enum { UNKNOWNS_A_THREAD = 40000 };
+/* With fewer cell unknowns than this for each thread, a step's loops last under a millisecond. Threads then
+ * gain little on an idle machine and lose tenfold on a busy one, where they wait for each other's turn. */
+enum { UNKNOWNS_A_THREAD = 250000 };
 
 static int choose_threads(const Simulation *simulation) {
   size_t unknowns = times(simulation->mesh->cell_count,
