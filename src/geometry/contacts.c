@@ -130,6 +130,13 @@ static void compare_with_later_spans(Comparison *comparison, int first) {
   }
 }
 
+static bool stretch_is_short(const Curve *curve, double start, double end, double reach) {
+  Vector between = curve_point(curve, start + 0.47 * (end - start));
+  return vector_distance(curve_point(curve, start), between) +
+             vector_distance(between, curve_point(curve, end)) <=
+         reach;
+}
+
 /* Whether a contact within one primitive is only the joint of two pieces. The sides of a cusp stay within
  * the tolerance for some way. */
 static bool contact_is_joint(const Outline *outline, const Contact *contact) {
@@ -138,13 +145,14 @@ static bool contact_is_joint(const Outline *outline, const Contact *contact) {
     const Piece *other = &outline->pieces.items[contact->pieces[!side]];
     bool curved = piece->curve.kind != CURVE_LINE || other->curve.kind != CURVE_LINE;
     double reach = (curved ? 1e-2 : 1e-5) * outline->extent;
-    if (piece->next == contact->pieces[!side] && vector_distance(contact->point, piece->curve.to) <= reach)
+    if (piece->next == contact->pieces[!side] &&
+        stretch_is_short(&piece->curve, contact->s[side], piece->curve.end, reach) &&
+        stretch_is_short(&other->curve, other->curve.start, contact->s[!side], reach))
       return true;
   }
   const Curve *curve = &outline->pieces.items[contact->pieces[0]].curve;
-  Vector between = curve_point(curve, 0.5 * (contact->s[0] + contact->s[1]));
   return contact->pieces[0] == contact->pieces[1] &&
-         vector_distance(between, contact->point) <= 100 * outline->tolerance;
+         stretch_is_short(curve, contact->s[0], contact->s[1], 100 * outline->tolerance);
 }
 
 static int compare_contacts(const void *first, const void *second) {
@@ -161,8 +169,7 @@ static bool contacts_share_stretch(const Outline *outline, const Contact *a, con
     return false;
   Vector between = curve_point(&outline->pieces.items[a->pieces[0]].curve, 0.5 * (a->s[0] + b->s[0]));
   double s;
-  return outline_find_on_piece(outline, a->pieces[1], -INFINITY, INFINITY, between, 2 * outline->tolerance,
-                               &s);
+  return outline_find_on_piece(outline, a->pieces[1], -INFINITY, INFINITY, between, outline->tolerance, &s);
 }
 
 static bool choose_points(Outline *outline, const Contact *contacts, int count, PointList *points,

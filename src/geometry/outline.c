@@ -111,6 +111,14 @@ static bool add_primitive(Outline *outline, int index, Error *error) {
   if (!graph && bounds_magnitude(&node->bounds, 2) > 1e7 * bounds_magnitude(&outline->sets.bounds, 2))
     return FAIL_SHAPE(error, outline_region(outline, index),
                       "has a part over ten million times as large as the domain; make that part smaller");
+  double width =
+      fmin(node->bounds.upper[0] - node->bounds.lower[0], node->bounds.upper[1] - node->bounds.lower[1]);
+  if (width < 10 * outline->tolerance)
+    return FAIL_SHAPE(
+        error, outline_region(outline, index),
+        "has a part only %.2g wide, which is too thin beside the whole domain; check its numbers, or "
+        "model a film as an interface with a conductance",
+        width);
   TRY(add_boundary(outline, index, error));
   if (outline->pieces.count == first_piece)
     return true;

@@ -9,6 +9,7 @@ static const double MOST_TURN = 2 * M_PI / 16; /* along one edge */
 static const double GRADING = 0.3;             /* growth of the size with distance */
 static const double GAP_ASPECT = 3;            /* an edge's length over the width of the gap beside it */
 static const double GAP_FLOOR = 0.125;         /* the share of the size below which gaps do not push it */
+static const double SLIT_WIDTH = 2e-5;         /* of an edge's length */
 
 /* How many edges' worth of an arc lie before a parameter. */
 typedef struct {
@@ -45,13 +46,9 @@ static bool build_source_tree(Border *border) {
   return true;
 }
 
-static Vector edge_middle(const Border *border, const BorderEdge *edge) {
-  return vector_blend(border_end(border, edge, 0), border_end(border, edge, 1), 0.5);
-}
-
 static void add_source(Border *border, const BorderEdge *edge, double size) {
   if (size < 0.9 * border->largest_size)
-    LIST_ADD(&border->pool, border->sources, (SizeSource){edge_middle(border, edge), size});
+    LIST_ADD(&border->pool, border->sources, (SizeSource){border_chord_middle(border, edge), size});
 }
 
 static double arc_size(const Border *border, const Arc *arc) {
@@ -159,7 +156,7 @@ bool border_build_edge_tree(Border *border, BoxTree *tree) {
 
 /* The distance from an edge's middle to the nearest chord straight across the domain, or else `reach`. */
 static double gap_beside(const Border *border, const BoxTree *tree, const BorderEdge *edge, double reach) {
-  Vector middle = edge_middle(border, edge), chord = border_chord(border, edge);
+  Vector middle = border_chord_middle(border, edge), chord = border_chord(border, edge);
   int index;
   BoxSearch search = box_search(tree, rectangle_around(middle, middle), reach);
   while (box_search_next(&search, &index)) {
@@ -192,11 +189,35 @@ static void add_gap_sources(Border *border) {
   pool_release(&border->pool, tree.nodes);
 }
 
+/* A hairline slit is nearly always a rounded number, and would silently insulate its two sides. */
+static bool check_slits(const Border *border, Error *error) {
+  for (const BorderEdge *edge = border->edges.items; edge < border->edges.items + border->edges.count;
+       edge++) {
+    const Arc *arc = &border->geometry->arcs[edge->arc];
+
+    if (arc->regions[0] != REGION_NONE && arc->regions[1] != REGION_NONE)
+      continue;
+    Vector place = curve_point(&arc->curve, border_middle(border, edge)), chord = border_chord(border, edge);
+    Vector beyond = vector_step(place, arc->regions[0] == REGION_NONE ? SLIT_WIDTH : -SLIT_WIDTH,
+                                (Vector){-chord.y, chord.x});
+    ArcPoint crossings[2];
+    if (geometry_cross_segment(border->geometry, place, beyond, 2, crossings) < 2 ||
+        crossings[0].arc == crossings[1].arc)
+      continue;
+    double width = vector_distance(crossings[0].point, crossings[1].point);
+    return FAIL_SHAPE(error, &border->problem->regions[arc->source],
+                      "leaves a slit only %.2g wide at (%g, %g), which no heat would cross; use the same "
+                      "number on both sides, through a parameter, or widen the slit",
+                      width, place.x, place.y);
+  }
+  return true;
+}
+
 bool border_grade_from_edges(Border *border) {
   for (int i = 0; i < border->edges.count; i++) {
     const BorderEdge *edge = &border->edges.items[i];
     double length = vector_length(border_chord(border, edge));
-    if (1.5 * length < border_size_at(border, edge_middle(border, edge), border->largest_size))
+    if (1.5 * length < border_size_at(border, border_chord_middle(border, edge), border->largest_size))
       add_source(border, edge, 1.2 * length);
   }
   return build_source_tree(border);
@@ -216,5 +237,5 @@ bool border_place_nodes(Border *border, Error *error) {
     else if (pass)
       break;
   }
-  return true;
+  return check_slits(border, error);
 }

@@ -26,6 +26,7 @@ typedef struct {
   const Problem *problem;
   const Geometry *geometry;
   const double *sizes; /* the greatest cell size of each region */
+  double clearance;    /* seen from an edge's end, nodes keep this multiple of its lean away from its chord */
   double largest_size;
   LIST(Vector) nodes; /* the geometry's vertices first */
   EdgeList edges;     /* by arc, and in order along each */
@@ -33,8 +34,8 @@ typedef struct {
   BoxTree source_tree;
 } Border;
 
-/* Places the nodes, once `problem`, `geometry` and `sizes` are set and the rest is zero. The caller frees the
- * pool, also after a failure. */
+/* Places the nodes, once `problem`, `geometry`, `sizes` and `clearance` are set and the rest is zero. The
+ * caller frees the pool, also after a failure. */
 bool border_place_nodes(Border *border, Error *error);
 
 /* Splits the marked edges, and then any others until the chords are a sound picture of the arcs: no node
@@ -70,8 +71,17 @@ static inline Vector border_chord(const Border *border, const BorderEdge *edge) 
   return vector_between(border_end(border, edge, 0), border_end(border, edge, 1));
 }
 
-static inline void border_mark_middle(BorderEdge *edge) {
-  edge->split = edge->marked ? edge->split : 0.5 * (edge->start + edge->end);
+static inline Vector border_chord_middle(const Border *border, const BorderEdge *edge) {
+  return vector_blend(border_end(border, edge, 0), border_end(border, edge, 1), 0.5);
+}
+
+/* The parameter opposite the middle of the chord. */
+static inline double border_middle(const Border *border, const BorderEdge *edge) {
+  return curve_project(border_curve(border, edge), edge->start, edge->end, border_chord_middle(border, edge));
+}
+
+static inline void border_mark_middle(const Border *border, BorderEdge *edge) {
+  edge->split = edge->marked ? edge->split : border_middle(border, edge);
   edge->marked = true;
 }
 

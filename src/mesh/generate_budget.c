@@ -22,7 +22,8 @@ bool budget_check(const Problem *problem, double cells, int region, Error *error
   bool own_size = region >= 0 && problem->regions[region].size > 0;
   Origin origin = own_size ? problem->regions[region].size_origin : settings->origin;
   error_set(error, ERROR_INPUT, cells <= most ? settings->refine_origin : origin,
-            "the mesh would have about %.2g cells, but ", refined);
+            "the mesh would have %s %.2g cells, but ", isfinite(refined) ? "about" : "over",
+            fmin(refined, 1e308));
   if (most < LIMIT_CELLS)
     error_append(error, "%.3g GB of memory hold only about %.2g at this degree; ", memory / 1e9, most);
   else
@@ -31,6 +32,8 @@ bool budget_check(const Problem *problem, double cells, int region, Error *error
     error_append(error, "use refine = %d or less", (int)(log(most / cells) / log(factor)));
   else if (settings->grid[0])
     error_append(error, "use a coarser grid");
+  else if (!isfinite(refined))
+    error_append(error, "check the size and its units");
   else
     error_append(error, "make the size at least %.2g times as large, and check its units",
                  1.1 * pow(refined / most, 1.0 / problem->dimension));

@@ -70,6 +70,13 @@ static void improve_fit(const Stretch *stretch, double goal, EdgeFit *best, doub
   }
 }
 
+/* Whether the parameter nearly stands still at an end, as at a cusp. Refinement in it would fold cells. */
+static bool stretch_stalls(const Stretch *stretch) {
+  double speed = fmin(vector_length(curve_velocity(stretch->curve, stretch->start)),
+                      vector_length(curve_velocity(stretch->curve, stretch->end)));
+  return speed * (stretch->end - stretch->start) < 0.3 * vector_distance(stretch->ends[0], stretch->ends[1]);
+}
+
 bool edge_fit(const Geometry *geometry, int arc, double start, double end, EdgeFit *fit) {
   const Curve *curve = &geometry->arcs[arc].curve;
   Curve unpinned = *curve;
@@ -86,9 +93,20 @@ bool edge_fit(const Geometry *geometry, int arc, double start, double end, EdgeF
   double length = vector_distance(stretch.ends[0], stretch.ends[1]);
   double acceptable = fmax(32 * round_off, fmin(1e-14 * extent * extent / length, 1e-4 * length));
   fit->order = 1;
-  improve_fit(&stretch, round_off, fit, &error);
+  if (!stretch_stalls(&stretch))
+    improve_fit(&stretch, round_off, fit, &error);
   stretch.over_chord = true;
   if (error > acceptable)
     improve_fit(&stretch, round_off, fit, &error);
   return error <= acceptable;
+}
+
+void edge_add_to_draft(const Geometry *geometry, int arc, double start, double end, const int vertices[2],
+                       MeshDraft *draft) {
+  if (geometry->arcs[arc].curve.kind == CURVE_LINE || draft->pool.failed)
+    return;
+  EdgeFit fit;
+  edge_fit(geometry, arc, start, end, &fit);
+  if (fit.order > 1)
+    draft_add_curved_edge(draft, vertices[0], vertices[1], fit.order, fit.nodes);
 }

@@ -14,4 +14,12 @@ typedef struct {
  * which is returned, misses by an area that matters, as next to a singular point of the curve. */
 bool edge_fit(const Geometry *geometry, int arc, double start, double end, EdgeFit *fit);
 
+/* Bends the draft's edge between two vertices along such a stretch, unless the arc is straight. */
+void edge_add_to_draft(const Geometry *geometry, int arc, double start, double end, const int vertices[2],
+                       MeshDraft *draft);
+
+static inline bool draft_add_vector(MeshDraft *draft, Vector point) {
+  return draft_add_vertex(draft, (double[]){point.x, point.y});
+}
+
 #endif

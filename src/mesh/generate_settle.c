@@ -8,9 +8,6 @@
 
 enum { MOST_ROUNDS = 40 };
 
-/* A node must keep this multiple of an edge's lean away from its chord. */
-static const double CLEARANCE = 1.5;
-
 /* The anticlockwise angle from the chord to `ray`, mirrored at end 1 so that the left is positive at both. */
 static double angle_from_chord(Vector chord, int end, Vector ray) {
   return end ? -vector_turn((Vector){-chord.x, -chord.y}, ray) : vector_turn(chord, ray);
@@ -42,14 +39,14 @@ static void keep_clear(const Border *border, BorderEdge *edge, double leans[2][2
   for (int end = 0; end < 2; end++) {
     Vector ray = vector_between(border_end(border, edge, end), point);
     double angle = angle_from_chord(chord, end, ray);
-    if (neighbour == edge->nodes[end] || fabs(angle) >= CLEARANCE * leans[end][angle < 0])
+    if (neighbour == edge->nodes[end] || fabs(angle) >= border->clearance * leans[end][angle < 0])
       continue;
     double from_end = end ? 1 - along : along;
     if (from_end > 0 && from_end < 0.9) {
       edge->split = curve_project(border_curve(border, edge), edge->start, edge->end, point);
       edge->marked = edge->split > edge->start && edge->split < edge->end;
     }
-    border_mark_middle(edge);
+    border_mark_middle(border, edge);
   }
 }
 
@@ -74,7 +71,7 @@ static void mark_if_crowded(const Border *border, const BoxTree *tree, BorderEdg
     most = fmax(most, leans[i / 2][i % 2]);
   }
   Rectangle box = rectangle_around(border_end(border, edge, 0), border_end(border, edge, 1));
-  double reach = (0.1 + 2 * CLEARANCE * most) * vector_length(border_chord(border, edge));
+  double reach = (0.1 + 2 * border->clearance * most) * vector_length(border_chord(border, edge));
   int index;
   for (BoxSearch search = box_search(tree, box, reach); !edge->marked && box_search_next(&search, &index);) {
     for (int end = 0; end < 2; end++) {
@@ -94,7 +91,7 @@ static const BorderEdge *mark_unsound_edges(Border *border, const BoxTree *tree)
       mark_if_crowded(border, tree, edge);
     if (kind != CURVE_LINE && !edge->marked &&
         !edge_fit(border->geometry, edge->arc, edge->start, edge->end, &fit))
-      border_mark_middle(edge);
+      border_mark_middle(border, edge);
     marked = edge->marked ? edge : marked;
   }
   return marked;
@@ -128,7 +125,7 @@ bool border_fail_near(const Border *border, const BorderEdge *edge, Error *error
 
 bool border_settle(Border *border, Error *error) {
   BoxTree tree = {0};
-  int most_edges = 16 * border->edges.count + 20000;
+  int most_edges = 4 * border->edges.count + 4000;
   for (int round = 0;; round++) {
     if (!split_marked_edges(border) || !border_build_edge_tree(border, &tree))
       return FAIL_MEMORY(error);

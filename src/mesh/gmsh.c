@@ -73,6 +73,7 @@ static void start_session(Gmsh *gmsh) {
   GMSH(gmsh, OptionSetNumber, "General.AbortOnError", 1);
   GMSH(gmsh, OptionSetNumber, "General.NumThreads", 1);
   GMSH(gmsh, OptionSetNumber, "General.ExpertMode", 1);
+  GMSH(gmsh, ModelMeshGenerate, 0); /* meshes nothing, but forgets the last error of an earlier session */
 }
 
 bool gmsh_run(bool (*job)(Gmsh *gmsh, void *context, Error *error), void *context, Error *error) {

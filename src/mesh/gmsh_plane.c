@@ -148,6 +148,9 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
     return FAIL_MEMORY(error);
   GMSH(gmsh, OptionSetNumber, "Geometry.AutoCoherence", 0);
   GMSH(gmsh, OptionSetNumber, "Geometry.Tolerance", 1e-12);
+
+  GMSH(gmsh, OptionSetNumber, "Mesh.RandomFactor",
+       1e-12); /* its jitter must be far below the narrowest gap */
   GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", 1);
   GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm", FRONTAL_DELAUNAY);
   GMSH(gmsh, OptionSetNumber, "Mesh.RecombineAll", filling->paired);

@@ -19,7 +19,6 @@ typedef struct {
   double largest_size;
   BoxTree tree; /* of the sheets' shadows on the x-y plane */
   int *tag_to_point;
-  size_t tag_count;
 } SolidMesher;
 
 static const Surface *sheet_surface(const SolidMesher *mesher, int sheet) {
