@@ -118,7 +118,7 @@ static bool split_marked_edges(Border *border) {
 bool border_fail_near(const Border *border, const BorderEdge *edge, Error *error) {
   Vector point = border_end(border, edge, 0);
   return FAIL_SHAPE(error, &border->problem->regions[border->geometry->arcs[edge->arc].source],
-                    "cannot be meshed near (%g, %g), where its curve is too rough or runs too close to "
+                    "cannot be meshed near (%g, %g), where its curve bends too sharply or runs too close to "
                     "another; smooth it, or make the two curves the same or move them apart",
                     point.x, point.y);
 }
@@ -136,6 +136,9 @@ bool border_settle(Border *border, Error *error) {
       return border_fail_near(border, marked, error);
   }
   pool_release(&border->pool, tree.nodes);
+  for (const BorderEdge *edge = border->edges.items; edge < border->edges.items + border->edges.count; edge++)
+    if (vector_length(border_chord(border, edge)) < 0.1 * border->geometry->tolerance)
+      return border_fail_near(border, edge, error);
   TRY(budget_check(border->problem, 3.0 * border->edges.count, -1, error));
   return border_grade_from_edges(border) || FAIL_MEMORY(error);
 }
