@@ -54,7 +54,7 @@ static bool corners_are_opposed(int dimension, const int *first, const int *seco
 /* Makes the cell side 0 of a new face, or side 1 of one that a neighbour made. */
 static bool attach_face(Builder *builder, int cell, const int corners[3], int *face) {
   Mesh *mesh = builder->mesh;
-  size_t width = (size_t)mesh->dimension;
+  size_t width = mesh->dimension == 2 ? 2 : 3;
   *face = corner_table_add(&builder->faces, corners);
   int *sides = mesh->face_to_cell + 2 * (size_t)*face, *known = mesh->face_to_vertex + width * (size_t)*face;
   if (*face == mesh->face_count) {

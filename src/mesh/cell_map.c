@@ -114,7 +114,7 @@ Point cell_map_apply(const CellMap *map, Point reference) {
   const double bilinear[4] = {(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v};
   const double *weights = is_simplex(map) ? lambda : bilinear;
   Point image = map->corners[0]; /* offsets from a corner keep a coordinate that all corners share exact */
-  for (int i = 1; i < map->size; i++)
+  for (int i = 1; i < 4 && i < map->size; i++)
     image = point_add(image, weights[i], point_minus(map->corners[i], map->corners[0]));
   if (map->order == 1)
     return image;

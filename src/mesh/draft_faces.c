@@ -19,9 +19,8 @@ bool draft_faces_init(DraftFaces *faces, Pool *pool, const MeshDraft *draft) {
 }
 
 const DraftPatch *draft_faces_find(const DraftFaces *faces, const int *corners) {
-  for (int i = 0; i < faces->draft->dimension; i++)
-    if (!faces->on_patch[corners[i]])
-      return NULL;
+  if (!faces->on_patch[corners[0]] || !faces->on_patch[corners[1]])
+    return NULL;
   int entry = corner_table_find(&faces->table, corners);
   return entry == MESH_NONE ? NULL : faces->draft->patches + faces->entry_to_patch[entry];
 }
@@ -33,7 +32,7 @@ void draft_faces_patch(const DraftFaces *faces, const int *corners, Patch *patch
   if (!stored)
     return;
   int source[3] = {0};
-  for (int i = 0; i < draft->dimension; i++)
+  for (int i = 0; i < draft->dimension && i < 3; i++)
     while (stored->corners[source[i]] != corners[i])
       source[i]++;
   patch_set_bend(patch, stored->order, draft->patch_values + stored->first, source);

@@ -8,18 +8,20 @@ enum { MOST_LISTED = 16 };
 
 typedef enum { BY_NAME, BY_NUMBER, BY_NAME_IN_ANY_CASE, RULE_COUNT } Rule;
 
-static bool group_matches(const MeshGroup *group, const char *word, Rule rule) {
-  int number;
+static bool group_matches(const MeshGroup *group, const char *word, int number, Rule rule) {
   if (rule == BY_NUMBER)
-    return text_to_integer(word, &number) && number == group->number;
+    return number == group->number;
   return group->name && (rule == BY_NAME ? !strcmp(group->name, word) : text_same(group->name, word));
 }
 
 int groups_match(GroupList list, int dimension, const char *word, bool *matches) {
-  int count = 0;
+  int count = 0, number;
+  if (!text_to_integer(word, &number))
+    number = MESH_NONE;
   for (Rule rule = BY_NAME; rule < RULE_COUNT && !count; rule++)
     for (int i = 0; i < list.count; i++) {
-      matches[i] = list.groups[i].dimension == dimension && group_matches(list.groups + i, word, rule);
+      matches[i] =
+          list.groups[i].dimension == dimension && group_matches(list.groups + i, word, number, rule);
       count += matches[i];
     }
   return count;

@@ -114,7 +114,7 @@ static void put_version_2(Writer *writer) {
       PUT(writer, "iiii", element->type, 1, tags, i);
     else
       PUT(writer, "iii", i, element->type, tags);
-    PUT(writer, tags == 4 ? "iiii" : "ii", element->groups[i % 2], i / 2, 1, -2);
+    PUT(writer, tags == 4 ? "iiii" : "ii", element->groups[i % 2], 5, 1, -2);
     put_element_nodes(writer, element);
   }
   put_end(writer, "Elements");

@@ -125,7 +125,7 @@ END_TEST
 typedef struct {
   int vertex_count;
   double vertices[16];
-  int cells[3][5]; /* a size, then vertices */
+  int cells[4][5]; /* a size, then vertices; size 0 ends the list */
   const char *message;
 } BadMesh;
 
@@ -144,7 +144,7 @@ static const BadMesh BAD_MESHES[] = {
 START_TEST(bad_cells_are_refused_with_their_place) {
   const BadMesh *bad = BAD_MESHES + _i;
   MeshDraft draft = draft_of(2, bad->vertex_count, bad->vertices);
-  for (int i = 0; i < 3 && bad->cells[i][0]; i++)
+  for (int i = 0; bad->cells[i][0]; i++)
     draft_add_cell(&draft, bad->cells[i][0], bad->cells[i] + 1, 0);
   assert_refused(&draft, bad->message);
 }
