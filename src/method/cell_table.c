@@ -11,12 +11,15 @@ typedef struct {
   const Frame *frame;
   int cell;
   double apex[3];
+  bool folded; /* no apex sees every face from inside */
 } Cones;
+
+enum { BASE_MAX_POINTS = 169 };
 
 /* One cone's base: physical points, weighted by measure times height. */
 typedef struct {
   int count;
-  double position[3 * FACE_MAX_POINTS], weights[FACE_MAX_POINTS];
+  double position[3 * BASE_MAX_POINTS], weights[BASE_MAX_POINTS];
 } ConeBase;
 
 bool table_recipe_create(Pool *pool, int dimension, int degree, int drawn_degree, TableRecipe *recipe) {
@@ -25,7 +28,11 @@ bool table_recipe_create(Pool *pool, int dimension, int degree, int drawn_degree
   int drawn = drawn_degree > 1 ? drawn_degree : 1, least_curved = dimension == 2 ? 6 : 2;
   *recipe = (TableRecipe){.dimension = dimension, .degree = degree};
   recipe->radial = gauss_rule(order, dimension - 1);
-  return quadrature_simplex(pool, dimension - 1, order, &recipe->face_rules[0]) &&
+  /* Folded cones have negative weights, and their sum is a true inner product only if it is exact. This order
+   * is, up to cubic faces. */
+  int folded_order = dimension == 2 ? QUADRATURE_MAX_ORDER : degree < 3 ? 3 * degree + 4 : 13;
+  return quadrature_simplex(pool, dimension - 1, folded_order, &recipe->folded_rule) &&
+         quadrature_simplex(pool, dimension - 1, order, &recipe->face_rules[0]) &&
          quadrature_simplex(pool, dimension - 1, curved_order, &recipe->face_rules[1]) &&
          lattice_create(pool, dimension, drawn, &recipe->lattices[0]) &&
          lattice_create(pool, dimension, drawn > least_curved ? drawn : least_curved, &recipe->lattices[1]);
@@ -70,13 +77,14 @@ static bool has_cone(const Cones *cones, int face) {
 }
 
 static const Quadrature *face_rule(const Cones *cones, int face) {
-  return &cones->recipe->face_rules[mesh_face_is_curved(cones->mesh, face)];
+  bool curved = mesh_face_is_curved(cones->mesh, face);
+  return curved && cones->folded ? &cones->recipe->folded_rule : &cones->recipe->face_rules[curved];
 }
 
 static void cone_base(const Cones *cones, int face, ConeBase *base) {
   const Quadrature *rule = face_rule(cones, face);
   int count = base->count = rule->count;
-  double normal[3 * FACE_MAX_POINTS], sign = mesh_side(cones->mesh, face, cones->cell) ? -1 : 1;
+  double normal[3 * BASE_MAX_POINTS], sign = mesh_side(cones->mesh, face, cones->cell) ? -1 : 1;
   mesh_face_map(cones->mesh, face, count, rule->points, base->position, normal);
   for (int q = 0; q < count; q++) {
     double height = 0;
@@ -86,9 +94,9 @@ static void cone_base(const Cones *cones, int face, ConeBase *base) {
   }
 }
 
-/* Whether the apex sees every face from well inside, so that no cone folds over or is a sliver. */
-static bool sees_all_faces(const Cones *cones) {
-  double least = 0.02 * frame_determinant(cones->frame);
+/* Whether the apex sees every face from inside, by a margin relative to the cell. */
+static bool sees_all_faces(const Cones *cones, double margin) {
+  double least = margin * frame_determinant(cones->frame);
   for (int i = 0; i < mesh_cell_face_count(cones->mesh, cones->cell); i++) {
     int face = mesh_cell_faces(cones->mesh, cones->cell)[i];
     if (!has_cone(cones, face))
@@ -126,16 +134,17 @@ static void choose_apex(Cones *cones) {
   for (int i = 0; mesh->dimension == 2 && i < 2 * count; i++) {
     dense_copy(3, mesh_face_vertex(mesh, faces[i / 2], i % 2), cones->apex);
     if (!has_cone(cones, faces[i / 2]) && !has_cone(cones, faces[(i / 2 + 1) % count]) &&
-        sees_all_faces(cones))
+        sees_all_faces(cones, 0.02))
       return;
   }
   dense_copy(3, cones->frame->origin, cones->apex);
   move_apex_to_centroid(cones);
+  cones->folded = !sees_all_faces(cones, 0);
 }
 
 static int add_cone_rule(const Cones *cones, int face, int first, Quadrature *rule) {
   int d = cones->mesh->dimension;
-  double apex[3], points[3 * FACE_MAX_POINTS], determinant = frame_determinant(cones->frame);
+  double apex[3], points[3 * BASE_MAX_POINTS], determinant = frame_determinant(cones->frame);
   ConeBase base;
   cone_base(cones, face, &base);
   frame_to_local(cones->frame, d, 1, cones->apex, apex);

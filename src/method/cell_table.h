@@ -21,6 +21,7 @@ typedef struct {
   int dimension, degree;
   GaussRule radial;
   Quadrature face_rules[2];
+  Quadrature folded_rule; /* for the curved faces of a cell whose cones fold over */
   Lattice lattices[2];
 } TableRecipe;
 

@@ -56,7 +56,7 @@ def write_mesh(path, dimension=2, partitions=0, **options):
     dict(MshFileVersion=4.1, SaveAll=1, SaveParametric=1, ElementOrder=3, RecombineAll=1),
     dict(MshFileVersion=4.1, Binary=1, ElementOrder=2, partitions=3, PartitionCreateGhostCells=1),
     dict(MshFileVersion=4.1, Binary=1, dimension=3),
-    dict(MshFileVersion=2.2, dimension=3, ElementOrder=2, MeshSizeMax=0.25),
+    dict(MshFileVersion=2.2, dimension=3, ElementOrder=2, MeshSizeMax=0.4, HighOrderOptimize=1),
 ], ids=lambda options: "-".join(f"{key}={value}" for key, value in options.items()))
 def test_cells_and_measure_are_gmshs(wgheat, tmp_path, options):
     cells, measure = write_mesh(tmp_path / "part.msh", **options)
