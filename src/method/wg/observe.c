@@ -63,7 +63,7 @@ static void add_face_flow(const System *system, const double *u, int face, doubl
   local_state(system, u, cell, local);
   rates[boundary == MESH_NONE ? HEAT_UNNAMED : HEAT_BOUNDARIES + boundary] +=
       dense_dot((size_t)n, entries, local);
-  rates[HEAT_GROSS] += fabs(entries[row] * local[row]);
+  rates[HEAT_GROSS] += fabs(entries[row] * local[row]) + fabs(entries[0] * local[0]);
 }
 
 void system_heat_rates(const System *system, const double *u, double *rates) {
@@ -72,7 +72,7 @@ void system_heat_rates(const System *system, const double *u, double *rates) {
       system->sink_moments ? dense_dot(cell_unknown_count(&system->matrices), system->sink_moments, u) : 0;
   rates[HEAT_VOLUME] = system->supplied - sunk;
   rates[HEAT_INTERFACE] = system->released;
-  rates[HEAT_GROSS] = fabs(system->supplied) + fabs(sunk);
+  rates[HEAT_GROSS] = system->supplied_magnitude + fabs(sunk);
   for (int i = 0; i < system->boundary_face_count; i++)
     add_face_flow(system, u, system->boundary_faces[i], rates);
 }

@@ -64,7 +64,7 @@ struct System {
   unsigned capacity_uses;
   double time;        /* NAN when the timed terms have to be rebuilt in any case */
   double *timed_load; /* for a system that varies: the cells' load without the terms in u */
-  double supplied, released;
+  double supplied, supplied_magnitude, released;
   Kinetics damage; /* at the quadrature points; count is 0 unless some formula reads it */
   double damage_time;
 };

@@ -117,6 +117,17 @@ static bool move_in_time(System *system, double t, double *cell_load, Error *err
   return ok;
 }
 
+static void sum_supply(System *system, const double *load) {
+  double total = 0, magnitude = 0;
+#pragma omp simd reduction(+ : total, magnitude)
+  for (int cell = 0; cell < system->mesh->cell_count; cell++) {
+    total += load[times(cell, system->space->size)];
+    magnitude += fabs(load[times(cell, system->space->size)]);
+  }
+  system->supplied = total;
+  system->supplied_magnitude = magnitude;
+}
+
 bool system_load(System *system, double t, const double *u, double *load, Error *error) {
   size_t cell_unknowns = cell_unknown_count(&system->matrices);
   if (!system->varies) {
@@ -128,7 +139,7 @@ bool system_load(System *system, double t, const double *u, double *load, Error 
     TRY(cell_terms_update(system, EACH_ITERATION, u, load, error));
     TRY(face_terms_update(system, EACH_ITERATION, u, error));
   }
-  system->supplied = system_total(system, load);
+  sum_supply(system, load);
   dense_zero(unknown_count(&system->matrices) - cell_unknowns, load + cell_unknowns);
   face_terms_add_load(system, load);
   return true;
