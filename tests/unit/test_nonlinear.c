@@ -1,0 +1,170 @@
+/* Data that depend on time, on u and on damage. */
+#include <math.h>
+
+#include "support/solve.h"
+#include "support/test.h"
+
+static const char DISC[] = "[mesh]\nsize = 0.35\n"
+                           "[region out]\nshape = rectangle(-1, -1, 1, 1)\nconductivity = 1\n"
+                           "exact = sin(2*x) * cos(y) * (1 + t) + 2\n"
+                           "[region in]\nshape = circle(0, 0, 0.5)\nconductivity = 10\n"
+                           "exact = exp(x) * cos(2*y) * (1 - t/2)\n"
+                           "[time]\nend = 0.2\nsteps = 4\nstartup = plain\n";
+
+/* Linear in space, so that degree 3 leaves only the error in time for these laws. */
+static const char PLATE[] =
+    "[mesh]\ngrid = 2, 2\n[region a]\nshape = rectangle(0, 0, 1, 1)\nconductivity = 0.01\n"
+    "exact = 2 + (1 + x - y) * sin(2*t)\n[method]\ndegree = 3\n"
+    "[time]\nend = 1\nsteps = 40\nstartup = plain\n";
+
+static const char LUMP[] =
+    "[mesh]\ngrid = 2, 2\n[region a]\nshape = rectangle(0, 0, 1, 1)\nconductivity = 1\n"
+    "[time]\nend = 1\nsteps = 10\n[probe p]\nat = 0.3, 0.4\n";
+
+static const char *const SPACE_LAWS[][2] = {
+    {"region.out.conductivity=1 + u^2/4", "region.in.conductivity=5 + u"},
+    {"region.out.conductivity=1 + 5*t + x^2", "region.in.conductivity=3 + t, t*y, 2"},
+    {"region.out.reaction=u^2", "interface.in out.conductance=1 + u^2 + t"},
+};
+
+START_TEST(space_orders_stay) {
+  const char *const *laws = SPACE_LAWS[_i];
+  Simulation *coarse = test_solve(DISC, SET(laws[0], laws[1], "mesh.refine=1"));
+  Simulation *fine = test_solve(DISC, SET(laws[0], laws[1], "mesh.refine=2"));
+  ck_assert_double_eq_tol(test_order(coarse, fine, "errors.linf_l2"), 3, 0.15);
+  ck_assert_double_eq_tol(test_order(coarse, fine, "errors.linf_h1"), 2, 0.15);
+  ck_assert_double_eq_tol(test_result(fine, "energy.imbalance"), 0, 1e-7);
+  simulation_free(coarse);
+  simulation_free(fine);
+}
+END_TEST
+
+static const char *const TIME_LAWS[] = {"region.a.conductivity=0.01 * (1 + u)",
+                                        "region.a.conductivity=0.01 * (1 + 3*t)",
+                                        "region.a.capacity=1 + u",
+                                        "region.a.capacity=1 + t*u",
+                                        "region.a.reaction=u + t",
+                                        "region.a.velocity=t/10, 0"};
+
+START_TEST(time_orders_stay) {
+  const char *law = TIME_LAWS[_i / 2], *scheme = _i % 2 ? "time.scheme=sdirk4" : "time.scheme=crank-nicolson";
+  Simulation *coarse = test_solve(PLATE, SET(law, scheme, "time.steps=16"));
+  Simulation *fine = test_solve(PLATE, SET(law, scheme, "time.steps=32"));
+  double order = test_order(coarse, fine, "errors.linf_l2");
+  if (_i % 2)
+    ck_assert_double_gt(order, 3.5);
+  else
+    ck_assert_double_eq_tol(order, 2, 0.1);
+  ck_assert_double_eq_tol(test_result(fine, "energy.imbalance"), 0, 1e-7);
+  ck_assert_double_lt(test_result(fine, "factorizations"), 32 / 2);
+  simulation_free(coarse);
+  simulation_free(fine);
+}
+END_TEST
+
+static const char *const SCHEMES[] = {"time.scheme=crank-nicolson", "time.scheme=backward-euler",
+                                      "time.scheme=sdirk4"};
+
+/* The enthalpy u + u^2 / 2 reaches 12 at u = 4, whatever the step. */
+START_TEST(a_capacity_in_u_conserves_enthalpy) {
+  Simulation *simulation =
+      test_solve(LUMP, SET(SCHEMES[_i], "region.a.capacity=1 + u", "region.a.source=12"));
+  ck_assert_double_eq_tol(test_result(simulation, "probes.p.final"), 4, 1e-8);
+  ck_assert_double_eq_tol(test_result(simulation, "energy.stored"), 12, 1e-7);
+  simulation_free(simulation);
+}
+END_TEST
+
+/* Of 10 units, 5 melt the body between u = 1 and 1.5. */
+START_TEST(latent_heat_is_taken_up_in_full) {
+  const char *const *melting = SET("region.a.capacity=1 + 10 * (u > 1) * (u < 1.5)", "region.a.source=10");
+  ck_assert_double_eq_tol(test_solve_for(LUMP, melting, "probes.p.final"), 5, 1e-6);
+}
+END_TEST
+
+/* The slope of the radiation law vanishes at the first guess, 0 K. The face ends at (q / sigma)^(1/4). */
+START_TEST(a_cold_body_finds_its_radiating_steady_state) {
+  const char *space = "[problem]\ntemperature_unit = kelvin\n[mesh]\ngrid = 4, 2\n[region a]\n"
+                      "shape = rectangle(0, 0, 0.1, 0.1)\nconductivity = 50\n[boundary left]\nflux = 1361\n"
+                      "[boundary right]\nemissivity = 1\nambient = 0\n[probe p]\nat = 0.1, 0.05\n";
+  double kelvin = pow(1361 / 5.670374419e-8, 0.25);
+  ck_assert_double_eq_tol(test_solve_for(space, NULL, "probes.p.final"), kelvin, 1e-6);
+  ck_assert_double_eq_tol(
+      test_solve_for(space, SET("problem.temperature_unit=celsius", "boundary.right.ambient=-273.15"),
+                     "probes.p.final"),
+      kelvin - 273.15, 1e-6);
+}
+END_TEST
+
+/* The slope of |u|^(1/4) is infinite at the first guess. The face ends where u^(5/4) = 32. */
+START_TEST(natural_convection_starts_from_the_ambient) {
+  const char *wall = "[mesh]\ngrid = 2, 2\n[region a]\nshape = rectangle(0, 0, 1, 1)\nconductivity = 1\n"
+                     "[boundary left]\nflux = 32\n[boundary right]\ntransfer = abs(u)^0.25\nambient = 0\n"
+                     "[probe p]\nat = 1, 0.5\n";
+  ck_assert_double_eq_tol(test_solve_for(wall, NULL, "probes.p.final"), 16, 1e-7);
+}
+END_TEST
+
+/* With almost no activation energy, damage = t; so u' = -exp(-t) (u - 37) and u - 37 = exp(exp(-t) - 1). */
+START_TEST(perfusion_follows_damage_to_second_order) {
+  const char *tissue =
+      "[mesh]\ngrid = 2, 2\n[blood]\ndensity = 1\nspecific_heat = 1\ntemperature = 37\n"
+      "[region a]\nshape = rectangle(0, 0, 1, 1)\nconductivity = 1\nperfusion = exp(-damage)\n"
+      "initial = 38\n[damage]\nfrequency_factor = 1\nactivation_energy = 1e-9\n"
+      "[time]\nend = 2\nsteps = 20\n[probe p]\nat = 0.3, 0.4\n";
+  double exact = 37 + exp(exp(-2) - 1);
+  double coarse = test_solve_for(tissue, SET("time.steps=40"), "probes.p.final") - exact;
+  double fine = test_solve_for(tissue, SET("time.steps=80"), "probes.p.final") - exact;
+  ck_assert_double_eq_tol(log2(coarse / fine), 2, 0.15);
+}
+END_TEST
+
+START_TEST(a_failing_step_is_shortened) {
+  /* u' = u^2 from 1 has no backward Euler step longer than 1/4, and reaches 1 / (1 - t). */
+  Simulation *simulation =
+      test_solve(LUMP, SET("region.a.source=u^2", "region.a.initial=1", "time.end=0.6", "time.steps=1"));
+  ck_assert_double_ge(test_result(simulation, "shortened_steps"), 1);
+  ck_assert_double_gt(test_result(simulation, "probes.p.final"), 2.5);
+  ck_assert_double_eq_tol(test_result(simulation, "energy.imbalance"), 0, 1e-8);
+  simulation_free(simulation);
+}
+END_TEST
+
+static const char *const FAILURES[][4] = {
+    {"region.a.source=u^2", "region.a.initial=2", "worst in region 'a'", "t = 0.4"},
+    {"region.a.source=10", "region.a.conductivity=5.5 - u", "conductivity of [region a] must be positive",
+     "t = 0.55"},
+};
+
+START_TEST(a_hopeless_step_names_time_place_and_cause) {
+  Simulation *simulation;
+  Error error;
+  ASSERT_FAILS(test_solve_try(LUMP, SET(FAILURES[_i][0], FAILURES[_i][1]), 1, &simulation, &error),
+               FAILURES[_i][2]);
+  ck_assert_msg(strstr(error.message, FAILURES[_i][3]), "%s", error.message);
+  ck_assert_int_eq(error.kind, ERROR_RUN);
+  simulation_free(simulation);
+}
+END_TEST
+
+START_TEST(a_linear_problem_never_iterates) {
+  ck_assert_double_eq(
+      test_solve_for(DISC, SET("boundary.left.transfer=2 + y", "boundary.left.ambient=t"), "iterations"), 0);
+}
+END_TEST
+
+Suite *test_suite(void) {
+  TCase *tests;
+  Suite *suite = test_suite_create("nonlinear", &tests);
+  tcase_add_loop_test(tests, space_orders_stay, 0, COUNT(SPACE_LAWS));
+  tcase_add_loop_test(tests, time_orders_stay, 0, 2 * COUNT(TIME_LAWS));
+  tcase_add_loop_test(tests, a_capacity_in_u_conserves_enthalpy, 0, COUNT(SCHEMES));
+  tcase_add_test(tests, latent_heat_is_taken_up_in_full);
+  tcase_add_test(tests, a_cold_body_finds_its_radiating_steady_state);
+  tcase_add_test(tests, natural_convection_starts_from_the_ambient);
+  tcase_add_test(tests, perfusion_follows_damage_to_second_order);
+  tcase_add_test(tests, a_failing_step_is_shortened);
+  tcase_add_loop_test(tests, a_hopeless_step_names_time_place_and_cause, 0, COUNT(FAILURES));
+  tcase_add_test(tests, a_linear_problem_never_iterates);
+  return suite;
+}
