@@ -50,6 +50,11 @@ int geometry_cross_segment(const Geometry *geometry, Vector from, Vector to, int
  * is none. */
 ArcPoint geometry_nearest(const Geometry *geometry, Vector point, bool interfaces_only);
 
+/* Whether it bounds the domain; otherwise it is an interface. */
+static inline bool arc_is_outer(const Arc *arc) {
+  return arc->regions[0] == REGION_NONE || arc->regions[1] == REGION_NONE;
+}
+
 /* The longer side of the bounds. */
 static inline double geometry_extent(const Geometry *geometry) {
   const Rectangle *box = &geometry->bounds;

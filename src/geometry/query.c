@@ -75,7 +75,7 @@ ArcPoint geometry_nearest(const Geometry *geometry, Vector point, bool interface
        box_search_next(&search, &index);) {
     const Span *span = &geometry->spans[index];
     const Arc *arc = &geometry->arcs[span->curve];
-    if (interfaces_only && (arc->regions[0] == REGION_NONE || arc->regions[1] == REGION_NONE))
+    if (interfaces_only && arc_is_outer(arc))
       continue;
     double s = curve_project(&arc->curve, span->start, span->end, point);
     Vector foot = curve_point(&arc->curve, s);

@@ -116,6 +116,16 @@ static double least_jump(const Tracer *tracer) {
   return LEAST_JUMP * tracer->outline->extent + tracer->outline->tolerance;
 }
 
+/* Gives the last piece and the next the same joint: that of the slower, in which round-off moves it less. */
+static void share_joint(Tracer *tracer, Sample *next) {
+  Outline *outline = tracer->outline;
+  Curve *last = &outline->pieces.items[outline->pieces.count - 1].curve;
+  double speed = vector_length(curve_velocity(&tracer->whole, next->s));
+  if (last->kind == CURVE_FORMULA && speed < vector_length(curve_velocity(last, last->end)))
+    last->to = outline->spans.items[outline->spans.count - 1].to = next->point;
+  next->point = last->to;
+}
+
 /* Starts a piece where the last one ended, or bridges the jump between them. */
 static bool open_piece(Tracer *tracer, Sample sample) {
   Outline *outline = tracer->outline;
@@ -123,7 +133,7 @@ static bool open_piece(Tracer *tracer, Sample sample) {
     Curve bridge = curve_line(outline->pieces.items[outline->pieces.count - 1].curve.to, sample.point);
     double jump = vector_distance(bridge.from, bridge.to);
     if (jump <= least_jump(tracer))
-      sample.point = bridge.from;
+      share_joint(tracer, &sample);
     else if (jump > 1e6 * outline->extent)
       return fail_not_finite(tracer, sample.s);
     else if (tracer->kind == SHAPE_CURVE)

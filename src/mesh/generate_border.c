@@ -195,14 +195,15 @@ static bool check_slits(const Border *border, Error *error) {
        edge++) {
     const Arc *arc = &border->geometry->arcs[edge->arc];
 
-    if (arc->regions[0] != REGION_NONE && arc->regions[1] != REGION_NONE)
+    if (!arc_is_outer(arc))
       continue;
     Vector place = curve_point(&arc->curve, border_middle(border, edge)), chord = border_chord(border, edge);
     Vector beyond = vector_step(place, arc->regions[0] == REGION_NONE ? SLIT_WIDTH : -SLIT_WIDTH,
                                 (Vector){-chord.y, chord.x});
     ArcPoint crossings[2];
     if (geometry_cross_segment(border->geometry, place, beyond, 2, crossings) < 2 ||
-        crossings[0].arc == crossings[1].arc)
+        crossings[0].arc == crossings[1].arc ||
+        !arc_is_outer(&border->geometry->arcs[crossings[crossings[0].arc == edge->arc].arc]))
       continue;
     double width = vector_distance(crossings[0].point, crossings[1].point);
     return FAIL_SHAPE(error, &border->problem->regions[arc->source],

@@ -58,16 +58,12 @@ static double fit_at_order(const Stretch *stretch, int order, EdgeFit *fit) {
   return error;
 }
 
-/* Raises the order until the error is below `goal`. Keeps in `best` whatever is clearly better than it. */
-static void improve_fit(const Stretch *stretch, double goal, EdgeFit *best, double *best_error) {
-  for (int order = 4; order <= DRAFT_MAX_EDGE_ORDER && *best_error > goal; order += order < 12 ? 2 : 4) {
-    EdgeFit fit;
-    double error = fit_at_order(stretch, order, &fit);
-    if (error < 0.5 * *best_error || error <= goal) {
-      *best = fit;
-      *best_error = error;
-    }
-  }
+/* Raises the order until the error is below `goal`, and returns the last error. */
+static double fit_to_goal(const Stretch *stretch, double goal, int most_order, EdgeFit *fit) {
+  double error = INFINITY;
+  for (int order = 4; order <= most_order && !(error <= goal); order += order < 12 ? 2 : 4)
+    error = fit_at_order(stretch, order, fit);
+  return error;
 }
 
 /* Whether the parameter nearly stands still at an end, as at a cusp. Refinement in it would fold cells. */
@@ -89,16 +85,16 @@ bool edge_fit(const Geometry *geometry, int arc, double start, double end, EdgeF
     stretch.shifts[i] = vector_between(curve_point(&unpinned, i ? end : start), stretch.ends[i]);
     magnitude = fmax(magnitude, vector_length(stretch.ends[i]));
   }
-  double error = INFINITY, round_off = 4 * DBL_EPSILON * magnitude;
-  double length = vector_distance(stretch.ends[0], stretch.ends[1]);
-  double acceptable = fmax(32 * round_off, fmin(1e-14 * extent * extent / length, 1e-4 * length));
-  fit->order = 1;
-  if (!stretch_stalls(&stretch))
-    improve_fit(&stretch, round_off, fit, &error);
-  stretch.over_chord = true;
-  if (error > acceptable)
-    improve_fit(&stretch, round_off, fit, &error);
-  return error <= acceptable;
+  double round_off = 4 * DBL_EPSILON * magnitude, length = vector_distance(stretch.ends[0], stretch.ends[1]);
+  for (int over_chord = stretch_stalls(&stretch); over_chord < 2; over_chord++) {
+    stretch.over_chord = over_chord;
+    for (int slack = 1; slack <= 32; slack *= 32) /* the formula itself may lose some digits */
+      if (fit_to_goal(&stretch, slack * round_off, DRAFT_MAX_EDGE_ORDER, fit) <= slack * round_off)
+        return true;
+  }
+  /* Next to a singular point high orders gain little, and would only be harder to integrate over. */
+  double acceptable = fmin(1e-13 * extent * extent / length, 1e-3 * length);
+  return fit_to_goal(&stretch, acceptable, 8, fit) <= acceptable;
 }
 
 void edge_add_to_draft(const Geometry *geometry, int arc, double start, double end, const int vertices[2],
@@ -107,6 +103,5 @@ void edge_add_to_draft(const Geometry *geometry, int arc, double start, double e
     return;
   EdgeFit fit;
   edge_fit(geometry, arc, start, end, &fit);
-  if (fit.order > 1)
-    draft_add_curved_edge(draft, vertices[0], vertices[1], fit.order, fit.nodes);
+  draft_add_curved_edge(draft, vertices[0], vertices[1], fit.order, fit.nodes);
 }

@@ -33,7 +33,7 @@ static bool on_grid_line(const Grid *grid, Vector from, Vector to, double a, dou
 static bool check_arc(const Grid *grid, const Arc *arc, Error *error) {
   const Problem *problem = grid->problem;
   Vector from = arc->curve.from, to = arc->curve.to;
-  bool outer = arc->regions[0] == REGION_NONE || arc->regions[1] == REGION_NONE;
+  bool outer = arc_is_outer(arc);
   if (!outer && problem->method.name == METHOD_MIB)
     return true;
   if (arc->curve.kind == CURVE_LINE &&
