@@ -9,6 +9,7 @@ ALL_CPPFLAGS = -D_GNU_SOURCE -Iinclude -Isrc -isystem /usr/include/suitesparse $
 ALL_CFLAGS = -std=c11 -fopenmp -fPIC -fvisibility=hidden -fno-math-errno -ffp-contract=fast $(CFLAGS)
 LIBS = -lklu -lamd -lmetis -lsuitesparseconfig
 LIBS += -lsundials_cvode -lsundials_ida -lsundials_kinsol -lsundials_sunlinsolklu -lsundials_nvecserial
+LIBS += $(if $(shell $(CC) -print-file-name=libsundials_core.so | grep /),-lsundials_core) # SUNDIALS 7
 LIBS += $(shell pkg-config --libs $(PACKAGES)) -ldl -lm
 LINK = $(CC) $(ALL_CFLAGS) $(LDFLAGS) -Wl,--as-needed
 

@@ -45,6 +45,13 @@ static void say_lesions(const Job *job, const Problem *problem, const json_t *re
   }
 }
 
+void digest_integrator(const Job *job, Scheme scheme, const json_t *statistics) {
+  job_say(job, "  %s at tolerance %g: %.0f internal steps, %.0f rejected, %.0f evaluations",
+          scheme_name(scheme), results_number(statistics, "tolerance"),
+          results_number(statistics, "internal_steps"), results_number(statistics, "rejected_steps"),
+          results_number(statistics, "evaluations"));
+}
+
 void digest_results(const Job *job, const Simulation *simulation, const json_t *results) {
   const Problem *problem = simulation->problem;
   const double *heat = simulation->solution.heat;
@@ -62,7 +69,9 @@ void digest_results(const Job *job, const Simulation *simulation, const json_t *
             simulation->errors.linf_h1);
   if (heat)
     job_say(job, "  energy imbalance %.1e", results_number(results, "energy.imbalance"));
-  if (results_number(results, "iterations") > 0)
+  if (results_find(results, "adaptive"))
+    digest_integrator(job, problem->time.scheme, results_find(results, "adaptive"));
+  else if (results_number(results, "iterations") > 0)
     job_say(job, "  %.0f iterations, %.0f shortened steps", results_number(results, "iterations"),
             results_number(results, "shortened_steps"));
   double factorizations = results_number(results, "factorizations");

@@ -8,4 +8,7 @@
 void digest_problem(const Job *job, const Simulation *simulation);
 void digest_results(const Job *job, const Simulation *simulation, const json_t *results);
 
+/* `statistics` is from results_integrator. */
+void digest_integrator(const Job *job, Scheme scheme, const json_t *statistics);
+
 #endif

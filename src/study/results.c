@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "measure/regions.h"
 #include "output/summary.h"
+#include "time/adaptive.h"
 
 /* Jansson's setters take over their value and refuse NULL, so failures are only gathered, in `ok`. */
 typedef struct {
@@ -26,6 +27,14 @@ static json_t *add_object(Writer *writer, json_t *parent, const char *key) {
   return json_object_get(parent, key);
 }
 
+json_t *results_integrator(const Stepper *stepper) {
+  AdaptiveCounts counts = adaptive_counts(stepper->adaptive);
+  return json_pack("{sfsIsIsIsIsi}", "tolerance", stepper->problem->time.tolerance, "internal_steps",
+                   (json_int_t)counts.steps, "rejected_steps", (json_int_t)counts.rejected, "evaluations",
+                   (json_int_t)counts.evaluations, "starts", (json_int_t)counts.starts, "factorizations",
+                   stepper->solver.factors.count);
+}
+
 static void add_counts(Writer *writer, json_t *root) {
   const Simulation *simulation = writer->simulation;
   const Problem *problem = simulation->problem;
@@ -44,6 +53,8 @@ static void add_counts(Writer *writer, json_t *root) {
   set(writer, root, "factorizations", json_integer(stepper ? stepper->solver.factors.count : 1));
   set(writer, root, "iterations", json_integer(stepper ? stepper->solver.iterations : 0));
   set(writer, root, "shortened_steps", json_integer(stepper ? stepper->shortened_steps : 0));
+  if (stepper && stepper->adaptive)
+    set(writer, root, "adaptive", results_integrator(stepper));
   set(writer, root, "solver", json_string(simulation_solver_name(simulation)));
   set(writer, root, "threads", json_integer(simulation->threads));
 }

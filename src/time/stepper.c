@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "time/adaptive.h"
 #include "time/schemes.h"
 
 enum { MOST_HALVINGS = 12 };
@@ -25,15 +26,12 @@ static bool build(Stepper *stepper, Error *error) {
   const Problem *problem = stepper->problem;
   SparseOptions options = {problem->method.solver, problem->method.solver_origin, problem->dimension,
                            system_space(stepper->system)->threads};
-  if (problem->time.transient && (problem->time.scheme == SCHEME_CVODE || problem->time.scheme == SCHEME_IDA))
-    return FAIL_INPUT(error, problem->time.scheme_origin,
-                      "the scheme %s is not built yet; use crank-nicolson",
-                      scheme_name(problem->time.scheme));
   if (!allocate(stepper))
     return FAIL_MEMORY(error);
   if (problem->time.transient)
     TRY(schedule_create(&stepper->pool, problem, &stepper->schedule, error));
-  return stage_solver_create(&stepper->pool, stepper->system, &options, &stepper->solver, error);
+  TRY(stage_solver_create(&stepper->pool, stepper->system, &options, &stepper->solver, error));
+  return !scheme_is_adaptive(problem->time.scheme) || adaptive_create(stepper, &stepper->adaptive, error);
 }
 
 bool stepper_create(const Problem *problem, System *system, Stepper **result, Error *error) {
@@ -53,6 +51,7 @@ bool stepper_create(const Problem *problem, System *system, Stepper **result, Er
 void stepper_free(Stepper *stepper) {
   if (!stepper)
     return;
+  adaptive_free(stepper->adaptive);
   stage_solver_free(&stepper->solver);
   pool_free(&stepper->pool);
 }
@@ -122,6 +121,8 @@ static bool take_or_shorten(Stepper *stepper, SchemeStep *scheme, const Step *st
 /* Backward Euler half steps damp what Crank-Nicolson would let ring, and share its matrix. The other schemes
  * are L-stable, and damp by themselves. */
 static bool take_step(Stepper *stepper, const Step *step, Error *error) {
+  if (stepper->adaptive)
+    return adaptive_step(stepper->adaptive, step, error);
   Scheme scheme = stepper->problem->time.scheme;
   if (scheme == SCHEME_CRANK_NICOLSON && step->damped) {
     Step first = step_half(step, 0), second = step_half(step, 1);
@@ -163,6 +164,8 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
   archive_int(archive, &stepper->shortened_steps);
   archive_int(archive, &stepper->solver.factors.count);
   archive_long(archive, &stepper->solver.iterations);
+  if (stepper->adaptive)
+    adaptive_archive(stepper->adaptive, archive);
   ledger_archive(&stepper->ledger, archive);
   system_archive(stepper->system, archive);
 }

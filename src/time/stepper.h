@@ -8,6 +8,8 @@
 
 enum { SDIRK_STAGES = 5, PAST_STATES = 2 };
 
+typedef struct Adaptive Adaptive;
+
 /* The states before u, from which nonlinear iterations get their first guess. */
 typedef struct {
   int count;
@@ -35,6 +37,7 @@ typedef struct {
   double *stage_rates;                 /* SDIRK_STAGES rows of the ledger's count */
   double *stage_vectors[SDIRK_STAGES]; /* cell unknowns, for sdirk4 */
   Past past;
+  Adaptive *adaptive; /* for cvode and ida; otherwise NULL */
 } Stepper;
 
 /* Borrows the problem and the system. */
