@@ -1,5 +1,7 @@
 #include "mesh/generate_bend.h"
 
+#include <string.h>
+
 enum { MOST_SWEEPS = 60, FREE_SWEEPS = 8 };
 
 static const double LEAST_QUALITY = 0.02;
@@ -11,6 +13,24 @@ typedef struct {
   Bends *bends;
   int *starts, *cells;
 } Stars;
+
+/* Four children sit at the corners, and four around a diagonal of the octahedron that is left. The shortest
+ * diagonal keeps their shapes from getting worse. */
+void tetrahedron_children(const Point nodes[10], int children[8][4]) {
+  static const int AT_CORNERS[4][4] = {{0, 4, 5, 6}, {4, 1, 7, 8}, {5, 7, 2, 9}, {6, 8, 9, 3}};
+  static const int DIAGONALS[3][2] = {{4, 9}, {5, 8}, {6, 7}};
+  int best = 0;
+  double shortest = INFINITY;
+  for (int i = 0; i < 3; i++) {
+    double length = point_distance(nodes[DIAGONALS[i][0]], nodes[DIAGONALS[i][1]]);
+    best = length < shortest ? i : best;
+    shortest = lesser(shortest, length);
+  }
+  const int *axis = DIAGONALS[best], *first = DIAGONALS[(best + 1) % 3], *second = DIAGONALS[(best + 2) % 3];
+  memcpy(children, AT_CORNERS, sizeof AT_CORNERS);
+  for (int i = 0; i < 4; i++)
+    memcpy(children[4 + i], (int[]){axis[0], axis[1], first[i / 2], second[i % 2]}, sizeof *children);
+}
 
 static Point chord_point(const Bends *bends, int from, int to, double fraction) {
   const Point *points = bends->mesh->points.items;
@@ -99,6 +119,31 @@ static double quality_at(const Bends *bends, int cell, const Frame *straight, co
   return isnan(quality) ? -INFINITY : quality;
 }
 
+static double child_volume(const Point nodes[10], const int child[4]) {
+  Point origin = nodes[child[0]];
+  return point_dot(point_minus(nodes[child[1]], origin),
+                   point_cross(point_minus(nodes[child[2]], origin), point_minus(nodes[child[3]], origin)));
+}
+
+/* The least volume of a child, over what it would be in the straight cell. */
+static double children_quality(const Bends *bends, int cell) {
+  const int *corners = bends->mesh->cells.items[cell].corners;
+  Point straight[10], bent[10];
+  for (int i = 0; i < 4; i++)
+    straight[i] = bent[i] = bends->mesh->points.items[corners[i]];
+  for (int e = 0; e < 6; e++) {
+    straight[4 + e] =
+        chord_point(bends, corners[TETRAHEDRON_EDGES[e][0]], corners[TETRAHEDRON_EDGES[e][1]], 0.5);
+    bent[4 + e] = point_add(straight[4 + e], 1, cell_edge(bends, cell, e)->bulge);
+  }
+  int children[8][4];
+  tetrahedron_children(bent, children);
+  double least = INFINITY;
+  for (int i = 0; i < 8; i++)
+    least = lesser(least, child_volume(bent, children[i]) / child_volume(straight, children[i]));
+  return least;
+}
+
 /* The Jacobian is a cubic; it is sampled at the 20 nodes that fix one. */
 static double cell_quality(const Bends *bends, int cell) {
   bool curved = false;
@@ -107,7 +152,7 @@ static double cell_quality(const Bends *bends, int cell) {
   if (!curved)
     return 1;
   Frame straight = frame_at(bends, cell, (double[4]){0});
-  double least = INFINITY;
+  double least = bends->will_refine ? children_quality(bends, cell) : INFINITY;
   for (int i = 0; i <= 3; i++)
     for (int j = 0; i + j <= 3; j++)
       for (int k = 0; i + j + k <= 3; k++)

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
   Pool pool;
   const SolidMesh *mesh;
+  bool will_refine; /* the straight children of each cell must be sound too */
   CornerTable table;
   SolidEdge *edges;  /* one an entry of the table */
   int *cell_to_edge; /* 6 a cell, in the order of TETRAHEDRON_EDGES */
@@ -23,7 +24,11 @@ typedef struct {
 
 extern const int TETRAHEDRON_EDGES[6][2];
 
-/* Fills zeroed `bends`, whose pool the caller frees, so that no cell is inverted. False when memory runs out.
+/* Splits a cell into eight. Its nodes are its corners and then the middles of its edges. */
+void tetrahedron_children(const Point nodes[10], int children[8][4]);
+
+/* Fills `bends`, which is zero but for will_refine and whose pool the caller frees, so that no cell is
+ * inverted. False when memory runs out.
  */
 bool bends_create(const SolidMesh *mesh, Bends *bends);
 

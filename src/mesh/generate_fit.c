@@ -2,6 +2,9 @@
 
 #include <float.h>
 
+/* An edge that needs more is split, so that quadrature over cells stays cheap and accurate. */
+enum { MOST_ORDER = 14 };
+
 /* A stretch of a curve as a map from [0, 1]. */
 typedef struct {
   const Curve *curve;
@@ -61,7 +64,7 @@ static double fit_at_order(const Stretch *stretch, int order, EdgeFit *fit) {
 /* Raises the order until the error is below `goal`, and returns the last error. */
 static double fit_to_goal(const Stretch *stretch, double goal, int most_order, EdgeFit *fit) {
   double error = INFINITY;
-  for (int order = 4; order <= most_order && !(error <= goal); order += order < 12 ? 2 : 4)
+  for (int order = 4; order <= most_order && !(error <= goal); order += 2)
     error = fit_at_order(stretch, order, fit);
   return error;
 }
@@ -86,13 +89,15 @@ bool edge_fit(const Geometry *geometry, int arc, double start, double end, EdgeF
     magnitude = fmax(magnitude, vector_length(stretch.ends[i]));
   }
   double round_off = 4 * DBL_EPSILON * magnitude, length = vector_distance(stretch.ends[0], stretch.ends[1]);
-  for (int over_chord = stretch_stalls(&stretch); over_chord < 2; over_chord++) {
-    stretch.over_chord = over_chord;
-    for (int slack = 1; slack <= 32; slack *= 32) /* the formula itself may lose some digits */
-      if (fit_to_goal(&stretch, slack * round_off, DRAFT_MAX_EDGE_ORDER, fit) <= slack * round_off)
+  for (int pass = 0; pass < 2; pass++) {
+    double goal = pass ? 32 * round_off : round_off; /* the formula itself may lose some digits */
+    for (int over_chord = stretch_stalls(&stretch); over_chord < 2; over_chord++) {
+      stretch.over_chord = over_chord;
+      if (fit_to_goal(&stretch, goal, MOST_ORDER, fit) <= goal)
         return true;
+    }
   }
-  /* Next to a singular point high orders gain little, and would only be harder to integrate over. */
+  /* Next to a singular point high orders gain little. */
   double acceptable = fmin(1e-13 * extent * extent / length, 1e-3 * length);
   return fit_to_goal(&stretch, acceptable, 8, fit) <= acceptable;
 }

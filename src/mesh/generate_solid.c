@@ -4,28 +4,16 @@
 #include "mesh/generate_bend.h"
 #include "mesh/generate_budget.h"
 
-/* A cell's nodes are its corners and then the middles of its edges. Four children sit at the corners, and
- * four around one of the three diagonals of the octahedron that is left. */
-static const int CORNER_CHILDREN[4][4] = {{0, 4, 5, 6}, {4, 1, 7, 8}, {5, 7, 2, 9}, {6, 8, 9, 3}};
-static const int DIAGONALS[3][2] = {{4, 9}, {5, 8}, {6, 7}};
-
-/* The shortest diagonal keeps the cells' shapes from getting worse. */
 static void split_cell(SolidMesh *mesh, const int nodes[10], int region) {
-  int best = 0;
-  double shortest = INFINITY;
-  for (int i = 0; i < 3; i++) {
-    double length = point_distance(mesh->points.items[nodes[DIAGONALS[i][0]]],
-                                   mesh->points.items[nodes[DIAGONALS[i][1]]]);
-    best = length < shortest ? i : best;
-    shortest = lesser(shortest, length);
-  }
-  const int *axis = DIAGONALS[best], *first = DIAGONALS[(best + 1) % 3], *second = DIAGONALS[(best + 2) % 3];
-  for (int i = 0; i < 4; i++) {
-    const int *child = CORNER_CHILDREN[i];
+  Point points[10];
+  for (int i = 0; i < 10; i++)
+    points[i] = mesh->points.items[nodes[i]];
+  int children[8][4];
+  tetrahedron_children(points, children);
+  for (int i = 0; i < 8; i++) {
+    const int *child = children[i];
     LIST_ADD(&mesh->pool, mesh->cells,
              (Simplex){{nodes[child[0]], nodes[child[1]], nodes[child[2]], nodes[child[3]]}, region});
-    LIST_ADD(&mesh->pool, mesh->cells,
-             (Simplex){{nodes[axis[0]], nodes[axis[1]], nodes[first[i / 2]], nodes[second[i % 2]]}, region});
   }
 }
 
@@ -128,11 +116,10 @@ static bool write_draft(const Bends *bends, int order, MeshDraft *draft) {
 static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draft, Error *error) {
   TRY(budget_check(problem, mesh->cells.count, -1, error));
   for (int level = 0; level <= problem->mesh.refine; level++) {
-    Bends bends = {0};
-    bool done =
-        bends_create(mesh, &bends) &&
-        (level < problem->mesh.refine ? refine_mesh(mesh, &bends)
-                                      : write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft));
+    Bends bends = {.will_refine = level < problem->mesh.refine};
+    bool done = bends_create(mesh, &bends) &&
+                (bends.will_refine ? refine_mesh(mesh, &bends)
+                                   : write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft));
     pool_free(&bends.pool);
     if (!done)
       return FAIL_MEMORY(error);

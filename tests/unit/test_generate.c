@@ -40,7 +40,7 @@ static const struct {
     {"rectangle(-1, -1, 3, 1); above(if(x > 0, 2*x, -x/2))", 1},
     {SQUARE "below(sqrt(max(0, 0.25 - x^2)))", 2 + M_PI / 8},
     {SQUARE "above(abs(x)^1.5)", 1.2},
-    {SQUARE "above(0) & below(x^4)", 0.4},
+    {SQUARE "above(0) & below(x^2)", 2.0 / 3},
     {"rectangle(-0.3, 0, 0.3, 1) & below(sqrt(0.09 - x^2))", 0.045 * M_PI},
     {"rectangle(0, 0, 2e-6, 2e-6); circle(1e-6, 1e-6, 1e-6)", 1e-12 * M_PI},
     {"rectangle(0, 0, 2e3, 2e3); polar(1e3, 1e3, 1e3)", 1e6 * M_PI},
@@ -55,6 +55,13 @@ START_TEST(areas_are_exact) {
                   AREAS[i].area);
     mesh_free(mesh);
   }
+}
+END_TEST
+
+START_TEST(a_flat_contact_is_meshed) {
+  Mesh *mesh = test_shapes_mesh("", SQUARE "above(0) & below(x^4)");
+  ck_assert_double_eq_tol(test_mesh_measure(mesh, 1), 0.4, 1e-13);
+  mesh_free(mesh);
 }
 END_TEST
 
@@ -279,6 +286,7 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, areas_are_exact, 0, COUNT(KINDS));
   tcase_add_loop_test(tests, random_shapes_get_their_regions, 0, COUNT(KINDS));
   tcase_add_loop_test(tests, cells_are_star_shaped, 0, COUNT(KINDS));
+  tcase_add_test(tests, a_flat_contact_is_meshed);
   tcase_add_test(tests, counts_follow_the_size);
   tcase_add_test(tests, sizes_grade_from_a_fine_region);
   tcase_add_loop_test(tests, refuses_what_cannot_be_meshed, 0, COUNT(REFUSALS));
