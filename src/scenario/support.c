@@ -44,6 +44,7 @@ typedef struct {
   int lowest_degree, default_degree, highest_degree;
   bool symmetric;  /* and positive definite, without velocity */
   bool stabilized; /* with a weight that users set */
+  bool weighted;   /* takes stabilization_weight, though it has no factor to set */
   bool needs_grid;
 } Support;
 
@@ -51,7 +52,7 @@ static const Support SUPPORT[] = {
     [METHOD_WG] = {EVERYTHING, 1, 2, LIMIT_DEGREE, .symmetric = true, .stabilized = true},
     [METHOD_WG_RT] = {TRIANGLES_ONLY, 0, 2, 6, .symmetric = true},
     [METHOD_WG_SUPER] = {TRIANGLES_ONLY, 1, 2, 6, .symmetric = true},
-    [METHOD_PDWG] = {STEADY_CONVECTION, 1, 2, 2, .symmetric = false},
+    [METHOD_PDWG] = {STEADY_CONVECTION, 1, 2, 2, .symmetric = false, .weighted = true},
     [METHOD_MIB] = {0, 1, 1, 1, .needs_grid = true},
 };
 
@@ -101,7 +102,7 @@ static bool check_options(const Problem *problem, Error *error) {
   char reason[64];
   snprintf(reason, sizeof reason, "on the method %s", name);
   return section_forbid(section, KEY_STABILIZATION, reason, error) &&
-         section_forbid(section, KEY_STABILIZATION_WEIGHT, reason, error);
+         (support->weighted || section_forbid(section, KEY_STABILIZATION_WEIGHT, reason, error));
 }
 
 bool support_check_settings(const Problem *problem, Error *error) {

@@ -119,7 +119,7 @@ static void add_heat(Writer *writer, json_t *root) {
 }
 
 json_t *results_create(Simulation *simulation, bool thorough, Error *error) {
-  Norms norms = {0};
+  Norms norms = simulation->steady.norms; /* a method may have some that need no exact solution */
   if (simulation->problem->has_exact && !simulation_norms(simulation, thorough, &norms, error))
     return NULL;
   json_t *root = json_object();

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/parallel.h"
 #include "mesh/create.h"
+#include "method/pdwg/pdwg.h"
 #include "study/feasible.h"
 
 /* With fewer cell unknowns than this for each thread, a step's loops last under a millisecond. Threads then
@@ -45,7 +46,7 @@ static bool solve_at_once(Simulation *simulation, SteadyMethod *method, Error *e
 static bool discretise(Simulation *simulation, Error *error) {
   Problem *problem = simulation->problem;
   if (problem->method.name == METHOD_PDWG)
-    return solve_at_once(simulation, NULL, error);
+    return solve_at_once(simulation, pdwg_solve, error);
 
   if (problem->method.name == METHOD_MIB)
     return solve_at_once(simulation, NULL, error);
