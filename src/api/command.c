@@ -9,6 +9,7 @@ static const struct {
 } COMMANDS[] = {
     {"run", job_run},
     {"check", job_check},
+    {"crosscheck", job_crosscheck},
 };
 
 static bool perform(const char *command, const wgheat_scenario *scenario, const wgheat_options *given,

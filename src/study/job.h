@@ -29,5 +29,6 @@ const char *job_directory(const Job *job, const Problem *problem);
 /* The commands. */
 bool job_run(const Job *job, Error *error);
 bool job_check(const Job *job, Error *error);
+bool job_crosscheck(const Job *job, Error *error);
 
 #endif

@@ -9,6 +9,9 @@
 /* A factorization serves until gamma has changed by this factor. Newton's error then falls fivefold a time.
  */
 static const double GAMMA_DRIFT = 1.5;
+/* Of the allowed error, for Newton. At the default 0.1 what is left in the stiff modes holds the step down.
+ */
+static const double NEWTON_SHARE = 0.02;
 
 typedef struct {
   void *memory;
@@ -98,7 +101,7 @@ static bool configure(Cvode *cvode, Adaptive *adaptive) {
          !CVodeWFtolerances(memory, adaptive_weights) && !CVodeSetLinearSolver(memory, cvode->solver, NULL) &&
          !CVodeSetMaxStep(memory, adaptive->stepper->schedule.step) && !CVodeSetMaxHnilWarns(memory, -1) &&
          !CVodeSetMaxErrTestFails(memory, MOST_STEP_FAILURES) &&
-         !CVodeSetMaxConvFails(memory, MOST_STEP_FAILURES) &&
+         !CVodeSetMaxConvFails(memory, MOST_STEP_FAILURES) && !CVodeSetNonlinConvCoef(memory, NEWTON_SHARE) &&
          !CVodeSetMaxNonlinIters(memory, MOST_NEWTON_ITERATIONS);
 }
 
