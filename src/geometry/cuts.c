@@ -18,13 +18,32 @@ static void list_piece_ends(Outline *outline, PointList *points) {
   }
 }
 
+/* A segment's end that was typed with a few digits moves to the corner, or else the curve, that was meant. */
+static Vector snap_segment_end(const Outline *outline, Vector typed) {
+  double reach = 2e-6 * outline->extent, nearest = reach, s;
+  Vector snapped = typed;
+  int span;
+  for (BoxSearch search = box_search(&outline->tree, rectangle_around(typed, typed), reach);
+       box_search_next(&search, &span);) {
+    const Curve *curve = &outline->pieces.items[outline->spans.items[span].curve].curve;
+    if (vector_distance(typed, curve->from) <= reach)
+      return curve->from;
+    double distance = outline_span_distance(outline, span, typed, &s);
+    if (distance < nearest)
+      snapped = distance > outline->tolerance ? curve_point(curve, s) : typed;
+    nearest = fmin(nearest, distance);
+  }
+  return snapped;
+}
+
 static void list_segment_ends(Outline *outline, PointList *points) {
   const Problem *problem = outline->sets.problem;
   for (int i = 0; i < problem->boundary_count; i++) {
     for (int j = 0; j < problem->boundaries[i].part_count; j++) {
       const BoundaryPart *part = &problem->boundaries[i].parts[j];
       for (int end = 0; end < 2 && !part->word; end++)
-        LIST_ADD(&outline->pool, *points, (Vector){part->segment[2 * end], part->segment[2 * end + 1]});
+        LIST_ADD(&outline->pool, *points,
+                 snap_segment_end(outline, (Vector){part->segment[2 * end], part->segment[2 * end + 1]}));
     }
   }
 }

@@ -143,16 +143,17 @@ bool sets_bound(Sets *sets, Error *error) {
   const Problem *problem = sets->problem;
   bound_operations(sets);
   sets->bounds = bounds_empty();
-  const Region *bounded = NULL;
+  int first_bounded = REGION_NONE;
   for (int region = problem->region_count - 1; region >= 0; region--) {
     if (node_is_bounded(&sets->nodes.items[region])) {
       sets->bounds = bounds_union(sets->bounds, &sets->nodes.items[region].bounds);
-      bounded = &problem->regions[region];
+      first_bounded = region;
     }
   }
-  if (!bounded)
+  if (first_bounded == REGION_NONE)
     return FAIL_SHAPE(error, problem->regions,
                       "is unbounded, and no region has a bounded shape; add '& rectangle(x0, y0, x1, y1)'");
+  const Region *bounded = &problem->regions[first_bounded];
   double extent = bounds_extent(&sets->bounds, problem->dimension);
   if (sets->bounds.lower[0] > sets->bounds.upper[0])
     return FAIL_SHAPE(error, bounded, "is empty; the shapes joined by '&' must overlap");

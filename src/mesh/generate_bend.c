@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { MOST_SWEEPS = 60, FREE_SWEEPS = 8 };
+enum { MOST_SWEEPS = 60, FREE_SWEEPS = 4 };
 
 static const double LEAST_QUALITY = 0.02;
 

@@ -147,6 +147,15 @@ START_TEST(segment_ends_become_vertices) {
 }
 END_TEST
 
+START_TEST(rounded_segment_ends_find_their_place) {
+  Scene scene = scene_create("[boundary heater]\non = segment(0.333333, 0.5, 0.333333, 0.666667)\nflux = 1",
+                             "rectangle(1/3, 0, 1, 2/3)");
+  ck_assert_int_eq(scene.geometry->vertex_count, 5);
+  ck_assert_double_eq(scene.geometry->bounds.lower[0], 1.0 / 3);
+  scene_free(scene);
+}
+END_TEST
+
 static const char *const REFUSALS[][2] = {
     {"circle(0, 0, 1); circle(0, 0, 1)", "test.ini:4: the shape of [region r0] is wholly covered"},
     {SQUARE "circle(0, 0, 1) - circle(0, 0, 2)", "test.ini:6: the shape of [region r1] is empty"},
@@ -193,6 +202,7 @@ Suite *test_suite(void) {
   tcase_add_test(tests, segments_cross_arcs_in_order);
   tcase_add_test(tests, finds_the_nearest_point);
   tcase_add_test(tests, segment_ends_become_vertices);
+  tcase_add_test(tests, rounded_segment_ends_find_their_place);
   tcase_add_loop_test(tests, refuses_bad_shapes, 0, COUNT(REFUSALS));
   tcase_add_test(tests, keeps_to_one_side_of_the_axis);
   return suite;
