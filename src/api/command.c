@@ -10,6 +10,7 @@ static const struct {
     {"run", job_run},
     {"check", job_check},
     {"crosscheck", job_crosscheck},
+    {"converge", job_converge},
 };
 
 static bool perform(const char *command, const wgheat_scenario *scenario, const wgheat_options *given,

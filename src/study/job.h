@@ -30,5 +30,6 @@ const char *job_directory(const Job *job, const Problem *problem);
 bool job_run(const Job *job, Error *error);
 bool job_check(const Job *job, Error *error);
 bool job_crosscheck(const Job *job, Error *error);
+bool job_converge(const Job *job, Error *error);
 
 #endif
