@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 /* Precedes each array; two pointers keep malloc's alignment. */
 struct PoolBlock {
@@ -29,10 +30,17 @@ static void *link_block(Pool *pool, PoolBlock *block) {
   return block + 1;
 }
 
+void memory_prefer_huge_pages(void *start, size_t bytes) {
+  size_t huge_page = (size_t)2 << 20, skipped = -(uintptr_t)start % huge_page;
+  if (bytes >= 2 * huge_page)
+    madvise((char *)start + skipped, (bytes - skipped) / huge_page * huge_page, MADV_HUGEPAGE);
+}
+
 void *pool_array(Pool *pool, size_t count, size_t item_size) {
   PoolBlock *block = too_large(count, item_size) ? NULL : calloc(1, sizeof *block + count * item_size);
   if (!block)
     return refuse(pool);
+  memory_prefer_huge_pages(block, count * item_size);
   block->older = pool->newest;
   return link_block(pool, block);
 }

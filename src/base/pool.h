@@ -34,4 +34,8 @@ void pool_free(Pool *pool);
 void *pool_owner(size_t size);
 #define POOL_OWNER(type) ((type *)pool_owner(sizeof(type)))
 
+/* Asks for huge pages under a large array not yet written: fewer faults now, and fewer TLB misses later.
+ * A pool does so for its own arrays. */
+void memory_prefer_huge_pages(void *start, size_t bytes);
+
 #endif

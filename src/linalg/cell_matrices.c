@@ -116,10 +116,6 @@ ALWAYS_INLINE void multiply_mass(const CellMatrices *m, double sigma, int first,
     dense_zero(times(cells, n), product);
     for (int c = 0; c < cells; c++)
       dense_add_product(1, n, n, sigma, x + c * n, mass + c * n * n, product + c * n);
-  } else if (n == 3) { /* degree 1, where meshes are largest: a constant length vectorises across cells */
-    for (int c = 0; c < cells; c++)
-      for (int i = 0; i < 3; i++)
-        product[3 * c + i] = sigma * mass[c] * x[3 * c + i];
   } else {
     for (int c = 0; c < cells; c++)
       for (int i = 0; i < n; i++)

@@ -39,6 +39,16 @@ void condensed_free(Condensed *condensed);
 /* Overwrites b with x. */
 bool condensed_solve(const Condensed *condensed, double *x, Error *error);
 
+/* What a time step brings from the past, over the cell unknowns. Any member may be NULL. */
+typedef struct {
+  const double *base, *known;
+  double *heating; /* may be `known` */
+} Memory;
+
+/* Overwrites b with the solution of (sigma M + A) x = b + sigma M base + known, and sets
+ * heating = sigma M (x - base) - known. Uses M as it is now. */
+bool condensed_step(const Condensed *condensed, Memory memory, double *x, Error *error);
+
 /* The bytes of the factor and the cell operators that one solve reads. */
 double condensed_traffic(const Condensed *condensed);
 

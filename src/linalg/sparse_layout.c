@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "linalg/sparse_memory.h"
 
 enum {
   BRANCH_ENTRIES = 400000, /* the least that is worth waking a thread for */
@@ -187,7 +186,6 @@ static bool plan_layout(const Planner *planner, int threads, Pool *pool, SparseL
   layout->runs = POOL_NEW(pool, PanelRun, planner->tree->count + planner->tree->size / PANEL_WIDTH);
   layout->rows = POOL_NEW(pool, int, layout->row_count);
   TRY(!pool->failed);
-  memory_prefer_huge_pages(layout->rows, layout->row_count * sizeof(int));
   list_parts(planner, layout);
   return true;
 }

@@ -34,11 +34,6 @@ static void advise_whole_pages(char *start, size_t bytes, int advice) {
     madvise(start + skipped, (bytes - skipped) / page * page, advice);
 }
 
-void memory_prefer_huge_pages(void *array, size_t bytes) {
-  if (bytes >= (size_t)4 << 20)
-    advise_whole_pages(array, bytes, MADV_HUGEPAGE);
-}
-
 void memory_discard(void *start, size_t bytes) {
   advise_whole_pages(start, bytes, MADV_DONTNEED);
 }

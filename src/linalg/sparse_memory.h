@@ -12,9 +12,6 @@ bool factor_size_check(double entries, double bytes, Error *error);
 /* Whether this much more can be mapped. METIS and OpenBLAS print or hang when refused, so we ask first. */
 bool memory_is_available(double bytes);
 
-/* Asks for huge pages under an array not yet written: fewer faults now, and fewer TLB misses later. */
-void memory_prefer_huge_pages(void *array, size_t bytes);
-
 /* Gives the whole pages within a range back to the system. Their contents are lost. */
 void memory_discard(void *start, size_t bytes);
 

@@ -3,7 +3,6 @@
 #include <float.h>
 #include <math.h>
 
-#include "linalg/sparse_memory.h"
 
 /* Where entry (i, j) of a panel lies. */
 static size_t panel_offset(int width, int height, int i, int j) {
@@ -35,19 +34,12 @@ static void store_supernode(const SparseTree *tree, int s, ColumnReader *read, v
   }
 }
 
-static double *new_values(Pool *pool, size_t count) {
-  double *values = POOL_NEW(pool, double, count);
-  if (values)
-    memory_prefer_huge_pages(values, count * sizeof *values);
-  return values;
-}
-
 bool packed_store(PackedFactor *factor, ColumnReader *read, void *source, double **triangle, Error *error) {
   const SparseTree *tree = factor->tree;
   const SparseLayout *layout = factor->layout;
   if (!factor->work)
-    factor->work = new_values(&factor->pool, (size_t)layout_copy_start(layout, layout->branch_count));
-  *triangle = new_values(&factor->pool, layout_end(layout)->value);
+    factor->work = POOL_NEW(&factor->pool, double, (size_t)layout_copy_start(layout, layout->branch_count));
+  *triangle = POOL_NEW(&factor->pool, double, layout_end(layout)->value);
   int *position = POOL_NEW(&factor->pool, int, tree->size);
   if (!factor->work || !*triangle || !position)
     return FAIL_MEMORY(error);

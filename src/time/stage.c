@@ -47,10 +47,8 @@ static bool solve_linear(StageSolver *solver, const Stage *stage, double *u, dou
   TRY(system_load(solver->system, stage->t, NULL, u, error));
   const Factor *factor = factors_get(&solver->factors, stage->sigma, error);
   TRY(factor);
-  if (stage->sigma > 0)
-    cell_matrices_add_history(solver->matrices, stage->sigma, stage->base, stage->known, u);
-  TRY(condensed_solve(factor->condensed, u, error));
-  return !heating || stage_heating(solver, stage, u, NULL, heating, error);
+  Memory memory = {stage->sigma > 0 ? stage->base : NULL, stage->known, heating};
+  return condensed_step(factor->condensed, memory, u, error);
 }
 
 bool stage_solve(StageSolver *solver, const Stage *stage, double *u, double *heating, Error *error) {
