@@ -6,18 +6,21 @@
 #include "base/simd.h"
 
 enum { SUM_L2, SUM_H1, SUM_GRADIENT, SUM_PROJECTION, LARGEST, SUM_COUNT };
-enum { ROW_WEIGHTS, ROW_COMPUTED, ROW_COUNT = ROW_COMPUTED + 3 };
+enum { ROW_WEIGHTS, ROW_COMPUTED, ROW_COUNT = ROW_COMPUTED + 4 };
 
 typedef struct {
   const ErrorMeter *meter;
   const double *values;
   double t;
   const double *gradient, *projection; /* NULL when only L2 and H1 are wanted */
+  bool split;
 } Job;
 
 bool error_meter_create(Pool *pool, const Problem *problem, const Space *space, ErrorMeter *meter,
                         Error *error) {
-  *meter = (ErrorMeter){.space = space,
+  *meter = (ErrorMeter){.pool = pool,
+                        .problem = problem,
+                        .space = space,
                         .scratch = batch_scratch_create(pool, space, ROW_COUNT),
                         .partial = POOL_NEW(pool, double, times(space->batch_count, SUM_COUNT))};
   TRY(cell_data_create(pool, space, problem->region_count, &meter->exact, error));
@@ -27,8 +30,7 @@ bool error_meter_create(Pool *pool, const Problem *problem, const Space *space, 
                     region->exact_gradient[2]};
     TRY(cell_data_set(pool, &meter->exact, r, data, 1 + space->dimension, error));
   }
-  bool often = problem->time.transient && problem->output.errors_every_step;
-  return !often || cell_data_keep(pool, &meter->exact, USES_POSITION, error);
+  return true;
 }
 
 VECTOR_KERNEL static double squared_distance(int rows, int count, const double *weights, const double *a,
@@ -63,17 +65,20 @@ static bool measure_batch(void *context, int index, int thread, Error *error) {
   const ErrorMeter *meter = job->meter;
   const Space *space = meter->space;
   const Batch *batch = &space->batches[index];
+  double *sums = meter->partial + times(index, SUM_COUNT);
+  if (job->split) {
+    split_errors_of_batch(meter->split, index, job->values, sums + SUM_L2);
+    return true;
+  }
   double *exact = cell_data_run(&meter->exact, index, (PointState){.t = job->t}, thread, error);
   TRY(exact);
   double *weights = batch_scratch_row(&meter->scratch, thread, ROW_WEIGHTS);
   double *computed = batch_scratch_row(&meter->scratch, thread, ROW_COMPUTED);
-  double *sums = meter->partial + times(index, SUM_COUNT);
+  int count = batch->point_count;
   batch_weights(space, batch, weights);
-  batch_evaluate(batch, cell_values(space, job->values), computed);
-  sums[SUM_L2] = squared_distance(1, batch->point_count, weights, exact, computed);
-  batch_differentiate(space, batch, job->values, computed);
-  sums[SUM_H1] =
-      squared_distance(space->dimension, batch->point_count, weights, exact + batch->point_count, computed);
+  batch_evaluate_with_gradient(space, batch, job->values, computed);
+  sums[SUM_L2] = squared_distance(1, count, weights, exact, computed);
+  sums[SUM_H1] = squared_distance(space->dimension, count, weights, exact + count, computed + count);
   if (job->gradient)
     measure_more(job, batch, weights, exact, computed, sums);
   return true;
@@ -98,17 +103,27 @@ static bool measure(ErrorMeter *meter, Job *job, double norms[SUM_COUNT], Error 
   return true;
 }
 
+/* Left until after the first step, when the factorization's peak of memory is past. */
+static bool prepare_to_repeat(ErrorMeter *meter, Error *error) {
+  meter->prepared = true;
+  meter->split = split_errors_create(meter->pool, meter->problem, meter->space);
+  return meter->split || cell_data_keep(meter->pool, &meter->exact, USES_POSITION, error);
+}
+
 bool error_meter_update(ErrorMeter *meter, const double *values, double t, Error *error) {
   double norms[SUM_COUNT];
-  return measure(meter, &(Job){.meter = meter, .values = values, .t = t}, norms, error);
+  TRY(t == 0 || meter->prepared || prepare_to_repeat(meter, error));
+  bool split = meter->split && split_errors_set_time(meter->split, t);
+  return measure(meter, &(Job){.meter = meter, .values = values, .t = t, .split = split}, norms, error);
 }
 
 bool error_meter_norms(ErrorMeter *meter, const Solution *solution, double t, Norms *norms, Error *error) {
   Pool pool = {0};
   double found[SUM_COUNT];
   double *projection = POOL_NEW(&pool, double, times(meter->space->mesh->cell_count, meter->space->size));
-  bool ok = (projection || FAIL_MEMORY(error)) && cell_data_project(&meter->exact, t, projection, error) &&
-            measure(meter, &(Job){meter, solution->values, t, solution->gradient, projection}, found, error);
+  bool ok =
+      (projection || FAIL_MEMORY(error)) && cell_data_project(&meter->exact, t, projection, error) &&
+      measure(meter, &(Job){meter, solution->values, t, solution->gradient, projection, false}, found, error);
   pool_free(&pool);
   TRY(ok);
   const Orders *orders = &solution->orders;

@@ -3,12 +3,17 @@
 #define WGHEAT_MEASURE_ERRORS_H
 
 #include "base/archive.h"
+#include "measure/split_errors.h"
 #include "method/evaluator.h"
 #include "method/solution.h"
 
 typedef struct {
+  Pool *pool;
+  const Problem *problem;
   const Space *space;
-  CellData exact; /* u, then its gradient */
+  bool prepared;
+  SplitErrors *split; /* the quick way, where it applies */
+  CellData exact;     /* u, then its gradient */
   BatchScratch scratch;
   double *partial;                 /* a few sums for each batch */
   double l2, h1, linf_l2, linf_h1; /* at the latest time measured, and the largest so far */

@@ -83,30 +83,48 @@ void batch_sample(const Batch *batch, Coefficients field, double *values) {
 }
 
 /* The chain rule, in place, on coefficients of the local derivatives. */
-static void to_physical_axes(const Space *space, const Batch *batch, int rows, double *slopes) {
+VECTOR_KERNEL static void to_physical_axes(const Space *space, const Batch *batch, int rows, double *slopes) {
   int d = space->dimension, cells = batch->cell_count, block = rows * cells;
+  double inverses[3][3][BATCH_MAX_CELLS];
   for (int c = 0; c < cells; c++) {
     double inverse[3][3];
     frame_invert(&space->cells[batch->cells[c]].frame, inverse);
-    for (int at = c; at < block; at += cells) {
-      double r = slopes[at], s = slopes[block + at], t = d == 3 ? slopes[2 * block + at] : 0;
-      for (int a = 0; a < d; a++)
-        slopes[a * block + at] = r * inverse[0][a] + s * inverse[1][a] + t * inverse[2][a];
-    }
+    for (int i = 0; i < 9; i++)
+      inverses[i / 3][i % 3][c] = inverse[i / 3][i % 3];
+  }
+  for (double *row = slopes; row < slopes + block; row += cells) {
+    double local[3][BATCH_MAX_CELLS];
+    for (int b = 0; b < 3; b++)
+      for (int c = 0; c < cells; c++)
+        local[b][c] = b < d ? row[b * block + c] : 0;
+    for (int a = 0; a < d; a++)
+      for (int c = 0; c < cells; c++)
+        row[a * block + c] = local[0][c] * inverses[0][a][c] + local[1][c] * inverses[1][a][c] +
+                             local[2][c] * inverses[2][a][c];
   }
 }
 
-void batch_differentiate(const Space *space, const Batch *batch, const double *field, double *gradient) {
+void batch_expand(const Space *space, const Batch *batch, const double *field, double *expansion) {
   const Basis *basis = &batch->table->basis;
   int cells = batch->cell_count, rows = basis->lower_size;
-  double columns[MAX_COLUMNS], slopes[2 * MAX_COLUMNS];
+  double columns[MAX_COLUMNS], *slopes = expansion + space->size * cells;
   gather(batch, cell_values(space, field), columns);
+  dense_copy(times(space->size, cells), columns, expansion);
   dense_zero(times(basis->size - space->size, cells), columns + space->size * cells);
   dense_product(space->dimension * rows, cells, basis->size, basis->derivative, columns, slopes);
   to_physical_axes(space, batch, rows, slopes);
-  for (int a = 0; a < space->dimension; a++)
-    dense_product_tn(batch->table->rule.count, cells, rows, basis->values, slopes + a * rows * cells,
-                     gradient + a * batch->point_count);
+}
+
+void batch_evaluate_with_gradient(const Space *space, const Batch *batch, const double *field, double *rows) {
+  double expansion[BATCH_MAX_EXPANSION];
+  const double *columns = expansion;
+  batch_expand(space, batch, field, expansion);
+  for (int row = 0; row <= space->dimension; row++) {
+    int size = row ? batch->table->basis.lower_size : space->size;
+    dense_product_tn(batch->table->rule.count, batch->cell_count, size, batch->table->basis.values, columns,
+                     rows + row * batch->point_count);
+    columns += size * batch->cell_count;
+  }
 }
 
 void batch_add_moments(const Batch *batch, int size, const double *weighted, double *moments) {

@@ -42,8 +42,13 @@ void batch_weights(const Space *space, const Batch *batch, double *weights);
 void batch_evaluate(const Batch *batch, Coefficients field, double *values);
 void batch_sample(const Batch *batch, Coefficients field, double *values);
 
-/* The gradient of a field's polynomials at the quadrature points: a row for each dimension. */
-void batch_differentiate(const Space *space, const Batch *batch, const double *field, double *gradient);
+/* A field's coefficients and those of its polynomials' derivatives, with a column for each cell: `size` rows,
+ * then the basis's lower_size rows for each axis. */
+enum { BATCH_MAX_EXPANSION = 3 * BASIS_MAX_SIZE * BATCH_MAX_CELLS };
+void batch_expand(const Space *space, const Batch *batch, const double *field, double *expansion);
+
+/* The same at the quadrature points: a row of values, then one for each axis. */
+void batch_evaluate_with_gradient(const Space *space, const Batch *batch, const double *field, double *rows);
 
 /* Adds the sums of `weighted` times each of the `size` basis functions to its cells' entries of `moments`. */
 void batch_add_moments(const Batch *batch, int size, const double *weighted, double *moments);

@@ -3,29 +3,30 @@
 #include <math.h>
 #include <string.h>
 
-static double dot(const double a[3], const double b[3]) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
+#include "mesh/point.h"
 
-static void cross(const double a[3], const double b[3], double c[3]) {
-  c[0] = a[1] * b[2] - a[2] * b[1];
-  c[1] = a[2] * b[0] - a[0] * b[2];
-  c[2] = a[0] * b[1] - a[1] * b[0];
+/* The cross product of the two axes other than `axis`, in cyclic order. */
+static inline Point frame_cofactor(const Frame *frame, int axis) {
+  return point_cross(point_load(frame->axes[(axis + 1) % 3]), point_load(frame->axes[(axis + 2) % 3]));
 }
 
 double frame_determinant(const Frame *frame) {
-  double normal[3];
-  cross(frame->axes[0], frame->axes[1], normal);
-  return dot(normal, frame->axes[2]);
+  return point_dot(frame_cofactor(frame, 2), point_load(frame->axes[2]));
+}
+
+void frame_invert(const Frame *frame, double inverse[3][3]) {
+  double scale = 1 / frame_determinant(frame);
+  for (int b = 0; b < 3; b++)
+    for (int a = 0; a < 3; a++)
+      inverse[b][a] = scale * frame_cofactor(frame, b).at[a];
 }
 
 /* How far the first `axis + 1` axes are from being dependent. */
 static double spread(const Frame *frame, int axis) {
-  double normal[3];
-  cross(frame->axes[0], frame->axes[1], normal);
-  return axis == 0   ? dot(frame->axes[0], frame->axes[0])
-         : axis == 1 ? dot(normal, normal)
-                     : fabs(dot(normal, frame->axes[2]));
+  if (axis == 2)
+    return fabs(frame_determinant(frame));
+  Point span = axis ? frame_cofactor(frame, 2) : point_load(frame->axes[0]);
+  return point_dot(span, span);
 }
 
 static void try_axis(Frame *frame, int axis, const double point[3]) {
@@ -62,25 +63,13 @@ Frame frame_of_cell(const Mesh *mesh, int cell) {
   return frame;
 }
 
-void frame_invert(const Frame *frame, double inverse[3][3]) {
-  cross(frame->axes[1], frame->axes[2], inverse[0]);
-  cross(frame->axes[2], frame->axes[0], inverse[1]);
-  cross(frame->axes[0], frame->axes[1], inverse[2]);
-  double scale = 1 / dot(inverse[2], frame->axes[2]);
-  for (int b = 0; b < 3; b++)
-    for (int a = 0; a < 3; a++)
-      inverse[b][a] *= scale;
-}
-
 void frame_to_local(const Frame *frame, int dimension, int count, const double *position, double *local) {
   double inverse[3][3];
   frame_invert(frame, inverse);
   for (int q = 0; q < count; q++) {
-    double offset[3];
-    for (int a = 0; a < 3; a++)
-      offset[a] = position[a * count + q] - frame->origin[a];
+    Point at = {{position[q], position[count + q], position[2 * count + q]}};
     for (int b = 0; b < dimension; b++)
-      local[b * count + q] = dot(inverse[b], offset);
+      local[b * count + q] = point_dot(point_load(inverse[b]), point_minus(at, point_load(frame->origin)));
   }
 }
 
@@ -89,12 +78,12 @@ double cell_diameter(const Mesh *mesh, int cell) {
   int d = mesh->dimension, count = d * mesh_cell_face_count(mesh, cell);
   double greatest = 0;
   for (int i = 0; i < count; i++) {
-    const double *p = mesh_face_vertex(mesh, faces[i / d], i % d);
-    for (int j = 0; j < i; j++) {
-      const double *q = mesh_face_vertex(mesh, faces[j / d], j % d);
-      double gap[3] = {p[0] - q[0], p[1] - q[1], p[2] - q[2]};
-      greatest = dot(gap, gap) > greatest ? dot(gap, gap) : greatest;
-    }
+    Point from = point_load(mesh_face_vertex(mesh, faces[i / d], i % d));
+    for (int other = 0; other <= i / d; other++)
+      for (int corner = 0; corner < d; corner++) {
+        Point gap = point_minus(from, point_load(mesh_face_vertex(mesh, faces[other], corner)));
+        greatest = greater(greatest, point_dot(gap, gap));
+      }
   }
   return sqrt(greatest);
 }

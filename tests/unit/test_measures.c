@@ -104,6 +104,21 @@ START_TEST(error_norms_are_what_they_are_called) {
 }
 END_TEST
 
+/* At the end the norms come from quadrature, and until then from the split solution. */
+START_TEST(split_errors_equal_those_by_quadrature) {
+  const char *disc = "[mesh]\nsize = 0.4\n[region a]\nshape = rectangle(-1, -1, 1, 1)\nconductivity = 1\n"
+                     "exact = sin(3*x) * t + t^2 * exp(2*y)\n[region b]\nshape = circle(0, 0, 0.5)\n"
+                     "conductivity = 2\nexact = t * cos(4*x*y)\n[time]\nend = 1\nsteps = 4\n";
+  const char *variants[] = {"method.degree=1", "method.degree=4", "mesh.cells=polygons", "method.name=wg-rt"};
+  Simulation *simulation = test_solve(disc, SET(variants[_i]));
+  ck_assert_ptr_nonnull(simulation->errors.split);
+  double l2 = simulation->errors.l2, h1 = simulation->errors.h1;
+  ck_assert_double_eq_tol(l2 / test_result(simulation, "errors.l2"), 1, 1e-9);
+  ck_assert_double_eq_tol(h1 / test_result(simulation, "errors.h1"), 1, 1e-9);
+  simulation_free(simulation);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("measures", &tests);
@@ -114,5 +129,6 @@ Suite *test_suite(void) {
   tcase_add_test(tests, axisymmetric_integrals_carry_the_radius);
   tcase_add_test(tests, samples_pick_their_side_of_a_contact);
   tcase_add_test(tests, error_norms_are_what_they_are_called);
+  tcase_add_loop_test(tests, split_errors_equal_those_by_quadrature, 0, 4);
   return suite;
 }
