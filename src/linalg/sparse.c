@@ -3,22 +3,22 @@
 #include <stddef.h>
 
 #include "linalg/sparse_backend.h"
-
-static const SparseBackend *const backends[] = {
-    [SOLVER_AUTO] = &sparse_direct_backend,
-    [SOLVER_KLU] = &sparse_direct_backend,
-    [SOLVER_CHOLMOD] = &sparse_direct_backend,
-    [SOLVER_PETSC] = NULL,
-};
+#include "linalg/sparse_petsc.h"
 
 bool sparse_solver_create(const SparseMatrix *pattern, const SparseOptions *options, SparseSolver **solver,
                           Error *error) {
-  const SparseBackend *backend = backends[options->name];
+  const SparseBackend *backend = &sparse_direct_backend;
   *solver = NULL;
-  if (!backend)
-    return FAIL_INPUT(error, options->origin, "this build has no PETSc; use solver = auto");
-  if (backend->create(pattern, options, solver, error))
+  if (options->name == SOLVER_PETSC) {
+    const PetscPlugin *plugin = petsc_plugin_load(options->origin, error);
+    TRY(plugin);
+    backend = plugin->backend;
+  }
+  if (backend->create(pattern, options, solver, error)) {
+    if (!options->sharing.team)
+      (*solver)->statistics.unknowns = pattern->size;
     return true;
+  }
   sparse_solver_free(*solver);
   *solver = NULL;
   return false;
@@ -31,6 +31,18 @@ void sparse_solver_free(SparseSolver *solver) {
 
 const char *sparse_solver_name(const SparseSolver *solver) {
   return solver->name;
+}
+
+const SparseStatistics *sparse_statistics(const SparseSolver *solver) {
+  return &solver->statistics;
+}
+
+bool sparse_collect(SparseSolver *solver, double *terms, Error *error) {
+  return !solver->backend->exchange || solver->backend->exchange(solver, true, terms, error);
+}
+
+bool sparse_spread(SparseSolver *solver, double *values, Error *error) {
+  return !solver->backend->exchange || solver->backend->exchange(solver, false, values, error);
 }
 
 bool sparse_factor(SparseSolver *solver, const double *values, SparseFactor **factor, Error *error) {

@@ -2,7 +2,7 @@
 #ifndef WGHEAT_LINALG_SPARSE_H
 #define WGHEAT_LINALG_SPARSE_H
 
-#include "base/error.h"
+#include "base/team.h"
 #include "scenario/problem.h"
 
 /* Square, in compressed columns with increasing rows. A symmetric matrix stores both triangles. */
@@ -15,11 +15,21 @@ typedef struct {
   double *values;
 } SparseMatrix;
 
+/* How ranks share a system. Each holds some of the blocks of unknowns. Its matrix and right-hand side are its
+ * terms of a sum over the ranks, and it gets the solution on all of its blocks. */
+typedef struct {
+  Team *team; /* NULL for a system that one process holds whole */
+  int key_count;
+  const int *keys;   /* for each block, a number below key_count that is the same on every rank */
+  const bool *owned; /* for each block; true on just one of the ranks that hold it */
+} SparseSharing;
+
 typedef struct {
   SolverName name;
   Origin origin; /* where it was asked for */
   int dimension; /* of the mesh: fill grows faster in three */
   int threads;
+  SparseSharing sharing; /* with a team, only for SOLVER_PETSC */
 } SparseOptions;
 
 /* The ordering and symbolic analysis of one pattern, shared by every factorization on it. */
@@ -33,6 +43,19 @@ void sparse_solver_free(SparseSolver *solver);
 
 /* The library that made the latest factorization, or that would make the first: "klu", "cholmod"... */
 const char *sparse_solver_name(const SparseSolver *solver);
+
+typedef struct {
+  int unknowns;            /* over all ranks */
+  long solves, iterations; /* counted by PETSc alone */
+  char method[64];         /* PETSc's, such as "cg, hypre"; otherwise empty */
+} SparseStatistics;
+
+const SparseStatistics *sparse_statistics(const SparseSolver *solver);
+
+/* For the blocks that ranks share; without a team they do nothing. The first gives each owner the sum of the
+ * terms, and the other holders zero. The second gives the other holders the owner's values. */
+bool sparse_collect(SparseSolver *solver, double *terms, Error *error);
+bool sparse_spread(SparseSolver *solver, double *values, Error *error);
 
 /* Factors `values`, laid out on the solver's pattern, and keeps no reference to them. *factor is NULL, or
  * an earlier factor of this solver to replace. A singular matrix is an error; *factor must still be freed.

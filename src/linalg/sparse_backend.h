@@ -12,11 +12,14 @@ typedef struct {
   bool (*solve)(SparseFactor *factor, double *x, Error *error);
   void (*free_factor)(SparseFactor *factor);
   void (*free_solver)(SparseSolver *solver);
+  /* sparse_collect, or else sparse_spread. NULL in a back end that knows no ranks. */
+  bool (*exchange)(SparseSolver *solver, bool collect, double *x, Error *error);
 } SparseBackend;
 
 struct SparseSolver {
   const SparseBackend *backend;
   const char *name;
+  SparseStatistics statistics;
 };
 
 struct SparseFactor {

@@ -150,5 +150,5 @@ static bool direct_solve(SparseFactor *factor, double *x, Error *error) {
   return true;
 }
 
-const SparseBackend sparse_direct_backend = {direct_create, direct_factor, direct_solve, direct_free_factor,
-                                             direct_free_solver};
+const SparseBackend sparse_direct_backend = {direct_create,      direct_factor,      direct_solve,
+                                             direct_free_factor, direct_free_solver, NULL};

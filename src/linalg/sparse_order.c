@@ -3,9 +3,9 @@
 #include <amd.h>
 #include <limits.h>
 #include <metis.h>
-#include <signal.h>
 #include <string.h>
 
+#include "base/metis_signals.h"
 #include "linalg/sparse_memory.h"
 
 _Static_assert(sizeof(idx_t) == sizeof(int), "METIS must be built with 32-bit indices");
@@ -83,19 +83,12 @@ bool order_by_minimum_degree(const BlockGraph *graph, int *order, Error *error) 
          FAIL_MEMORY(error);
 }
 
-/* While it runs, METIS takes SIGTERM and SIGABRT for its own errors, and it puts back only the handlers:
- * not their flags, nor the mask. A SIGTERM from outside makes it return METIS_ERROR. */
 static int call_metis(const BlockGraph *graph, int *order, int *position) {
-  struct sigaction on_terminate, on_abort;
-  sigset_t mask;
-  sigaction(SIGTERM, NULL, &on_terminate);
-  sigaction(SIGABRT, NULL, &on_abort);
-  pthread_sigmask(SIG_SETMASK, NULL, &mask);
+  MetisSignals signals;
+  metis_signals_save(&signals);
   int count = graph->count;
   int status = METIS_NodeND(&count, graph->start, graph->neighbours, NULL, NULL, order, position);
-  sigaction(SIGTERM, &on_terminate, NULL);
-  sigaction(SIGABRT, &on_abort, NULL);
-  pthread_sigmask(SIG_SETMASK, &mask, NULL);
+  metis_signals_restore(&signals);
   return status;
 }
 

@@ -5,11 +5,15 @@
 
 #include "base/error.h"
 #include "base/pool.h"
+#include "base/team.h"
 
 enum { MESH_NONE = -1, MESH_AXIS = -2 };
 
 /* How the curved faces bend. */
 typedef struct MeshCurves MeshCurves;
+
+/* Where one rank's part lies in the whole mesh. */
+typedef struct MeshPart MeshPart;
 
 /* A physical group of a mesh file. */
 typedef struct {
@@ -41,6 +45,10 @@ typedef struct {
   MeshGroup *groups;
   int note_count;
   const char **notes; /* what the user should know, such as nodes that were joined */
+
+  /* Both NULL for a whole mesh. Sums and extremes over a part are taken over its team. */
+  MeshPart *part;
+  Team *team;
 } Mesh;
 
 void mesh_free(Mesh *mesh);

@@ -9,6 +9,7 @@
 
 #include "base/archive.h"
 #include "linalg/cell_matrices.h"
+#include "linalg/sparse.h"
 #include "method/solution.h"
 #include "scenario/problem.h"
 
@@ -24,6 +25,10 @@ Orders system_orders(const System *system);
 bool system_varies(const System *system);
 /* Which of t, u and damage the capacity depends on. */
 unsigned system_capacity_uses(const System *system);
+
+/* Which traces other ranks hold too; no team for a whole mesh. The arrays go into `pool`. Of a part, A and F
+ * are this rank's terms, while heat contents, heat rates and norms are those of the whole body. */
+bool system_share_traces(const System *system, Pool *pool, SparseSharing *sharing, Error *error);
 
 /* Sets the cells to Q_0 of the initial value, and each trace to a neighbouring cell's mean. */
 bool system_initial_state(const System *system, double *u, Error *error);

@@ -8,7 +8,7 @@ static const double SPARE_BYTES = 1e9;
 bool factors_create(const CellMatrices *matrices, const SparseOptions *options, Factors *factors,
                     Error *error) {
   double start = clock_seconds();
-  *factors = (Factors){0};
+  *factors = (Factors){.team = options->sharing.team};
   bool ok = condenser_create(matrices, options, &factors->condenser, error);
   factors->seconds = clock_seconds() - start;
   return ok;
@@ -50,7 +50,8 @@ static Factor *choose_entry(Factors *factors) {
     else if (!busiest || entry->uses > busiest->uses)
       busiest = entry;
   }
-  if (vacant && (held < 2 || (held + 1) * condensed_traffic(busiest->condensed) < SPARE_BYTES))
+  if (vacant && (held < 2 ||
+                 !team_any(factors->team, (held + 1) * condensed_traffic(busiest->condensed) >= SPARE_BYTES)))
     return vacant;
   for (Factor *entry = factors->entries; entry < factors->entries + FACTORS_MAX; entry++)
     if (entry->condensed && entry != busiest && (!oldest || entry->last_use < oldest->last_use))

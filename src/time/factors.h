@@ -15,6 +15,7 @@ typedef struct {
 
 typedef struct {
   Condenser *condenser;
+  Team *team; /* whose ranks all keep the same factorizations */
   Factor entries[FACTORS_MAX];
   long clock;
   int count;      /* factorizations made */

@@ -57,20 +57,27 @@ bool stage_solve(StageSolver *solver, const Stage *stage, double *u, double *hea
 }
 
 /* Whether every trace's residual is rounding noise, as for a body that starts at rest. */
-static bool traces_are_settled(const StageSolver *solver, const double *u, const double *r) {
+static bool check_settled(const StageSolver *solver, const double *u, double *r, bool *settled,
+                          Error *error) {
+  SparseSolver *sparse = solver->factors.condenser->solver;
   double least = 0, greatest = 0;
-  size_t count = unknown_count(solver->matrices);
+  size_t count = unknown_count(solver->matrices), i = cell_unknown_count(solver->matrices);
   dense_widen_range(count, u, &least, &greatest);
+  greatest = fmax(-least, greatest);
+  team_largest(solver->factors.team, 1, &greatest);
   cell_matrices_diagonal(solver->matrices, solver->work);
-  for (size_t i = cell_unknown_count(solver->matrices); i < count; i++)
-    if (!(fabs(r[i]) <= 1e-13 * fmax(-least, greatest) * fabs(solver->work[i]) + 1e-80))
-      return false;
+  TRY(sparse_collect(sparse, solver->work + i, error) && sparse_collect(sparse, r + i, error));
+  while (i < count && fabs(r[i]) <= 1e-13 * greatest * fabs(solver->work[i]) + 1e-80)
+    i++;
+  *settled = !team_any(solver->factors.team, i < count);
   return true;
 }
 
 bool stage_settle_traces(StageSolver *solver, double t, double *u, double *scratch, Error *error) {
-  TRY(stage_residual(solver, t, u, scratch, error));
-  if (traces_are_settled(solver, u, scratch))
+  bool settled;
+  TRY(sparse_spread(solver->factors.condenser->solver, u + cell_unknown_count(solver->matrices), error));
+  TRY(stage_residual(solver, t, u, scratch, error) && check_settled(solver, u, scratch, &settled, error));
+  if (settled)
     return true;
   if (solver->iteration)
     return iteration_solve(solver->iteration, &(Stage){.t = t, .sigma = INFINITY}, u, NULL, error);

@@ -24,8 +24,11 @@ static bool allocate(Stepper *stepper) {
 
 static bool build(Stepper *stepper, Error *error) {
   const Problem *problem = stepper->problem;
-  SparseOptions options = {problem->method.solver, problem->method.solver_origin, problem->dimension,
-                           system_space(stepper->system)->threads};
+  SparseOptions options = {.name = problem->method.solver,
+                           .origin = problem->method.solver_origin,
+                           .dimension = problem->dimension,
+                           .threads = system_space(stepper->system)->threads};
+  TRY(system_share_traces(stepper->system, &stepper->pool, &options.sharing, error));
   if (!allocate(stepper))
     return FAIL_MEMORY(error);
   if (problem->time.transient)

@@ -90,7 +90,7 @@ static double *dense_solve(const SparseMatrix *a, const double *b) {
 }
 
 static SparseOptions options_for(SolverName name, int threads) {
-  return (SparseOptions){name, {"case.ini", 7}, 2, threads};
+  return (SparseOptions){.name = name, .origin = {"case.ini", 7}, .dimension = 2, .threads = threads};
 }
 
 static bool solve_with(const SparseMatrix *a, SparseOptions options, double *x) {

@@ -172,9 +172,9 @@ double system_heat_content(const System *system, const double *u) {
 #pragma omp simd reduction(+ : content)
     for (int cell = 0; cell < m->cell_count; cell++)
       content += m->mass[cell] * u[times(cell, m->cell_size)];
-    return content;
+    return team_total(system->mesh->team, content);
   }
   for (int cell = 0; cell < m->cell_count; cell++)
     content += dense_dot((size_t)m->cell_size, mass_block(m, cell), u + times(cell, m->cell_size));
-  return content;
+  return team_total(system->mesh->team, content);
 }

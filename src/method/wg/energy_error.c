@@ -95,6 +95,7 @@ static bool measure(Pool *pool, Job *job, double *square, Error *error) {
   TRY(parallel_for(space->batch_count, space->threads, batch_energy, job, error));
   for (int i = 0; i < space->batch_count; i++)
     *square += job->squares[i];
+  team_sum(system->mesh->team, 1, square);
   return true;
 }
 

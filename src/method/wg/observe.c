@@ -75,6 +75,7 @@ void system_heat_rates(const System *system, const double *u, double *rates) {
   rates[HEAT_GROSS] = system->supplied_magnitude + fabs(sunk);
   for (int i = 0; i < system->boundary_face_count; i++)
     add_face_flow(system, u, system->boundary_faces[i], rates);
+  team_sum(system->mesh->team, system_heat_rate_count(system), rates);
 }
 
 const Region *system_region_of_unknown(const System *system, size_t index) {

@@ -1,0 +1,216 @@
+#include "mesh/partition.h"
+
+#include <metis.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/metis_signals.h"
+#include "mesh/curves.h"
+
+/* METIS complains aloud about parts that are nearly empty. */
+enum { FEWEST_CELLS_FOR_METIS = 16 };
+
+/* On the graph that joins cells across their faces. */
+static int call_metis(Pool *pool, const Mesh *mesh, int count, int *cell_to_part) {
+  int *start = POOL_NEW(pool, int, mesh->cell_count + 1);
+  int *neighbours = POOL_NEW(pool, int, mesh->cell_face_start[mesh->cell_count]);
+  if (pool->failed)
+    return METIS_ERROR_MEMORY;
+  for (int cell = 0, used = 0; cell < mesh->cell_count; start[++cell] = used)
+    for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
+      int face = mesh_cell_faces(mesh, cell)[i];
+      if (!mesh_face_is_outer(mesh, face))
+        neighbours[used++] = mesh_face_cell(mesh, face, !mesh_side(mesh, face, cell));
+    }
+  int cell_count = mesh->cell_count, constraints = 1, cut, options[METIS_NOPTIONS];
+  METIS_SetDefaultOptions(options);
+  options[METIS_OPTION_UFACTOR] = 10; /* thousandths of imbalance */
+  MetisSignals signals;
+  metis_signals_save(&signals);
+  int status = METIS_PartGraphKway(&cell_count, &constraints, start, neighbours, NULL, NULL, NULL, &count,
+                                   NULL, NULL, options, &cut, cell_to_part);
+  metis_signals_restore(&signals);
+  return status;
+}
+
+static bool uses_every_part(Pool *pool, int cell_count, const int *cell_to_part, int count) {
+  int *sizes = POOL_NEW(pool, int, count), used = 0;
+  for (int cell = 0; sizes && cell < cell_count; cell++)
+    used += !sizes[cell_to_part[cell]]++;
+  return used == count;
+}
+
+bool mesh_partition(const Mesh *mesh, int count, int *cell_to_part, Error *error) {
+  Pool pool = {0};
+  bool by_metis = count > 1 && mesh->cell_count / count >= FEWEST_CELLS_FOR_METIS;
+  int status = by_metis ? call_metis(&pool, mesh, count, cell_to_part) : METIS_OK;
+  if (status == METIS_OK && !(by_metis && uses_every_part(&pool, mesh->cell_count, cell_to_part, count)))
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+      cell_to_part[cell] = (int)((long long)cell * count / mesh->cell_count);
+  pool_free(&pool);
+  if (status == METIS_ERROR_MEMORY)
+    return FAIL_MEMORY(error);
+  if (status != METIS_OK)
+    error_set(error, ERROR_INTERRUPTED, NO_ORIGIN, "stopped while dividing the mesh among the ranks");
+  return status == METIS_OK;
+}
+
+/* The part's number for each item of the whole mesh, or MESH_NONE. */
+typedef struct {
+  const Mesh *whole;
+  Mesh *mesh;
+  int *cells, *faces, *vertices;
+  int slot_count;
+} Extraction;
+
+/* Turns marks into consecutive numbers, and returns how many. */
+static int number_marked(int count, int *marks) {
+  int next = 0;
+  for (int i = 0; i < count; i++)
+    marks[i] = marks[i] ? next++ : MESH_NONE;
+  return next;
+}
+
+static void choose_items(Extraction *job, const int *cell_to_part, int index) {
+  const Mesh *whole = job->whole;
+  for (int cell = 0; cell < whole->cell_count; cell++) {
+    job->cells[cell] = cell_to_part[cell] == index;
+    for (int i = 0; job->cells[cell] && i < mesh_cell_face_count(whole, cell); i++, job->slot_count++) {
+      int face = mesh_cell_faces(whole, cell)[i];
+      job->faces[face] = true;
+      for (int corner = 0; corner < whole->dimension; corner++)
+        job->vertices[mesh_face_corners(whole, face)[corner]] = true;
+    }
+  }
+  job->mesh->cell_count = number_marked(whole->cell_count, job->cells);
+  job->mesh->face_count = number_marked(whole->face_count, job->faces);
+  job->mesh->vertex_count = number_marked(whole->vertex_count, job->vertices);
+}
+
+static bool allocate_part(const Extraction *job) {
+  Mesh *mesh = job->mesh;
+  Pool *pool = &mesh->pool;
+  size_t faces = (size_t)mesh->face_count;
+  TRY(mesh->part = POOL_NEW(pool, MeshPart, 1));
+  *mesh->part = (MeshPart){job->whole->cell_count, job->whole->face_count,
+                           POOL_NEW(pool, int, mesh->cell_count), POOL_NEW(pool, int, faces)};
+  mesh->coordinates = POOL_NEW(pool, double, 3 * (size_t)mesh->vertex_count);
+  mesh->cell_face_start = POOL_NEW(pool, int, mesh->cell_count + 1);
+  mesh->cell_to_face = POOL_NEW(pool, int, job->slot_count);
+  mesh->cell_to_region = POOL_NEW(pool, int, mesh->cell_count);
+  mesh->face_to_vertex = POOL_NEW(pool, int, (size_t)mesh->dimension *faces);
+  mesh->face_to_cell = POOL_NEW(pool, int, 2 * faces);
+  mesh->face_to_region = POOL_NEW(pool, int, 2 * faces);
+  mesh->face_to_boundary = POOL_NEW(pool, int, faces);
+  return !pool->failed;
+}
+
+static void copy_cell(const Extraction *job, int from, int cell) {
+  Mesh *mesh = job->mesh;
+  int slot = mesh->cell_face_start[cell];
+  for (int i = 0; i < mesh_cell_face_count(job->whole, from); i++)
+    mesh->cell_to_face[slot++] = job->faces[mesh_cell_faces(job->whole, from)[i]];
+  mesh->cell_face_start[cell + 1] = slot;
+  mesh->cell_to_region[cell] = job->whole->cell_to_region[from];
+  mesh->part->cell_to_whole[cell] = from;
+}
+
+static void copy_face(const Extraction *job, int from, int face) {
+  const Mesh *whole = job->whole;
+  Mesh *mesh = job->mesh;
+  for (int corner = 0; corner < whole->dimension; corner++) {
+    int vertex = job->vertices[mesh_face_corners(whole, from)[corner]];
+    mesh->face_to_vertex[(size_t)mesh->dimension * (size_t)face + (size_t)corner] = vertex;
+    memcpy(mesh->coordinates + 3 * (size_t)vertex, mesh_face_vertex(whole, from, corner), 3 * sizeof(double));
+  }
+  for (int side = 0; side < 2; side++) {
+    int cell = mesh_face_cell(whole, from, side);
+    mesh->face_to_cell[2 * (size_t)face + (size_t)side] = cell == MESH_NONE ? MESH_NONE : job->cells[cell];
+    mesh->face_to_region[2 * (size_t)face + (size_t)side] = mesh_face_region(whole, from, side);
+  }
+  mesh->face_to_boundary[face] = whole->face_to_boundary[from];
+  mesh->part->face_to_whole[face] = from;
+}
+
+static int bend_size(const Mesh *mesh, int face) {
+  return mesh_face_is_curved(mesh, face)
+             ? patch_value_count(mesh->dimension, mesh->curves->face_to_order[face])
+             : 0;
+}
+
+static bool copy_curves(const Mesh *whole, Mesh *mesh) {
+  const int *sources = mesh->part->face_to_whole;
+  int count = 0;
+  for (int face = 0; face < mesh->face_count; face++)
+    count += bend_size(whole, sources[face]);
+  if (!count)
+    return true;
+  MeshCurves *curves = mesh->curves = POOL_NEW(&mesh->pool, MeshCurves, 1);
+  TRY(curves);
+  *curves = (MeshCurves){POOL_NEW(&mesh->pool, unsigned char, mesh->face_count),
+                         POOL_NEW(&mesh->pool, int, mesh->face_count), POOL_NEW(&mesh->pool, double, count)};
+  TRY(!mesh->pool.failed);
+  for (int face = 0, used = 0; face < mesh->face_count; face++) {
+    int from = sources[face], size = bend_size(whole, from);
+    curves->face_to_order[face] = whole->curves->face_to_order[from];
+    curves->face_to_value[face] = used;
+    for (int i = 0; i < size; i++)
+      curves->values[used++] = whole->curves->values[whole->curves->face_to_value[from] + i];
+  }
+  return true;
+}
+
+/* What describes the whole domain. */
+static bool copy_description(const Mesh *whole, Mesh *mesh) {
+  Pool *pool = &mesh->pool;
+  memcpy(mesh->lower, whole->lower, sizeof mesh->lower);
+  memcpy(mesh->upper, whole->upper, sizeof mesh->upper);
+  mesh->groups = POOL_NEW(pool, MeshGroup, mesh->group_count = whole->group_count);
+  mesh->notes = POOL_NEW(pool, const char *, mesh->note_count = whole->note_count);
+  TRY(!pool->failed);
+  for (int i = 0; i < whole->group_count; i++) {
+    mesh->groups[i] = whole->groups[i];
+    mesh->groups[i].name = whole->groups[i].name ? pool_copy_text(pool, whole->groups[i].name) : NULL;
+  }
+  for (int i = 0; i < whole->note_count; i++)
+    mesh->notes[i] = pool_copy_text(pool, whole->notes[i]);
+  return !pool->failed;
+}
+
+static bool extract(Pool *scratch, const Mesh *whole, const int *cell_to_part, int index, Mesh *mesh) {
+  Extraction job = {whole,
+                    mesh,
+                    POOL_NEW(scratch, int, whole->cell_count),
+                    POOL_NEW(scratch, int, whole->face_count),
+                    POOL_NEW(scratch, int, whole->vertex_count),
+                    0};
+  TRY(!scratch->failed);
+  mesh->dimension = whole->dimension;
+  choose_items(&job, cell_to_part, index);
+  TRY(allocate_part(&job));
+  for (int cell = 0; cell < whole->cell_count; cell++)
+    if (job.cells[cell] != MESH_NONE)
+      copy_cell(&job, cell, job.cells[cell]);
+  for (int face = 0; face < whole->face_count; face++)
+    if (job.faces[face] != MESH_NONE)
+      copy_face(&job, face, job.faces[face]);
+  return copy_curves(whole, mesh) && copy_description(whole, mesh);
+}
+
+bool mesh_extract(const Mesh *whole, const int *cell_to_part, int index, Mesh **part, Error *error) {
+  Pool scratch = {0};
+  *part = POOL_OWNER(Mesh);
+  bool ok = *part && extract(&scratch, whole, cell_to_part, index, *part);
+  pool_free(&scratch);
+  return ok || FAIL_MEMORY(error);
+}
+
+static int compare_cells(const void *a, const void *b) {
+  return *(const int *)a - *(const int *)b;
+}
+
+int mesh_part_cell(const Mesh *part, int whole_cell) {
+  const int *cells = part->part->cell_to_whole;
+  const int *found = bsearch(&whole_cell, cells, (size_t)part->cell_count, sizeof *cells, compare_cells);
+  return found ? (int)(found - cells) : MESH_NONE;
+}

@@ -1,0 +1,146 @@
+#include "petsc/krylov.h"
+
+#include <string.h>
+
+/* With more unknowns than these, multigrid takes over from MUMPS. */
+enum { DIRECT_SIZE_2D = 2000000, DIRECT_SIZE_3D = 300000, MOST_ITERATIONS = 2000, GMRES_RESTART = 60 };
+
+/* On the preconditioned residual, which under multigrid is near the error itself. */
+static const double TOLERANCE = 1e-13;
+
+static bool is_factorization(const char *type) {
+  return !strcmp(type, PCLU) || !strcmp(type, PCCHOLESKY);
+}
+
+/* A preconditioner or a Krylov method among the options decides; otherwise the size does. */
+static PetscErrorCode choose_iteration(Mat matrix, int dimension, bool *iterates) {
+  char method[64] = "", preconditioner[64] = "";
+  PetscInt size;
+  PetscCall(MatGetSize(matrix, &size, NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-ksp_type", method, sizeof method, NULL));
+  PetscCall(PetscOptionsGetString(NULL, NULL, "-pc_type", preconditioner, sizeof preconditioner, NULL));
+  *iterates = *preconditioner ? !is_factorization(preconditioner)
+              : *method       ? strcmp(method, KSPPREONLY) != 0
+                              : size > (dimension == 3 ? DIRECT_SIZE_3D : DIRECT_SIZE_2D);
+  return 0;
+}
+
+/* Some settings can be made only as options. */
+static PetscErrorCode suggest(const char *prefix, const char *name, const char *value) {
+  char option[128];
+  PetscBool given;
+  PetscCall(PetscSNPrintf(option, sizeof option, "-%s%s", prefix ? prefix : "", name));
+  PetscCall(PetscOptionsHasName(NULL, NULL, option, &given));
+  return given ? 0 : PetscOptionsSetValue(NULL, option, value);
+}
+
+static PetscErrorCode use_algebraic_multigrid(PC pc, int dimension) {
+  const char *prefix;
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
+  if (!PetscDefined(HAVE_HYPRE))
+    return PCSetType(pc, PCGAMG);
+  PetscCall(PCSetType(pc, PCHYPRE));
+  PetscCall(suggest(prefix, "pc_hypre_boomeramg_coarsen_type", "HMIS"));
+  PetscCall(suggest(prefix, "pc_hypre_boomeramg_interp_type", "ext+i"));
+  PetscCall(suggest(prefix, "pc_hypre_boomeramg_P_max", "4"));
+  return suggest(prefix, "pc_hypre_boomeramg_strong_threshold", dimension == 3 ? "0.5" : "0.25");
+}
+
+/* The matrix that puts one value for each face into the face's first unknown, its mean. */
+static PetscErrorCode create_injection(Mat matrix, PetscInt block, Mat *injection) {
+  PetscInt first, end;
+  PetscCall(MatGetOwnershipRange(matrix, &first, &end));
+  PetscCall(MatCreateAIJ(PetscObjectComm((PetscObject)matrix), end - first, (end - first) / block,
+                         PETSC_DETERMINE, PETSC_DETERMINE, 1, NULL, 0, NULL, injection));
+  for (PetscInt row = first; row < end; row += block)
+    PetscCall(MatSetValue(*injection, row, row / block, 1, INSERT_VALUES));
+  PetscCall(MatAssemblyBegin(*injection, MAT_FINAL_ASSEMBLY));
+  return MatAssemblyEnd(*injection, MAT_FINAL_ASSEMBLY);
+}
+
+/* What varies within a face is local, and Gauss-Seidel removes it. The faces' means form a scalar problem
+ * like the Laplacian, which is what algebraic multigrid is made for. */
+static PetscErrorCode use_two_levels(PC pc, Mat matrix, PetscInt block, int dimension) {
+  Mat injection;
+  KSP level;
+  PC inner;
+  PetscCall(PCSetType(pc, PCMG));
+  PetscCall(PCMGSetLevels(pc, 2, NULL));
+  PetscCall(PCMGSetGalerkin(pc, PC_MG_GALERKIN_BOTH));
+  PetscCall(create_injection(matrix, block, &injection));
+  PetscCall(PCMGSetInterpolation(pc, 1, injection));
+  PetscCall(MatDestroy(&injection));
+  PetscCall(PCMGGetSmoother(pc, 1, &level));
+  PetscCall(KSPSetType(level, KSPRICHARDSON));
+  PetscCall(KSPSetTolerances(level, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
+  PetscCall(KSPGetPC(level, &inner));
+  PetscCall(PCSetType(inner, PCSOR));
+  PetscCall(PCMGGetCoarseSolve(pc, &level));
+  PetscCall(KSPGetPC(level, &inner));
+  return use_algebraic_multigrid(inner, dimension);
+}
+
+/* For a user's -pc_type gamg: the constant, which is the first unknown of each face. */
+static PetscErrorCode set_near_null_space(Mat matrix) {
+  Vec constant;
+  MatNullSpace space;
+  PetscCall(MatCreateVecs(matrix, &constant, NULL));
+  PetscCall(VecStrideSet(constant, 0, 1));
+  PetscCall(VecNormalize(constant, NULL));
+  PetscCall(MatNullSpaceCreate(PetscObjectComm((PetscObject)matrix), PETSC_FALSE, 1, &constant, &space));
+  PetscCall(MatSetNearNullSpace(matrix, space));
+  PetscCall(MatNullSpaceDestroy(&space));
+  return VecDestroy(&constant);
+}
+
+static PetscErrorCode use_iteration(KSP krylov, PC pc, Mat matrix, bool symmetric, int dimension) {
+  PetscInt block;
+  PetscBool chosen;
+  PetscCall(KSPSetType(krylov, symmetric ? KSPCG : KSPGMRES));
+  PetscCall(KSPGMRESSetRestart(krylov, GMRES_RESTART));
+  PetscCall(KSPGMRESSetCGSRefinementType(krylov, KSP_GMRES_CGS_REFINE_IFNEEDED));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-pc_type", &chosen));
+  if (chosen)
+    return set_near_null_space(matrix);
+  PetscCall(MatGetBlockSize(matrix, &block));
+  return block > 1 ? use_two_levels(pc, matrix, block, dimension) : use_algebraic_multigrid(pc, dimension);
+}
+
+/* MUMPS pivots in its symmetric factorization too, so the matrix may be indefinite. */
+static PetscErrorCode use_factorization(KSP krylov, PC pc, bool symmetric) {
+  PetscCall(KSPSetType(krylov, KSPPREONLY));
+  PetscCall(PCSetType(pc, symmetric ? PCCHOLESKY : PCLU));
+  PetscCall(PCSetFromOptions(pc));
+  return PetscDefined(HAVE_MUMPS) ? PCFactorSetMatSolverType(pc, MATSOLVERMUMPS) : 0;
+}
+
+PetscErrorCode krylov_create(Mat matrix, bool symmetric, int dimension, KSP *krylov) {
+  PC pc;
+  bool iterates = false;
+  PetscBool direct;
+  PetscCall(choose_iteration(matrix, dimension, &iterates));
+  PetscCall(KSPCreate(PetscObjectComm((PetscObject)matrix), krylov));
+  PetscCall(KSPSetOperators(*krylov, matrix, matrix));
+  PetscCall(KSPSetTolerances(*krylov, TOLERANCE, 0, PETSC_MAX_REAL, MOST_ITERATIONS));
+  PetscCall(KSPGetPC(*krylov, &pc));
+  PetscCall(iterates ? use_iteration(*krylov, pc, matrix, symmetric, dimension)
+                     : use_factorization(*krylov, pc, symmetric));
+  PetscCall(KSPSetFromOptions(*krylov));
+  PetscCall(PetscObjectTypeCompare((PetscObject)*krylov, KSPPREONLY, &direct));
+  PetscCall(KSPSetInitialGuessNonzero(*krylov, direct ? PETSC_FALSE : PETSC_TRUE));
+  PetscCall(KSPSetUp(*krylov));
+  return KSPSetUpOnBlocks(*krylov);
+}
+
+PetscErrorCode krylov_describe(KSP krylov, char *text, size_t size) {
+  PC pc;
+  const char *method, *preconditioner;
+  PetscCall(KSPGetType(krylov, &method));
+  PetscCall(KSPGetPC(krylov, &pc));
+  PetscCall(PCGetType(pc, &preconditioner));
+  if (is_factorization(preconditioner))
+    PetscCall(PCFactorGetMatSolverType(pc, &preconditioner));
+  if (!strcmp(method, KSPPREONLY))
+    return PetscStrncpy(text, preconditioner, size);
+  return PetscSNPrintf(text, size, "%s, %s", method, preconditioner);
+}
