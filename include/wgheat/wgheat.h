@@ -99,9 +99,12 @@ typedef struct {
   /* Called between steps. Returning nonzero stops the command; `run` saves a checkpoint first. */
   int (*progress)(double fraction, void *context);
   void *context;
+  const char *petsc_options; /* for solver = petsc, as in PETSC_OPTIONS; they last for the process */
 } wgheat_options;
 
-/* Does what the program's command does: "run", "check", "converge" or "crosscheck". `options` may be NULL. */
+/* Does what the program's command does: "run", "check", "converge" or "crosscheck". `options` may be NULL.
+ * Under mpirun every rank calls it alike and gets the same status; what they share, rank 0 alone says.
+ * With solver = petsc the process has one MPI and one PETSc, for one thread, and they end when it exits. */
 WGHEAT_API wgheat_status wgheat_command(const char *command, const wgheat_scenario *scenario,
                                         const wgheat_options *options, wgheat_error *error);
 

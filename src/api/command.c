@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "api/call.h"
-#include "study/job.h"
+#include "study/ranks.h"
 
 static const struct {
   const char *name;
@@ -21,12 +21,20 @@ static bool perform(const char *command, const wgheat_scenario *scenario, const 
     return FAIL_INPUT(error, NO_ORIGIN, "set the options' `size` to sizeof (wgheat_options)");
   if (given)
     options = *given;
-  Job job = {
-      scenario_source(scenario), options.directory,  options.threads, options.resume,   options.levels,
-      options.refinement,        options.integrator, options.say,     options.progress, options.context};
+  Job job = {scenario_source(scenario),
+             options.directory,
+             options.threads,
+             options.resume,
+             options.levels,
+             options.refinement,
+             options.integrator,
+             options.say,
+             options.progress,
+             options.context,
+             NULL};
   for (size_t i = 0; i < sizeof COMMANDS / sizeof *COMMANDS; i++)
     if (!strcmp(command, COMMANDS[i].name))
-      return COMMANDS[i].perform(&job, error);
+      return ranks_perform(command, COMMANDS[i].perform, &job, options.petsc_options, error);
   return FAIL_INPUT(error, NO_ORIGIN, "there is no command '%s'; use run, check, converge or crosscheck",
                     command);
 }

@@ -1,10 +1,13 @@
 #include "cli/arguments.h"
 
+#include <ctype.h>
 #include <getopt.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "cli/terminal.h"
 
 static const char USAGE[] =
     "Usage: wgheat COMMAND FILE [OPTION]...\n"
@@ -27,6 +30,9 @@ static const char USAGE[] =
     "  -q, --quiet              print only errors\n"
     "  -h, --help               print this help\n"
     "      --version            print the version\n"
+    "\n"
+    "On several ranks: mpirun -n N wgheat run FILE --set method.solver=petsc [-ksp_type cg]...\n"
+    "PETSc gets the options with one dash and an underscore, and all that follows FILE and '--'.\n"
     "\n"
     "Exit status: 0 done, 1 the run or the verification failed or was interrupted, 2 bad input.\n";
 
@@ -56,6 +62,7 @@ static const struct option OPTIONS[] = {
 
 __attribute__((format(printf, 1, 2))) static ArgumentsOutcome complain(const char *format, ...) {
   va_list values;
+  terminal_let_first_rank_speak();
   va_start(values, format);
   fputs("wgheat: ", stderr);
   vfprintf(stderr, format, values);
@@ -134,16 +141,52 @@ static ArgumentsOutcome check_together(const Arguments *arguments) {
   return options->integrator && !crosschecks ? complain("--with belongs to crosscheck") : ARGUMENTS_GOOD;
 }
 
+/* Such as -ksp_type. -omy_results is still -o, unless it begins as one of PETSc's own does. */
+static bool is_petsc_option(const char *word) {
+  return word[0] == '-' && isalpha((unsigned char)word[1]) && strchr(word, '_') &&
+         (word[1] != 'o' || !strncmp(word, "-options_", 9) || !strncmp(word, "-on_error_", 10));
+}
+
+static bool is_value(const char *word) {
+  return word[0] != '-' || isdigit((unsigned char)word[1]) || word[1] == '.';
+}
+
+static ArgumentsOutcome add_petsc_word(Arguments *arguments, const char *word) {
+  char *before = arguments->petsc_words, *joined;
+  const char *quote = strchr(word, ' ') ? "\"" : "";
+  if (asprintf(&joined, "%s%s%s%s%s", before ? before : "", before ? " " : "", quote, word, quote) < 0)
+    return complain("out of memory");
+  free(before);
+  arguments->options.petsc_options = arguments->petsc_words = joined;
+  return ARGUMENTS_GOOD;
+}
+
+/* Takes one option, with its value. False when none is left. */
+static bool read_option(int argc, char **argv, Arguments *arguments, ArgumentsOutcome *outcome) {
+  int at = optind;
+  if (arguments->file && at < argc && is_petsc_option(argv[at])) {
+    *outcome = add_petsc_word(arguments, argv[optind++]);
+    if (!*outcome && optind < argc && is_value(argv[optind]))
+      *outcome = add_petsc_word(arguments, argv[optind++]);
+    return true;
+  }
+  int option = getopt_long(argc, argv, "-:o:qh", OPTIONS, NULL);
+  if (option != -1)
+    *outcome = option == '?'   ? complain("there is no option '%s'", argv[at])
+               : option == ':' ? complain("%s needs a value", argv[at])
+                               : apply(option, optarg, arguments);
+  return option != -1;
+}
+
 ArgumentsOutcome arguments_parse(int argc, char **argv, Arguments *arguments) {
   *arguments =
       (Arguments){.options.size = sizeof(wgheat_options), .settings = calloc((size_t)argc, sizeof(char *))};
   ArgumentsOutcome outcome = arguments->settings ? ARGUMENTS_GOOD : complain("out of memory");
-  for (int option, at = optind; !outcome && (option = getopt_long(argc, argv, "-:o:qh", OPTIONS, NULL)) != -1;
-       at = optind)
-    outcome = option == '?'   ? complain("there is no option '%s'", argv[at])
-              : option == ':' ? complain("%s needs a value", argv[at])
-                              : apply(option, optarg, arguments);
-  for (; !outcome && optind < argc; optind++)
-    outcome = add_word(arguments, argv[optind]);
+  while (!outcome && read_option(argc, argv, arguments, &outcome))
+    continue;
+  for (; !outcome && optind < argc; optind++) /* after -- */
+    outcome = arguments->petsc_words || (arguments->file && !is_value(argv[optind]))
+                  ? add_petsc_word(arguments, argv[optind])
+                  : add_word(arguments, argv[optind]);
   return outcome ? outcome : check_together(arguments);
 }

@@ -11,7 +11,8 @@ typedef struct {
   wgheat_options options;
   bool quiet;
   int setting_count;
-  char **settings; /* each KEY=VALUE, within argv; the array is the caller's to free */
+  char **settings;   /* each KEY=VALUE, within argv; the array is the caller's to free */
+  char *petsc_words; /* what options.petsc_options points to, or NULL; the caller's to free */
 } Arguments;
 
 /* ARGUMENTS_DONE follows --help or --version; ARGUMENTS_BAD has printed its cause. */

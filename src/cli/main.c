@@ -25,8 +25,10 @@ static int perform(Arguments *arguments) {
     status = wgheat_command(arguments->command, scenario, &arguments->options, &error);
   terminal_erase_bar(&terminal);
   wgheat_scenario_free(scenario);
-  if (status != WGHEAT_OK && *error.message)
+  if (status != WGHEAT_OK && *error.message) {
+    terminal_let_first_rank_speak();
     fprintf(stderr, "%s\n", error.message);
+  }
   return status == WGHEAT_INTERRUPTED ? WGHEAT_FAILED : (int)status;
 }
 
@@ -37,5 +39,6 @@ int main(int argc, char **argv) {
                : outcome == ARGUMENTS_DONE ? 0
                                            : WGHEAT_BAD_INPUT;
   free(arguments.settings);
+  free(arguments.petsc_words);
   return status;
 }

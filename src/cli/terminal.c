@@ -2,10 +2,11 @@
 
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { BAR_WIDTH = 30 };
+enum { BAR_WIDTH = 30, RANK_PATIENCE_SECONDS = 6 };
 static const double REDRAW_SECONDS = 0.1;
 
 static volatile sig_atomic_t stop_requested;
@@ -56,6 +57,18 @@ static int progress(double fraction, void *context) {
   if (now - terminal->drawn >= REDRAW_SECONDS && fraction > terminal->first_fraction)
     draw_bar(terminal, fraction, now);
   return stop_requested;
+}
+
+void terminal_let_first_rank_speak(void) {
+  const char *text = getenv("OMPI_COMM_WORLD_RANK");
+  text = text ? text : getenv("PMI_RANK");
+  long rank = text ? strtol(text, NULL, 10) : 0;
+  if (rank <= 0)
+    return;
+  signal(SIGTERM, SIG_DFL);
+  if (stop_requested)
+    raise(SIGTERM);
+  sleep(RANK_PATIENCE_SECONDS + (rank > 1 ? 3 : 0));
 }
 
 void terminal_attach(Terminal *terminal, bool quiet, wgheat_options *options) {

@@ -17,4 +17,9 @@ void terminal_attach(Terminal *terminal, bool quiet, wgheat_options *options);
 
 void terminal_erase_bar(Terminal *terminal);
 
+/* Call before printing an error. One found before MPI starts is as a rule found by every rank, and mpirun
+ * ends them all when rank 0 has told it. So the others wait some seconds here, and return only if it is
+ * theirs alone. */
+void terminal_let_first_rank_speak(void);
+
 #endif

@@ -94,6 +94,8 @@ static bool measure(ErrorMeter *meter, Job *job, double norms[SUM_COUNT], Error 
       norms[j] += sums[j];
     norms[LARGEST] = fmax(norms[LARGEST], sums[LARGEST]);
   }
+  team_sum(meter->space->mesh->team, LARGEST, norms);
+  team_largest(meter->space->mesh->team, job->gradient ? 1 : 0, norms + LARGEST);
   for (int j = 0; j < LARGEST; j++)
     norms[j] = sqrt(fabs(norms[j]));
   if (!dense_is_finite(SUM_COUNT, norms))

@@ -15,11 +15,10 @@ static bool report_outside(const Problem *problem, const Mesh *mesh, const Probe
   return false;
 }
 
-bool probes_create(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
+bool probes_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const MeshLocator *locator,
                    Probes *probes, Error *error) {
   int count = problem->probe_count;
-  *probes = (Probes){.space = space,
-                     .count = count,
+  *probes = (Probes){.count = count,
                      .sites = POOL_NEW(pool, Site, count),
                      .values = POOL_NEW(pool, double, count),
                      .minima = POOL_NEW(pool, double, count)};
@@ -28,19 +27,27 @@ bool probes_create(Pool *pool, const Problem *problem, const Space *space, const
   for (int i = 0; i < count; i++) {
     const Probe *probe = &problem->probes[i];
     probes->minima[i] = INFINITY;
-    if (!site_find(pool, problem, space, locator, probe->at, probe->region, &probes->sites[i]))
+    if (!site_locate(pool, problem, mesh, locator, probe->at, probe->region, &probes->sites[i]))
       return FAIL_MEMORY(error);
     if (!probes->sites[i].cell_count)
-      return report_outside(problem, space->mesh, probe, error);
+      return report_outside(problem, mesh, probe, error);
   }
   return true;
 }
 
+bool probes_attach(Pool *pool, const Problem *problem, const Space *space, Probes *probes) {
+  probes->space = space;
+  for (int i = 0; i < probes->count; i++)
+    TRY(site_attach(pool, space, problem->probes[i].at, &probes->sites[i]));
+  return true;
+}
+
 void probes_update(Probes *probes, const double *values, double length) {
-  for (int i = 0; i < probes->count; i++) {
+  for (int i = 0; i < probes->count; i++)
     probes->values[i] = site_value(&probes->sites[i], probes->space, values);
+  team_sum(probes->space->mesh->team, probes->count, probes->values);
+  for (int i = 0; i < probes->count; i++)
     probes->minima[i] = fmin(probes->minima[i], probes->values[i]);
-  }
   dose_advance(&probes->dose, 0, probes->count, probes->values, length);
 }
 

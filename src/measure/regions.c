@@ -96,4 +96,5 @@ void regions_integrate(const Tracker *tracker, const double *values, RegionInteg
     regions[r] = (RegionIntegrals){0};
   for (int cell = 0; cell < mesh->cell_count; cell++)
     integrate_cell(tracker, cell, values, &regions[mesh->cell_to_region[cell]]);
+  team_sum(mesh->team, tracker->region_count * (int)(sizeof *regions / sizeof(double)), (double *)regions);
 }

@@ -11,13 +11,19 @@ typedef struct {
   int region, cell_count;
   bool on_interface;
   int *cells;
-  double *basis; /* basis_size values for each cell, already divided by cell_count */
+  double *basis; /* basis_size values for each cell, already divided by their number */
 } Site;
 
 /* Finds the point in `region`, or with MESH_NONE in the best conductor there, whose field is smoothest.
  * cell_count is 0 if it lies outside. Returns false when memory runs out. */
 bool site_find(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
                const double point[3], int region, Site *site);
+
+/* The two halves of site_find. The first needs the whole mesh. The second may be given a space on one rank's
+ * part; it keeps the cells there, and site_value then gives this rank's term of the value. */
+bool site_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const MeshLocator *locator,
+                 const double point[3], int region, Site *site);
+bool site_attach(Pool *pool, const Space *space, const double point[3], Site *site);
 
 double site_value(const Site *site, const Space *space, const double *values);
 

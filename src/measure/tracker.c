@@ -45,6 +45,15 @@ static void widen(Range *range, Range other) {
   range->maximum = other.maximum > range->maximum ? other.maximum : range->maximum;
 }
 
+/* A least value is minus the largest of the negated ones. */
+static void widen_over_team(Team *team, int count, Range *ranges) {
+  for (int i = 0; i < count; i++)
+    ranges[i].minimum = -ranges[i].minimum;
+  team_largest(team, 2 * count, (double *)ranges);
+  for (int i = 0; i < count; i++)
+    ranges[i].minimum = -ranges[i].minimum;
+}
+
 void tracker_update(Tracker *tracker, const double *values, double length) {
   const Space *space = tracker->space;
   parallel_for(space->batch_count, space->threads, track_batch, &(Job){tracker, values, length}, NULL);
@@ -53,6 +62,7 @@ void tracker_update(Tracker *tracker, const double *values, double length) {
     tracker->region_ranges[r] = EMPTY;
   for (int i = 0; i < space->batch_count; i++)
     widen(&tracker->region_ranges[space->batches[i].region], tracker->batch_ranges[i]);
+  widen_over_team(space->mesh->team, tracker->region_count, tracker->region_ranges);
   for (int r = 0; r < tracker->region_count; r++) {
     widen(&tracker->range, tracker->region_ranges[r]);
     tracker->region_peaks[r] = fmax(tracker->region_peaks[r], tracker->region_ranges[r].maximum);

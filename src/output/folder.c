@@ -148,6 +148,13 @@ Folder *folder_open(const char *path, Error *error) {
   return folder_attach(path, 0, error);
 }
 
+bool folder_rejoin(Folder *folder, Error *error) {
+  close(folder->manifest);
+  folder->names.size = folder->synced = 0;
+  folder->manifest = folder_open_file(folder, folder->manifest_name, O_RDWR | O_CREAT | O_APPEND, error);
+  return folder->manifest >= 0;
+}
+
 void folder_close(Folder *folder) {
   if (!folder)
     return;

@@ -17,8 +17,11 @@ typedef struct Folder Folder;
  * Removes nothing. NULL on failure. */
 Folder *folder_open(const char *path, Error *error);
 
-/* For ranks above 0, after rank 0 has opened and cleared the folder: takes no lock. */
+/* For ranks above 0, after rank 0 has opened the folder: takes no lock. */
 Folder *folder_attach(const char *path, int rank, Error *error);
+
+/* For ranks above 0, when rank 0 has cleared the folder since they attached. */
+bool folder_rejoin(Folder *folder, Error *error);
 
 void folder_close(Folder *folder);
 

@@ -17,13 +17,14 @@ static bool say_regions(Pool *pool, const Job *job, const Simulation *simulation
   const Problem *problem = simulation->problem;
   const Mesh *mesh = simulation->solution.space->mesh;
   RegionIntegrals *integrals = POOL_NEW(pool, RegionIntegrals, problem->region_count);
-  int *cells = POOL_NEW(pool, int, problem->region_count);
+  double *cells = POOL_NEW(pool, double, problem->region_count);
   TRY(!pool->failed);
   regions_integrate(&simulation->tracker, NULL, integrals);
   for (int cell = 0; cell < mesh->cell_count; cell++)
     cells[mesh->cell_to_region[cell]]++;
+  team_sum(job->team, problem->region_count, cells);
   for (int r = 0; r < problem->region_count; r++)
-    job_say(job, "  region %s: %d cells, %s %.10g", problem->regions[r].name, cells[r],
+    job_say(job, "  region %s: %.0f cells, %s %.10g", problem->regions[r].name, cells[r],
             measure_name(mesh->dimension + problem->axisymmetric), integrals[r].measure);
   return true;
 }
@@ -39,7 +40,7 @@ static void say_interfaces(const Job *job, const Problem *problem) {
 }
 
 static bool say_boundaries(Pool *pool, const Job *job, const Problem *problem, const Mesh *mesh) {
-  int *faces = POOL_NEW(pool, int, problem->boundary_count), unnamed = 0;
+  double *faces = POOL_NEW(pool, double, problem->boundary_count), unnamed = 0;
   TRY(faces);
   for (int face = 0; face < mesh->face_count; face++) {
     if (mesh->face_to_boundary[face] >= 0)
@@ -47,11 +48,13 @@ static bool say_boundaries(Pool *pool, const Job *job, const Problem *problem, c
     unnamed +=
         mesh->face_to_boundary[face] == MESH_NONE && mesh->face_to_region[2 * (size_t)face + 1] == MESH_NONE;
   }
+  team_sum(job->team, problem->boundary_count, faces);
+  team_sum(job->team, 1, &unnamed);
   for (int b = 0; b < problem->boundary_count; b++)
-    job_say(job, "  boundary %s: %d faces, %s", problem->boundaries[b].name, faces[b],
+    job_say(job, "  boundary %s: %.0f faces, %s", problem->boundaries[b].name, faces[b],
             problem->boundaries[b].value.formula ? "prescribed value" : "heat exchange");
-  if (unnamed)
-    job_say(job, "  other boundary: %d faces, %s", unnamed,
+  if (unnamed > 0)
+    job_say(job, "  other boundary: %.0f faces, %s", unnamed,
             problem->has_exact ? "values of the exact solution" : "insulated");
   return true;
 }
@@ -82,7 +85,8 @@ static bool try_data(const Simulation *simulation, Error *error) {
 bool job_check(const Job *job, Error *error) {
   Pool pool = {0};
   Simulation *simulation = NULL;
-  bool ok = simulation_load(&job->source, job->threads, &simulation, error) && try_data(simulation, error) &&
+  bool ok = simulation_load_shared(&job->source, job->threads, job->team, &simulation, error) &&
+            team_agree(job->team, try_data(simulation, error), error) &&
             (describe(&pool, job, simulation) || FAIL_MEMORY(error));
   simulation_free(simulation);
   pool_free(&pool);

@@ -5,9 +5,11 @@ enum { MOST_LINES = 12 }; /* of one kind; the files have the rest */
 void digest_problem(const Job *job, const Simulation *simulation) {
   const Problem *problem = simulation->problem;
   job_say(job, "%s", problem->title);
-  job_say(job, "  %d cells%s, %s of degree %d, %d unknowns", simulation->mesh->cell_count,
+  job_say(job, "  %d cells%s, %s of degree %d, %d unknowns", simulation_cells(simulation),
           problem->axisymmetric ? " (axisymmetric)" : "", method_name(problem->method.name),
           problem->method.degree, simulation_unknowns(simulation));
+  if (simulation->team)
+    job_say(job, "  shared among %d ranks", simulation->team->size);
   if (problem->time.transient)
     job_say(job, "  %d steps of %s to t = %g", simulation_step_count(simulation),
             scheme_name(problem->time.scheme), problem->time.end);

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 void job_say(const Job *job, const char *format, ...) {
-  if (!job->say)
+  if (!job->say || !team_leads(job->team))
     return;
   char line[4608];
   va_list arguments;
@@ -15,7 +15,7 @@ void job_say(const Job *job, const char *format, ...) {
 }
 
 bool job_continue(const Job *job, double fraction, Error *error) {
-  if (!job->progress || !job->progress(fraction, job->context))
+  if (!team_any(job->team, job->progress && job->progress(fraction, job->context)))
     return true;
   error_set(error, ERROR_INTERRUPTED, NO_ORIGIN, "interrupted");
   return false;

@@ -2,6 +2,7 @@
 #ifndef WGHEAT_STUDY_JOB_H
 #define WGHEAT_STUDY_JOB_H
 
+#include "base/team.h"
 #include "scenario/problem.h"
 
 typedef struct {
@@ -16,6 +17,8 @@ typedef struct {
   void (*say)(const char *line, void *context);    /* may be NULL */
   int (*progress)(double fraction, void *context); /* may be NULL; nonzero asks to stop */
   void *context;
+
+  Team *team; /* NULL unless several ranks share the job: rank 0 speaks, and any of them can stop it */
 } Job;
 
 /* Sends one line of text, without its newline. */

@@ -16,19 +16,27 @@ static bool create_writers(Recorder *recorder, Error *error) {
     names[r] = problem->regions[r].name;
   TRY(drawing_create(&recorder->pool, problem, recorder->simulation->solution.space,
                      problem->output.snapshots, &recorder->drawing, error));
-  recorder->layout = (ViewerLayout){.grid = &recorder->drawing.grid,
+  Team *team = recorder->simulation->team;
+  TRY(!problem->output.report ||
+      mosaic_create(&recorder->pool, team, &recorder->drawing.grid, &recorder->mosaic, error));
+  recorder->layout = (ViewerLayout){.grid = &recorder->mosaic.grid,
                                     .region_count = problem->region_count,
                                     .region_names = names,
                                     .axisymmetric = problem->axisymmetric,
                                     .steady = !problem->time.transient,
                                     .slice_point = problem->probe_count ? problem->probes[0].at : NULL};
-  SeriesLayout layout = {
-      .grid = &recorder->drawing.grid, .region_count = problem->region_count, .region_names = names};
+  SeriesLayout layout = {.grid = &recorder->drawing.grid,
+                         .region_count = problem->region_count,
+                         .region_names = names,
+                         .rank = team_rank(team),
+                         .rank_count = team_size(team)};
   if (problem->output.snapshots)
-    TRY(folder_check_name(recorder->folder, SERIES_FILE, error) &&
+    TRY((!team_leads(team) || folder_check_name(recorder->folder, SERIES_FILE, error)) &&
         (recorder->series = series_create(recorder->folder, &layout, error)));
-  return !problem->output.report || (folder_check_name(recorder->folder, REPORT_FILE, error) &&
-                                     (recorder->viewer = viewer_create(&recorder->layout, error)));
+  if (!problem->output.report || !team_leads(team))
+    return true;
+  return folder_check_name(recorder->folder, REPORT_FILE, error) &&
+         (!recorder->mosaic.fits || (recorder->viewer = viewer_create(&recorder->layout, error)));
 }
 
 bool recorder_create(Simulation *simulation, Folder *folder, Recorder **result, Error *error) {
@@ -39,8 +47,9 @@ bool recorder_create(Simulation *simulation, Folder *folder, Recorder **result, 
     return FAIL_MEMORY(error);
   recorder->simulation = simulation;
   recorder->folder = folder;
-  TRY(folder_check_name(folder, SUMMARY_FILE, error) && folder_check_name(folder, CHECKPOINT_FILE, error));
-  TRY(history_create(&recorder->pool, simulation, folder, &recorder->history, error));
+  if (team_leads(simulation->team))
+    TRY(folder_check_name(folder, SUMMARY_FILE, error) && folder_check_name(folder, CHECKPOINT_FILE, error) &&
+        history_create(&recorder->pool, simulation, folder, &recorder->history, error));
   TRY(!(output->snapshots || output->report) || create_writers(recorder, error));
   simulation->timings.output += clock_seconds() - start;
   return true;
@@ -56,7 +65,7 @@ void recorder_free(Recorder *recorder) {
 }
 
 bool recorder_start(Recorder *recorder, Error *error) {
-  return history_start(&recorder->history, error);
+  return !team_leads(recorder->simulation->team) || history_start(&recorder->history, error);
 }
 
 bool snapshot_is_due(const Simulation *simulation, double previous_time) {
@@ -83,14 +92,30 @@ int recorder_fields(const Recorder *recorder, SampleField fields[MOST_FIELDS]) {
   return count;
 }
 
+/* Gives the viewer u, and at the end the other scalar fields. */
+static bool show_fields(Recorder *recorder, Error *error) {
+  const Simulation *simulation = recorder->simulation;
+  SampleField fields[MOST_FIELDS];
+  int count = recorder_fields(recorder, fields);
+  for (int i = 0; i < (simulation_finished(simulation) ? count : 1); i++) {
+    if (fields[i].components > 1)
+      continue;
+    TRY(mosaic_gather(&recorder->mosaic, fields[i].values, &fields[i].values, error));
+    if (recorder->viewer && i == 0)
+      viewer_add_frame(recorder->viewer, simulation->time, fields[i].values);
+    else if (recorder->viewer)
+      viewer_add_final(recorder->viewer, &fields[i]);
+  }
+  return true;
+}
+
 static bool take_snapshot(Recorder *recorder, Error *error) {
   Simulation *simulation = recorder->simulation;
   SampleField fields[MOST_FIELDS];
   TRY(!recorder->series || simulation_find_gradient(simulation, error));
   TRY(drawing_update(&recorder->drawing, &simulation->solution, simulation->data_time,
                      simulation->tracker.dose.damage.total, error));
-  if (recorder->viewer)
-    viewer_add_frame(recorder->viewer, simulation->time, recorder->drawing.u);
+  TRY(!recorder->mosaic.fits || show_fields(recorder, error));
   return !recorder->series ||
          series_add(recorder->series, simulation->time, fields, recorder_fields(recorder, fields), error);
 }
@@ -98,22 +123,25 @@ static bool take_snapshot(Recorder *recorder, Error *error) {
 bool recorder_record(Recorder *recorder, double previous_time, Error *error) {
   double start = clock_seconds();
   Simulation *simulation = recorder->simulation;
-  TRY(history_add(&recorder->history, simulation, error));
+  TRY(!team_leads(simulation->team) || history_add(&recorder->history, simulation, error));
   if (recorder->series ? snapshot_is_due(simulation, previous_time)
-                       : recorder->viewer && simulation_finished(simulation))
+                       : recorder->mosaic.fits && simulation_finished(simulation))
     TRY(take_snapshot(recorder, error));
   simulation->timings.output += clock_seconds() - start;
   return true;
 }
 
 bool recorder_flush(Recorder *recorder, Error *error) {
-  return history_flush(&recorder->history, error) &&
-         (!recorder->series || series_flush(recorder->series, error));
+  Team *team = recorder->simulation->team;
+  TRY(!team_leads(team) || history_flush(&recorder->history, error));
+  /* The latest snapshot is listed only if every rank has written its piece. */
+  return team_agree(team, true, error) && (!recorder->series || series_flush(recorder->series, error));
 }
 
 void recorder_archive(Recorder *recorder, Archive *archive) {
   bool has_viewer = recorder->viewer;
-  history_archive(&recorder->history, archive);
+  if (team_leads(recorder->simulation->team))
+    history_archive(&recorder->history, archive);
   if (recorder->series)
     series_archive(recorder->series, archive);
   archive_bool(archive, &has_viewer);

@@ -8,16 +8,18 @@
 #include "output/report.h"
 #include "output/series.h"
 #include "study/history.h"
+#include "study/mosaic.h"
 
 typedef struct {
   Pool pool;
   Simulation *simulation;
   Folder *folder;
-  History history;
+  History history; /* on rank 0 */
   Drawing drawing;
+  Mosaic mosaic; /* what the viewer shows; does not fit without a report */
   ViewerLayout layout;
   Series *series; /* NULL without snapshots */
-  Viewer *viewer; /* NULL without a report */
+  Viewer *viewer; /* on rank 0, if the mosaic fits */
 } Recorder;
 
 /* Borrows both. Writes and removes nothing, but refuses if a user's file has a name that it needs.

@@ -44,7 +44,7 @@ static void add_counts(Writer *writer, json_t *root) {
   set(writer, root, "method", json_string(method_name(problem->method.name)));
   set(writer, root, "degree", json_integer(problem->method.degree));
   set(writer, root, "dimension", json_integer(problem->dimension));
-  set(writer, root, "cells", json_integer(simulation->mesh->cell_count));
+  set(writer, root, "cells", json_integer(simulation_cells(simulation)));
   set(writer, root, "unknowns", json_integer(simulation_unknowns(simulation)));
   if (problem->time.transient)
     set(writer, root, "scheme", json_string(scheme_name(problem->time.scheme)));

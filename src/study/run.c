@@ -5,9 +5,10 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "output/checkpoint.h"
 #include "output/summary.h"
 #include "study/digest.h"
+#include "study/ranks.h"
+#include "study/ranks_folder.h"
 #include "study/recorder.h"
 
 /* Checkpoints come after this many seconds, then at doubling intervals up to the scenario's. */
@@ -20,6 +21,7 @@ typedef struct {
   Recorder *recorder;
   Archive archive;
   uint64_t fingerprint;
+  Checkpoints checkpoints;
   json_t *results;
   Report *report;
 } Run;
@@ -32,26 +34,29 @@ static void archive_run(Run *run) {
 static bool save_checkpoint(Run *run, Error *error) {
   double start = clock_seconds();
   TRY(recorder_flush(run->recorder, error));
+  checkpoints_begin(&run->checkpoints, &run->archive);
   archive_run(run);
   bool ok = (archive_complete(&run->archive) || FAIL_MEMORY(error)) &&
-            checkpoint_save(run->folder, CHECKPOINT_FILE, run->fingerprint, &run->archive, error);
+            checkpoints_save(&run->checkpoints, &run->archive, error);
   archive_free(&run->archive);
   run->simulation->timings.output += clock_seconds() - start;
   return ok;
 }
 
 static bool resume(Run *run, Error *error) {
-  TRY(checkpoint_load(run->folder, CHECKPOINT_FILE, run->fingerprint, &run->archive, error));
+  TRY(checkpoints_load(&run->checkpoints, &run->archive, error));
   archive_run(run);
   if (!archive_complete(&run->archive))
-    return FAIL_INPUT(error, NO_ORIGIN,
-                      "%s/%s does not fit this run; resume with the same [output] settings, or run "
-                      "without --resume",
-                      folder_path(run->folder), CHECKPOINT_FILE);
+    return FAIL_INPUT(
+        error, NO_ORIGIN,
+        "%s/%s does not fit this run; resume with the same [output] settings and number of ranks, "
+        "or run without --resume",
+        folder_path(run->folder), CHECKPOINT_FILE);
   archive_free(&run->archive);
-  TRY(simulation_resume(run->simulation, error) && recorder_start(run->recorder, error));
+  TRY(team_agree(run->job->team, simulation_resume(run->simulation, error), error) &&
+      recorder_start(run->recorder, error));
   job_say(run->job, "  resuming at t = %g", run->simulation->time);
-  return folder_resume(run->folder, error) && recorder_flush(run->recorder, error);
+  return ranks_resume_folder(run->job->team, run->folder, error) && recorder_flush(run->recorder, error);
 }
 
 /* Earlier results go only when the new run has a first state to put in their place. */
@@ -59,7 +64,7 @@ static bool start_afresh(Run *run, Error *error) {
   if (run->job->resume)
     job_say(run->job, "  no checkpoint to resume from; starting at t = 0");
   return simulation_start(run->simulation, error) && job_continue(run->job, 0, error) &&
-         folder_clear(run->folder, error) && recorder_start(run->recorder, error) &&
+         ranks_clear_folder(run->job->team, run->folder, error) && recorder_start(run->recorder, error) &&
          recorder_record(run->recorder, 0, error);
 }
 
@@ -100,13 +105,14 @@ static bool step_to_end(Run *run, Error *error) {
     if (!job_continue(run->job,
                       (double)simulation_steps_taken(simulation) / simulation_step_count(simulation), error))
       return stop_cleanly(run, error);
-    if (longest > 0 && clock_seconds() - saved >= interval) {
+    if (longest > 0 && team_any(run->job->team, clock_seconds() - saved >= interval)) {
       TRY(save_checkpoint(run, error));
       saved = clock_seconds();
       interval = fmin(2 * interval, longest);
     }
     double previous = simulation->time;
-    if (!simulation_advance(simulation, error) || !recorder_record(run->recorder, previous, error)) {
+    bool ok = simulation_advance(simulation, error) && recorder_record(run->recorder, previous, error);
+    if (!team_agree(run->job->team, ok, error)) {
       recorder_flush(run->recorder, &(Error){0});
       error_append(error, ". The results so far are in %s", folder_path(run->folder));
       return false;
@@ -128,13 +134,15 @@ static bool finish(Run *run, Error *error) {
   double start = clock_seconds();
   TRY(recorder_flush(run->recorder, error));
   TRY(run->results = results_create(simulation, !simulation->problem->time.transient, error));
-  TRY(!simulation->problem->output.report || write_report(run, error));
+  bool writes = team_leads(run->job->team);
+  TRY(!writes || !simulation->problem->output.report || write_report(run, error));
   simulation->timings.output += clock_seconds() - start;
   if (json_object_set_new(run->results, "fingerprint", fingerprint_text(run)))
     return FAIL_MEMORY(error);
-  TRY(results_set_timings(run->results, simulation, error) &&
-      summary_write(run->folder, run->results, error));
-  TRY(folder_remove(run->folder, CHECKPOINT_FILE, error));
+  TRY(ranks_describe(simulation, run->results, error) &&
+      results_set_timings(run->results, simulation, error));
+  TRY(!writes || summary_write(run->folder, run->results, error));
+  TRY(checkpoints_remove(&run->checkpoints, error));
   digest_results(run->job, simulation, run->results);
   const char *path = folder_path(run->folder);
   job_say(run->job, "Results are in %s", path);
@@ -147,14 +155,15 @@ static bool finish(Run *run, Error *error) {
 
 static bool execute(Run *run, Error *error) {
   const Job *job = run->job;
-  TRY(simulation_load(&job->source, job->threads, &run->simulation, error));
-  TRY(run->folder = folder_open(job_directory(job, run->simulation->problem), error));
+  TRY(simulation_load_shared(&job->source, job->threads, job->team, &run->simulation, error));
+  TRY(ranks_open_folder(job->team, job_directory(job, run->simulation->problem), &run->folder, error));
   run->fingerprint = simulation_fingerprint(run->simulation);
-  if (job->resume && folder_has(run->folder, SUMMARY_FILE))
-    return confirm_finished(run, error);
+  run->checkpoints = (Checkpoints){run->simulation->mesh, run->folder, run->fingerprint, 0};
+  if (job->resume && ranks_folder_has(job->team, run->folder, SUMMARY_FILE))
+    return !team_leads(job->team) || confirm_finished(run, error);
   TRY(recorder_create(run->simulation, run->folder, &run->recorder, error));
   digest_problem(job, run->simulation);
-  bool resumes = job->resume && folder_has(run->folder, CHECKPOINT_FILE);
+  bool resumes = job->resume && ranks_folder_has(job->team, run->folder, CHECKPOINT_FILE);
   return (resumes ? resume(run, error) : start_afresh(run, error)) && step_to_end(run, error) &&
          finish(run, error);
 }

@@ -81,12 +81,13 @@ static void add_errors(Report *report, json_t *errors) {
 }
 
 void recorder_describe(Recorder *recorder, const json_t *results, Report *report) {
-  SampleField fields[MOST_FIELDS];
   add_facts(recorder->simulation, results, report);
-  for (int i = 1, count = recorder_fields(recorder, fields); i < count; i++)
-    viewer_add_final(recorder->viewer, &fields[i]);
   report_heading(report, "Field");
-  report_viewer(report, recorder->viewer);
+  if (recorder->viewer)
+    report_viewer(report, recorder->viewer);
+  else
+    report_note(report, NOTE_WARNING,
+                "The field is too large to gather from the ranks; view its snapshots in ParaView.");
   if (recorder->simulation->problem->time.transient)
     add_plots(&recorder->history, report);
   report_heading(report, "Results");

@@ -3,8 +3,10 @@
 #include "base/clock.h"
 #include "base/parallel.h"
 #include "mesh/create.h"
+#include "mesh/partition.h"
 #include "method/pdwg/pdwg.h"
 #include "study/feasible.h"
+#include "study/ranks.h"
 
 /* With fewer cell unknowns than this for each thread, a step's loops last under a millisecond. Threads then
  * gain little on an idle machine and lose tenfold on a busy one, where they wait for each other's turn. */
@@ -27,8 +29,10 @@ static bool create_measures(Simulation *simulation, Error *error) {
   Pool *pool = &simulation->pool;
   const Problem *problem = simulation->problem;
   const Space *space = simulation->solution.space;
-  TRY(!problem->probe_count || simulation_prepare_locator(simulation, error));
-  TRY(probes_create(pool, problem, space, simulation->locator, &simulation->probes, error));
+  if (!simulation->team) /* a team has found its probes in the whole mesh */
+    TRY((!problem->probe_count || simulation_prepare_locator(simulation, error)) &&
+        probes_locate(pool, problem, space->mesh, simulation->locator, &simulation->probes, error));
+  TRY(probes_attach(pool, problem, space, &simulation->probes) || FAIL_MEMORY(error));
   TRY(!problem->has_exact || error_meter_create(pool, problem, space, &simulation->errors, error));
   return tracker_create(pool, problem, space, &simulation->tracker) || FAIL_MEMORY(error);
 }
@@ -52,6 +56,7 @@ static bool discretise(Simulation *simulation, Error *error) {
     return solve_at_once(simulation, NULL, error);
 
   TRY(system_create(problem, simulation->mesh, simulation->threads, &simulation->system, error));
+  TRY(!simulation->team || ranks_check_system(simulation, error));
   simulation->solution.space = system_space(simulation->system);
   simulation->solution.orders = system_orders(simulation->system);
   return create_measures(simulation, error) &&
@@ -66,22 +71,25 @@ static double factor_seconds(const Simulation *simulation) {
 static bool build(Simulation *simulation, int threads, Error *error) {
   Timings *timings = &simulation->timings;
   timings->started = clock_seconds();
+  TRY(!simulation->team || ranks_check_problem(simulation->problem, error));
   TRY(mesh_create(simulation->problem, &simulation->mesh, error));
-  TRY(feasible_check(simulation->problem, simulation->mesh, error));
+  TRY(feasible_check(simulation->problem, simulation->mesh, team_size(simulation->team), error));
+  TRY(!simulation->team || ranks_divide(simulation, error));
   timings->mesh = clock_seconds() - timings->started;
-  simulation->threads = threads > 0 ? threads : choose_threads(simulation);
+  simulation->threads = threads > 0 ? threads : simulation->team ? 1 : choose_threads(simulation);
   TRY(discretise(simulation, error));
   timings->assemble = clock_seconds() - timings->started - timings->mesh - factor_seconds(simulation);
   return true;
 }
 
-bool simulation_create(Problem *problem, int threads, Simulation **result, Error *error) {
+static bool create(Problem *problem, int threads, Team *team, Simulation **result, Error *error) {
   Simulation *simulation = POOL_OWNER(Simulation);
   if (!simulation) {
     problem_free(problem);
     return FAIL_MEMORY(error);
   }
   simulation->problem = problem;
+  simulation->team = team;
   if (!build(simulation, threads, error)) {
     simulation_free(simulation);
     return false;
@@ -90,9 +98,18 @@ bool simulation_create(Problem *problem, int threads, Simulation **result, Error
   return true;
 }
 
-bool simulation_load(const ScenarioSource *source, int threads, Simulation **simulation, Error *error) {
+bool simulation_create(Problem *problem, int threads, Simulation **simulation, Error *error) {
+  return create(problem, threads, NULL, simulation, error);
+}
+
+bool simulation_load_shared(const ScenarioSource *source, int threads, Team *team, Simulation **simulation,
+                            Error *error) {
   Problem *problem = NULL;
-  return problem_read(source, &problem, error) && simulation_create(problem, threads, simulation, error);
+  return problem_read(source, &problem, error) && create(problem, threads, team, simulation, error);
+}
+
+bool simulation_load(const ScenarioSource *source, int threads, Simulation **simulation, Error *error) {
+  return simulation_load_shared(source, threads, NULL, simulation, error);
 }
 
 void simulation_free(Simulation *simulation) {
@@ -158,9 +175,14 @@ void simulation_archive(Simulation *simulation, Archive *archive) {
   error_meter_archive(&simulation->errors, archive);
 }
 
+int simulation_cells(const Simulation *simulation) {
+  return mesh_whole_cell_count(simulation->mesh);
+}
+
 int simulation_unknowns(const Simulation *simulation) {
-  return simulation->stepper ? simulation->stepper->solver.factors.condenser->pattern.size
-                             : simulation->steady.unknowns;
+  return simulation->stepper
+             ? sparse_statistics(simulation->stepper->solver.factors.condenser->solver)->unknowns
+             : simulation->steady.unknowns;
 }
 
 int simulation_steps_taken(const Simulation *simulation) {
@@ -185,6 +207,8 @@ static uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size) {
 
 uint64_t simulation_fingerprint(const Simulation *simulation) {
   const Mesh *mesh = simulation->mesh;
+  if (mesh->part)
+    return simulation->whole_fingerprint;
   uint64_t hash = problem_fingerprint(simulation->problem);
   hash = hash_bytes(hash, mesh->coordinates, times(mesh->vertex_count, 3) * sizeof(double));
   hash = hash_bytes(hash, mesh->face_to_vertex, times(mesh->face_count, mesh->dimension) * sizeof(int));

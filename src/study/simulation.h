@@ -18,6 +18,8 @@ typedef struct {
   Problem *problem;
   Mesh *mesh;
   int threads;
+  Team *team;                 /* NULL, or the ranks that share the mesh; `mesh` is then this rank's part */
+  uint64_t whole_fingerprint; /* with a team */
 
   /* The weak Galerkin elements have a system and a stepper; the other methods have `steady`. */
   System *system;
@@ -41,6 +43,11 @@ bool simulation_create(Problem *problem, int threads, Simulation **simulation, E
 
 /* problem_read, then simulation_create. */
 bool simulation_load(const ScenarioSource *source, int threads, Simulation **simulation, Error *error);
+
+/* The same on each rank of a team, which may be NULL. All ranks then make the same calls on their
+ * simulations, and every measure is that of the whole body. */
+bool simulation_load_shared(const ScenarioSource *source, int threads, Team *team, Simulation **simulation,
+                            Error *error);
 void simulation_free(Simulation *simulation);
 
 /* Finds and measures the state at t = 0, or the steady state. */
@@ -65,6 +72,7 @@ bool simulation_sample(Simulation *simulation, const double point[3], int region
 /* Makes simulation->locator. */
 bool simulation_prepare_locator(Simulation *simulation, Error *error);
 
+int simulation_cells(const Simulation *simulation);
 int simulation_unknowns(const Simulation *simulation);
 int simulation_steps_taken(const Simulation *simulation);
 int simulation_step_count(const Simulation *simulation);
