@@ -32,17 +32,18 @@ static bool solve_levels(Study *study, Error *error) {
   return true;
 }
 
-/* The first failing finding becomes the error, so that it is also seen under --quiet. */
+/* The first failing finding and the advice become the error, so that they are also seen under --quiet. */
 static bool conclude(const Study *study, Error *error) {
-  const char *path = folder_path(study->folder);
   study_say_outcome(study);
-  job_say(study->job, "Results are in %s: %s, .tex and .svg%s", path, CONVERGENCE_CSV,
+  job_say(study->job, "Results are in %s: %s, .tex and .svg%s", folder_path(study->folder), CONVERGENCE_CSV,
           study->simulation->problem->output.report ? ", and " REPORT_FILE : "");
-  for (int i = 0; i < study->finding_count; i++)
-    if (study->findings[i].kind == NOTE_FAIL)
-      return FAIL_RUN_AT(error, ((Origin){study->job->source.file, 0}), "the study failed. %s",
-                         study->findings[i].text);
-  return true;
+  if (study->verdict < VERDICT_FLATTENED)
+    return true;
+  error_set(error, ERROR_RUN, (Origin){study->job->source.file, 0}, "the study failed:");
+  for (int i = 0, failures = 0; i < study->finding_count; i++)
+    if (study->findings[i].kind == NOTE_PLAIN || (study->findings[i].kind == NOTE_FAIL && !failures++))
+      error_append(error, " %s", study->findings[i].text);
+  return false;
 }
 
 static bool execute(Study *study, Error *error) {

@@ -40,7 +40,7 @@ typedef struct {
 /* A number that a user reads off, such as a probe's final value, on every level. */
 typedef struct {
   const char *group, *name, *key; /* its place in summary.json */
-  double scale;                   /* of the numbers that it was computed from */
+  double noise;                   /* what rounding may leave in it */
   double values[MOST_LEVELS];
 } Quantity;
 
@@ -67,6 +67,21 @@ typedef struct {
   const char *text;
 } Finding;
 
+typedef enum {
+  TRIAL_FINER_TIME,
+  TRIAL_FINER_MESH,
+  TRIAL_PLAIN_START,
+  TRIAL_OTHER_ROUNDING,
+  TRIAL_COUNT
+} Trial;
+
+/* What a trial did to the judged norms: 0 until sought, NaN if it could not be made. */
+typedef struct {
+  bool sought;
+  double moved[JUDGED_COUNT];  /* the distance from the level that it repeats */
+  double errors[JUDGED_COUNT]; /* against the exact solution */
+} Evidence;
+
 typedef struct {
   Pool pool;
   const Job *job;
@@ -84,6 +99,7 @@ typedef struct {
   const Measure *differences[JUDGED_COUNT]; /* without an exact solution, the judged measures themselves */
   Quantity *quantities;                     /* only without an exact solution */
 
+  Evidence evidence[TRIAL_COUNT];
   Verdict verdict;
   int finding_count;
   Finding findings[MOST_FINDINGS];
@@ -100,6 +116,9 @@ bool plan_complete(Plan *plan, const Simulation *coarsest, Error *error);
 /* Turns the scenario, as read, into that of a level. */
 void plan_apply(const Plan *plan, int level, Problem *problem);
 
+/* Whether memory holds the simulation's problem on this many cells. */
+bool plan_has_room(const Simulation *simulation, double cells);
+
 double plan_h(const Plan *plan, int level);
 double plan_step(const Plan *plan, int level);
 
@@ -113,16 +132,16 @@ const char *refinement_name(Refinement refinement);
 
 /* converge_level.c */
 
+bool study_read_level(const Study *study, int level, Problem **problem, Error *error);
+
 /* Replaces study->simulation. */
 bool study_create_level(Study *study, int level, Error *error);
 
 /* Solves study->simulation and fills in its level. The finest one replaces the folder's earlier results. */
 bool study_solve_level(Study *study, int level, Error *error);
 
-typedef enum { TRIAL_FINER_TIME, TRIAL_OTHER_ROUNDING } Trial;
-
-/* Solves the last level but one again, and finds how far the solution moves in the judged norms. */
-bool study_try(Study *study, Trial trial, double moved[JUDGED_COUNT], Error *error);
+/* Solves a variant of the last level but one, which it takes over, and compares it with that level. */
+bool study_repeat(Study *study, Problem *variant, Evidence *evidence, Error *error);
 
 /* converge_estimate.c */
 
@@ -137,17 +156,43 @@ typedef struct {
 /* Between a level and the one before, or NaN. */
 double measure_rate(const Measure *measure, int level);
 
+/* To two decimals, without a negative zero. */
+double order_rounded(double order);
+
 /* The size below which a level's error or difference says nothing about the method. */
 double study_round_off(const Study *study, Judged norm, int level);
+
+/* Whether the last level's L2 norm is below a millionth of the solution's. */
+bool study_is_near_rounding(const Study *study);
 
 /* For a measure of differences. */
 Estimate estimate_measure(const Study *study, const Measure *measure, int level);
 Estimate estimate_quantity(const Study *study, const Quantity *quantity, int level);
 
-/* converge_verdict.c */
+/* converge_findings.c */
+
+void study_find(Study *study, Verdict verdict, const char *format, ...) __attribute__((format(printf, 3, 4)));
+
+/* A finding that begins with the measure's last and expected orders, and goes on as formatted. */
+void study_find_order(Study *study, Verdict verdict, const Measure *measure, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+/* A remark that leaves the verdict as it is. */
+void study_advise(Study *study, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+const char *verdict_name(Verdict verdict);
+
+/* converge_causes.c and converge_verdict.c */
+
+/* High contrast amplifies rounding beyond any bound that would be safe elsewhere, so where rounding may
+ * matter this measures it, as the evidence of TRIAL_OTHER_ROUNDING. */
+bool causes_measure_noise(Study *study, Error *error);
+
+/* If another error has flattened the norm's rate, records that as a finding with `verdict`, and sets *found.
+ */
+bool causes_find(Study *study, Judged norm, Verdict verdict, bool *found, Error *error);
 
 bool study_judge(Study *study, Error *error);
-const char *verdict_name(Verdict verdict);
 
 /* converge_tables.c and converge_files.c */
 

@@ -13,11 +13,20 @@ double measure_rate(const Measure *measure, int level) {
   return level > 0 ? order_between(measure->values[level - 1], measure->values[level]) : NAN;
 }
 
+double order_rounded(double order) {
+  return round(100 * order) / 100 + 0.0;
+}
+
 /* A gradient magnifies rounding by the square of the degree over h. */
 double study_round_off(const Study *study, Judged norm, int level) {
   const Level *at = &study->levels[level];
   double size = at->size.linf_l2, order = study->plan.space_orders.l2;
   return at->round_off * (norm == JUDGED_L2 ? size : at->size.linf_h1 + size * order * order / at->h);
+}
+
+bool study_is_near_rounding(const Study *study) {
+  int last = study_last(study);
+  return study->measures[JUDGED_L2].values[last] <= 1e-6 * study->levels[last].size.linf_l2;
 }
 
 /* If the differences go on shrinking by 2^order, those still to come sum to last / (2^order - 1). A last
@@ -49,7 +58,7 @@ Estimate estimate_quantity(const Study *study, const Quantity *quantity, int lev
     return NO_ESTIMATE;
   const double *value = quantity->values + level;
   double change = value[0] - value[-1], before = level > 1 ? value[-1] - value[-2] : NAN;
-  if (fabs(change) <= study->levels[level].round_off * quantity->scale)
+  if (fabs(change) <= quantity->noise)
     return (Estimate){NAN, fabs(change), NAN, "round-off"};
   Estimate estimate = estimate_from(fabs(before), fabs(change), study->differences[JUDGED_L2]->expected);
   if (*estimate.remark)

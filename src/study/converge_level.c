@@ -8,7 +8,7 @@
 #include "study/results.h"
 #include "time/iteration.h"
 
-static bool read_level(const Study *study, int level, Problem **problem, Error *error) {
+bool study_read_level(const Study *study, int level, Problem **problem, Error *error) {
   TRY(problem_read(&study->job->source, problem, error));
   plan_apply(&study->plan, level, *problem);
   return true;
@@ -18,7 +18,7 @@ bool study_create_level(Study *study, int level, Error *error) {
   Problem *problem = NULL;
   simulation_free(study->simulation);
   study->simulation = NULL;
-  return read_level(study, level, &problem, error) &&
+  return study_read_level(study, level, &problem, error) &&
          simulation_create(problem, study->job->threads, &study->simulation, error);
 }
 
@@ -124,7 +124,7 @@ static void note_quantity(Study *study, int level, int index, Quantity named, do
     quantity->name = pool_copy_text(&study->pool, named.name);
     study->quantity_count = index + 1;
   }
-  quantity->scale = named.scale;
+  quantity->noise = named.noise;
   quantity->values[level] = value;
 }
 
@@ -136,25 +136,29 @@ static void note_quantities(Study *study, int level) {
   const char *const keys[] = {"final", "maximum", "cem43", "damage"};
   const double *const lists[] = {probes->values, problem->time.transient ? probes->dose.peak : NULL,
                                  probes->dose.cem43.total, probes->dose.damage.total};
+  const Level *at = &study->levels[level];
   int count = 0;
   for (int i = 0; i < probes->count; i++)
     for (int k = 0; k < 4; k++)
       if (lists[k]) {
-        double scale = k < 2 ? study->levels[level].size.maximum : 100 * lists[k][i];
+        double noise = at->round_off * (k < 2 ? at->size.maximum : 100 * lists[k][i]);
         note_quantity(study, level, count++,
-                      (Quantity){"probes", problem->probes[i].name, keys[k], scale, {0}}, lists[k][i]);
+                      (Quantity){"probes", problem->probes[i].name, keys[k], noise, {0}}, lists[k][i]);
       }
-  for (int b = 0; heat && b < problem->boundary_count; b++)
+  for (int b = 0; heat && b < problem->boundary_count; b++) {
+    double flow = heat[HEAT_BOUNDARIES + b],
+           noise = at->round_off * fabs(flow) + 10 * DBL_EPSILON * heat[HEAT_GROSS];
     note_quantity(study, level, count++,
-                  (Quantity){"boundaries", problem->boundaries[b].name, "heat_flow", heat[HEAT_GROSS], {0}},
-                  heat[HEAT_BOUNDARIES + b]);
+                  (Quantity){"boundaries", problem->boundaries[b].name, "heat_flow", noise, {0}}, flow);
+  }
 }
 
-/* Rounding grows with the condition number, as 1 / h^2, and adds up over the steps. */
+/* Rounding grows with the condition number, as 1 / h^2 and with the degree, and adds up over the steps. */
 static double expected_round_off(const Simulation *simulation) {
   double condition = pow(simulation_unknowns(simulation), 2.0 / simulation->mesh->dimension);
   bool iterates = simulation->stepper && simulation->stepper->solver.iterations;
-  return DBL_EPSILON * (1000 + 3 * condition + 3 * simulation_steps_taken(simulation)) +
+  return DBL_EPSILON * (1000 + 3 * simulation->solution.orders.l2 * condition +
+                        3 * simulation_steps_taken(simulation)) +
          (iterates ? 10 * ITERATION_TOLERANCE : 0);
 }
 
@@ -192,29 +196,19 @@ bool study_solve_level(Study *study, int level, Error *error) {
   return !finest || (study->results = results_create(study->simulation, true, error));
 }
 
-/* A change in the stabilizer's 12th digit does nothing to the method, but rounds every product anew. */
-static void vary(Problem *problem, Trial trial, bool adaptive) {
-  if (trial == TRIAL_OTHER_ROUNDING)
-    problem->method.stabilization *= 1 + 1e-12;
-  else if (adaptive)
-    problem->time.tolerance /= 10;
-  else
-    problem->time.step /= 2;
-}
-
 /* The errors are measured at every step, so their change can show a move between the common times. */
-bool study_try(Study *study, Trial trial, double moved[JUDGED_COUNT], Error *error) {
+bool study_repeat(Study *study, Problem *variant, Evidence *evidence, Error *error) {
   int level = study_last(study) - 1;
-  Problem *problem = NULL;
   Pass pass = {.sampler = {.samples = &study->samples, .other = study->sampled[level % 2]}, .to = 1};
-  TRY(read_level(study, level, &problem, error));
-  vary(problem, trial, study->plan.adaptive);
-  TRY(simulation_create(problem, study->job->threads, &pass.simulation, error));
+  TRY(simulation_create(variant, study->job->threads, &pass.simulation, error));
   bool ok = perform_pass(study, &pass, error);
   double errors[] = {pass.simulation->errors.linf_l2, pass.simulation->errors.linf_h1};
   double distances[] = {pass.sampler.difference.linf_l2, pass.sampler.difference.linf_h1};
-  for (int j = 0; j < JUDGED_COUNT; j++)
-    moved[j] = fmax(distances[j], study->plan.exact ? fabs(errors[j] - study->measures[j].values[level]) : 0);
+  for (int j = 0; ok && j < JUDGED_COUNT; j++) {
+    double change = study->plan.exact ? fabs(errors[j] - study->measures[j].values[level]) : 0;
+    evidence->errors[j] = errors[j];
+    evidence->moved[j] = fmax(distances[j], change);
+  }
   simulation_free(pass.simulation);
   return ok;
 }

@@ -113,6 +113,10 @@ static double estimate_bytes(const Simulation *simulation, double cells) {
   return sizeof(double) * cells * (3 * local * local + 80 + fill * space->face_size * space->face_size);
 }
 
+bool plan_has_room(const Simulation *simulation, double cells) {
+  return estimate_bytes(simulation, cells) <= limits_memory_bytes();
+}
+
 static bool check_level(const Plan *plan, const Simulation *coarsest, int level, Error *error) {
   const Problem *problem = coarsest->problem;
   double cells = ldexp(coarsest->mesh->cell_count, problem->dimension * mesh_halvings(plan, level));
@@ -123,7 +127,7 @@ static bool check_level(const Plan *plan, const Simulation *coarsest, int level,
   if (steps > LIMIT_STEPS + 0.5)
     return FAIL_INPUT(error, problem->time.origin, "level %d would take %.3g steps, and the limit is %d",
                       level, steps, LIMIT_STEPS);
-  return !mesh_halvings(plan, level) || bytes <= limits_memory_bytes() ||
+  return !mesh_halvings(plan, level) || plan_has_room(coarsest, cells) ||
          FAIL_INPUT(error, problem->mesh.origin,
                     "level %d would have %.3g cells and need about %.3g GB, and there are %.3g GB of memory",
                     level, cells, bytes / 1e9, limits_memory_bytes() / 1e9);

@@ -10,18 +10,23 @@ typedef struct {
   char text[32];
 } Figure;
 
-#define FIGURE_OF(name, format)                                                                              \
-  static Figure name(double value) {                                                                         \
-    Figure figure = {"-"};                                                                                   \
-    if (isfinite(value))                                                                                     \
-      snprintf(figure.text, sizeof figure.text, format, value);                                              \
-    return figure;                                                                                           \
-  }
-FIGURE_OF(as_norm, "%.3e")
-FIGURE_OF(as_rough, "%.1e")
-FIGURE_OF(as_order, "%.2f")
-FIGURE_OF(as_short, "%.4g")
-FIGURE_OF(as_value, "%.8g")
+/* `style` is printf's e, f or g. */
+static Figure figure(char style, int digits, double value) {
+  Figure figure = {"-"};
+  if (isfinite(value))
+    snprintf(figure.text, sizeof figure.text,
+             style == 'e'   ? "%.*e"
+             : style == 'f' ? "%.*f"
+                            : "%.*g",
+             digits, value);
+  return figure;
+}
+
+#define AS_NORM(value) figure('e', 3, value).text
+#define AS_ESTIMATE(value) figure('e', 1, value).text
+#define AS_ORDER(value) figure('f', 2, order_rounded(value)).text
+#define AS_SHORT(value) figure('g', 4, value).text
+#define AS_VALUE(value) figure('g', 8, value).text
 
 static const char *quantity_kind(const Quantity *quantity) {
   return *quantity->group == 'p' ? "probe" : "boundary";
@@ -59,12 +64,11 @@ void study_say_plan(const Study *study) {
 void study_say_level(const Study *study, int level) {
   const Level *at = &study->levels[level];
   const Measure *l2 = &study->measures[JUDGED_L2], *h1 = &study->measures[JUDGED_H1];
-  job_say(study->job, "  %5d %10.4g %10s %9d %9d %10s %6s %10s %6s", level, at->h, as_short(at->step).text,
-          at->cells, at->unknowns, as_norm(l2->values[level]).text, as_order(measure_rate(l2, level)).text,
-          as_norm(h1->values[level]).text, as_order(measure_rate(h1, level)).text);
+  job_say(study->job, "  %5d %10.4g %10s %9d %9d %10s %6s %10s %6s", level, at->h, AS_SHORT(at->step),
+          at->cells, at->unknowns, AS_NORM(l2->values[level]), AS_ORDER(measure_rate(l2, level)),
+          AS_NORM(h1->values[level]), AS_ORDER(measure_rate(h1, level)));
   if (level == study_last(study))
-    job_say(study->job, "  %-58s %6s %17s", "expected", as_short(l2->expected).text,
-            as_short(h1->expected).text);
+    job_say(study->job, "  %-58s %6s %17s", "expected", AS_SHORT(l2->expected), AS_SHORT(h1->expected));
 }
 
 static void say_errors(const Study *study) {
@@ -72,8 +76,8 @@ static void say_errors(const Study *study) {
   job_say(study->job, "  %-18s %10s %6s %9s", "on the last level", "", "order", "expected");
   for (const Measure *m = study->measures + JUDGED_COUNT; m < study->measures + study->measure_count; m++)
     if (!m->repeats)
-      job_say(study->job, "  %-18s %10s %6s %9s  %s", m->key, as_norm(m->values[last]).text,
-              as_order(measure_rate(m, last)).text, as_short(m->expected).text, m->meaning);
+      job_say(study->job, "  %-18s %10s %6s %9s  %s", m->key, AS_NORM(m->values[last]),
+              AS_ORDER(measure_rate(m, last)), AS_SHORT(m->expected), m->meaning);
 }
 
 static void say_estimates(const Study *study) {
@@ -82,17 +86,17 @@ static void say_estimates(const Study *study) {
   for (const Measure *m = study->measures; m < study->measures + study->measure_count; m++) {
     Estimate e = estimate_measure(study, m, study_last(study));
     if (!m->repeats)
-      job_say(job, "  %15s %16s %6s %15s  field, %s%s%s", "", as_rough(e.error).text, as_order(e.order).text,
-              "", m->key, *e.remark ? ": " : "", e.remark);
+      job_say(job, "  %15s %16s %6s %15s  field, %s%s%s", "", AS_ESTIMATE(e.error), AS_ORDER(e.order), "",
+              m->key, *e.remark ? ": " : "", e.remark);
   }
-  job_say(job, "  %15s %16s %22s  field, root mean square", "", as_rough(root_mean_square_error(study)).text,
+  job_say(job, "  %15s %16s %22s  field, root mean square", "", AS_ESTIMATE(root_mean_square_error(study)),
           "");
   for (int i = 0; i < study->quantity_count && i < MOST_LINES; i++) {
     const Quantity *q = &study->quantities[i];
     Estimate e = estimate_quantity(study, q, study_last(study));
-    job_say(job, "  %15.8g %16s %6s %15s  %s %s, %s%s%s", q->values[study_last(study)],
-            as_rough(e.error).text, as_order(e.order).text, as_value(e.limit).text, quantity_kind(q), q->name,
-            q->key, *e.remark ? ": " : "", e.remark);
+    job_say(job, "  %15.8g %16s %6s %15s  %s %s, %s%s%s", q->values[study_last(study)], AS_ESTIMATE(e.error),
+            AS_ORDER(e.order), AS_VALUE(e.limit), quantity_kind(q), q->name, q->key, *e.remark ? ": " : "",
+            e.remark);
   }
   if (study->quantity_count > MOST_LINES)
     job_say(job, "  and %d more in the files", study->quantity_count - MOST_LINES);
@@ -130,12 +134,12 @@ static void report_levels(const Study *study, Report *report) {
     const Level *at = &study->levels[level];
     report_cell(report, "%d", level);
     report_cell(report, "%.4g", at->h);
-    report_cell(report, "%s", as_short(at->step).text);
+    report_cell(report, "%s", AS_SHORT(at->step));
     report_cell(report, "%d", at->cells);
     report_cell(report, "%d", at->unknowns);
     for (const Measure *m = study->measures; m < study->measures + JUDGED_COUNT; m++) {
-      report_cell(report, "%s", as_norm(m->values[level]).text);
-      report_cell(report, "%s", as_order(measure_rate(m, level)).text);
+      report_cell(report, "%s", AS_NORM(m->values[level]));
+      report_cell(report, "%s", AS_ORDER(measure_rate(m, level)));
     }
   }
 }
@@ -148,11 +152,11 @@ static void report_measures(const Study *study, Report *report) {
       continue;
     report_cell(report, "%s", m->key);
     report_cell(report, "%s", m->meaning);
-    report_cell(report, "%s", as_norm(m->values[study_last(study)]).text);
-    report_cell(report, "%s", as_order(measure_rate(m, study_last(study))).text);
-    report_cell(report, "%s", as_short(m->expected).text);
+    report_cell(report, "%s", AS_NORM(m->values[study_last(study)]));
+    report_cell(report, "%s", AS_ORDER(measure_rate(m, study_last(study))));
+    report_cell(report, "%s", AS_SHORT(m->expected));
     if (!study->plan.exact)
-      report_cell(report, "%s", as_rough(estimate_measure(study, m, study_last(study)).error).text);
+      report_cell(report, "%s", AS_ESTIMATE(estimate_measure(study, m, study_last(study)).error));
   }
 }
 
@@ -163,9 +167,9 @@ static void report_quantities(const Study *study, Report *report) {
     Estimate estimate = estimate_quantity(study, q, study_last(study));
     report_cell(report, "%s %s, %s", quantity_kind(q), q->name, q->key);
     report_cell(report, "%.8g", q->values[study_last(study)]);
-    report_cell(report, "%s", as_rough(estimate.error).text);
-    report_cell(report, "%s", as_order(estimate.order).text);
-    report_cell(report, "%s", as_value(estimate.limit).text);
+    report_cell(report, "%s", AS_ESTIMATE(estimate.error));
+    report_cell(report, "%s", AS_ORDER(estimate.order));
+    report_cell(report, "%s", AS_VALUE(estimate.limit));
     report_cell(report, "%s", estimate.remark);
   }
 }
