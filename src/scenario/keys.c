@@ -79,6 +79,7 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_SNAPSHOTS] = {"snapshots", .section = SECTION_OUTPUT},
     [KEY_ERRORS] = {"errors", .section = SECTION_OUTPUT},
     [KEY_REPORT] = {"report", .section = SECTION_OUTPUT},
+    [KEY_PICTURE] = {"picture", .section = SECTION_OUTPUT},
     [KEY_CHECKPOINT] = {"checkpoint", SECTION_OUTPUT, .range = RANGE_NOT_NEGATIVE},
 
     [KEY_AT] = {"at", .section = SECTION_PROBE},

@@ -79,6 +79,7 @@ typedef enum {
   KEY_SNAPSHOTS,
   KEY_ERRORS,
   KEY_REPORT,
+  KEY_PICTURE,
   KEY_CHECKPOINT,
 
   KEY_AT,

@@ -51,7 +51,7 @@ static bool read_sections(Problem *problem, const ScenarioSource *source, Error 
          parameters_resolve(sections, problem->formulas, directory, error);
 }
 
-static bool check_settings(const Problem *problem, Error *error) {
+static bool check_settings(Problem *problem, Error *error) {
   return settings_check_dimension(problem, error) && support_check_settings(problem, error);
 }
 
@@ -77,8 +77,7 @@ bool problem_complete(Problem *problem, int dimension, Error *error) {
   problem->dimension = dimension;
   problem->sections->complete = check_settings(problem, error) && regions_complete(problem, error) &&
                                 interfaces_complete(problem, error) && boundaries_complete(problem, error) &&
-                                probes_complete(problem, error) && settings_check_data(problem, error) &&
-                                support_check_data(problem, error) &&
+                                probes_complete(problem, error) && support_check_data(problem, error) &&
                                 parameters_check_used(problem->sections, error);
   return problem->sections->complete;
 }

@@ -108,6 +108,7 @@ typedef struct {
   int degree;
   double stabilization;
   bool weight_by_conductivity;
+  bool stabilizer_is_idle; /* the scenario sets one that this method does not have */
   SolverName solver;
   Origin origin, degree_origin, solver_origin; /* origin is that of the name */
 } MethodSettings;
@@ -117,7 +118,7 @@ typedef struct {
   double every; /* 0: about 50 snapshots in a run */
   bool snapshots;
   bool errors_every_step;
-  bool report;
+  bool report, picture;
   double checkpoint; /* seconds of wall time between checkpoints; 0 for none but the one at a stop */
   Origin origin;     /* of `every`, or else of the section or the scenario */
 } OutputSettings;

@@ -128,17 +128,12 @@ static bool check_exact(Problem *problem, Error *error) {
   return true;
 }
 
-/* `used` tells which keys some region has; `inherited`, which it has from [region *]. */
-static bool check_effects(const Problem *problem, const bool *used, const bool *inherited, Error *error) {
+/* `inherited` tells which keys some region has from [region *]. */
+static bool check_effects(const Problem *problem, const bool *inherited, Error *error) {
   const Section *defaults = problem->sections->defaults;
   for (Key key = KEY_SHAPE; key <= KEY_EXACT; key++)
     if (section_entry(defaults, key) && origin_is_override(defaults->entries[key]->origin) && !inherited[key])
       return section_forbid(defaults, key, "since every region has its own", error);
-  const Section *blood = sections_single(problem->sections, SECTION_BLOOD);
-  if (blood && !used[KEY_PERFUSION])
-    return FAIL_INPUT(
-        error, blood->origin,
-        "[blood] has no effect, since no region has 'perfusion'; add that or remove the section");
   return true;
 }
 
@@ -150,14 +145,12 @@ bool regions_complete(Problem *problem, Error *error) {
   Blood blood;
   TRY(blood_read(problem, &blood, error));
   TRY(!defaults || material_check_keys(problem, defaults, error));
-  bool used[KEY_COUNT] = {0}, inherited[KEY_COUNT] = {0};
+  bool inherited[KEY_COUNT] = {0};
   for (int i = 0; i < problem->region_count; i++) {
     Section section = inherit(problem->sections, i);
     TRY(material_read(problem, &section, &blood, &problem->regions[i], error));
-    for (Key key = KEY_SHAPE; key <= KEY_EXACT; key++) {
-      used[key] |= section.entries[key] != NULL;
+    for (Key key = KEY_SHAPE; key <= KEY_EXACT; key++)
       inherited[key] |= section.entries[key] == section_entry(defaults, key);
-    }
   }
-  return check_exact(problem, error) && check_effects(problem, used, inherited, error);
+  return check_exact(problem, error) && check_effects(problem, inherited, error);
 }

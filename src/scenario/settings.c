@@ -169,13 +169,13 @@ static bool read_output(Problem *problem, const Section *section, Error *error) 
   int final = 0;
   TRY(value_yes_no(section, KEY_SNAPSHOTS, &output->snapshots, error));
   TRY(value_yes_no(section, KEY_REPORT, &output->report, error));
+  TRY(value_yes_no(section, KEY_PICTURE, &output->picture, error));
   TRY(value_choice(section, KEY_ERRORS, ERRORS, &final, error));
   TRY(value_number(problem, section, KEY_CHECKPOINT, &output->checkpoint, error));
   TRY(value_number(problem, section, KEY_EVERY, &output->every, error));
   output->errors_every_step = !final;
-  if (!problem->time.transient)
-    return section_forbid(section, KEY_EVERY, "without [time]", error);
-  return output->every == 0 || check_intervals(problem, section, KEY_EVERY, output->every, error);
+  return !problem->time.transient || output->every == 0 ||
+         check_intervals(problem, section, KEY_EVERY, output->every, error);
 }
 
 static bool read_damage(Problem *problem, const Section *section, Error *error) {
@@ -218,9 +218,4 @@ bool settings_check_dimension(const Problem *problem, Error *error) {
     return FAIL_INPUT(error, problem->mesh.origin, "'grid' is 2D, but the shapes are 3D; use 'size'");
   return section_forbid(sections_single(problem->sections, SECTION_MESH), KEY_CELLS,
                         "in 3D, where cells are tetrahedra", error);
-}
-
-bool settings_check_data(const Problem *problem, Error *error) {
-  return problem->has_exact || section_forbid(sections_single(problem->sections, SECTION_OUTPUT), KEY_ERRORS,
-                                              "without an 'exact' solution", error);
 }

@@ -7,7 +7,6 @@
 /* The sections that occur once, but for [blood]. */
 bool settings_read(Problem *problem, Error *error);
 bool settings_check_dimension(const Problem *problem, Error *error);
-bool settings_check_data(const Problem *problem, Error *error);
 
 bool regions_read(Problem *problem, Error *error);
 bool regions_complete(Problem *problem, Error *error);
@@ -28,7 +27,7 @@ bool region_find(const Problem *problem, const char *name, const char *user, Ori
 int support_default_degree(MethodName method);
 
 /* Refuse what the method does not support: as far as the settings and the dimension tell, and in the data. */
-bool support_check_settings(const Problem *problem, Error *error);
+bool support_check_settings(Problem *problem, Error *error);
 bool support_check_data(const Problem *problem, Error *error);
 
 #endif

@@ -88,7 +88,7 @@ static bool refuse_cholmod(const Problem *problem, const char *cause, Error *err
                     cause);
 }
 
-static bool check_options(const Problem *problem, Error *error) {
+static bool check_options(Problem *problem, Error *error) {
   const Support *support = &SUPPORT[problem->method.name];
   const char *name = method_name(problem->method.name);
   if (support->needs_grid && !problem->mesh.grid[0])
@@ -96,16 +96,14 @@ static bool check_options(const Problem *problem, Error *error) {
                       "the method %s needs a Cartesian grid; give [mesh] a line such as 'grid = 64, 64'",
                       name);
   TRY(support->symmetric || refuse_cholmod(problem, name, error));
-  if (support->stabilized)
-    return true;
   const Section *section = sections_single(problem->sections, SECTION_METHOD);
-  char reason[64];
-  snprintf(reason, sizeof reason, "on the method %s", name);
-  return section_forbid(section, KEY_STABILIZATION, reason, error) &&
-         (support->weighted || section_forbid(section, KEY_STABILIZATION_WEIGHT, reason, error));
+  problem->method.stabilizer_is_idle =
+      !support->stabilized && (section_entry(section, KEY_STABILIZATION) ||
+                               (!support->weighted && section_entry(section, KEY_STABILIZATION_WEIGHT)));
+  return true;
 }
 
-bool support_check_settings(const Problem *problem, Error *error) {
+bool support_check_settings(Problem *problem, Error *error) {
   Origin origin = problem->method.origin;
   return allow(problem, FEATURE_3D, problem->dimension == 3, origin, error) &&
          allow(problem, FEATURE_AXISYMMETRY, problem->axisymmetric, origin, error) &&

@@ -4,6 +4,9 @@
 
 #include "base/clock.h"
 #include "output/checkpoint.h"
+#include "output/picture.h"
+
+#define PICTURE_FILE "picture.png"
 
 enum { USUAL_SNAPSHOTS = 50 };
 
@@ -17,7 +20,7 @@ static bool create_writers(Recorder *recorder, Error *error) {
   TRY(drawing_create(&recorder->pool, problem, recorder->simulation->solution.space,
                      problem->output.snapshots, &recorder->drawing, error));
   Team *team = recorder->simulation->team;
-  TRY(!problem->output.report ||
+  TRY(!(problem->output.report || problem->output.picture) ||
       mosaic_create(&recorder->pool, team, &recorder->drawing.grid, &recorder->mosaic, error));
   recorder->layout = (ViewerLayout){.grid = &recorder->mosaic.grid,
                                     .region_count = problem->region_count,
@@ -33,6 +36,8 @@ static bool create_writers(Recorder *recorder, Error *error) {
   if (problem->output.snapshots)
     TRY((!team_leads(team) || folder_check_name(recorder->folder, SERIES_FILE, error)) &&
         (recorder->series = series_create(recorder->folder, &layout, error)));
+  TRY(!problem->output.picture || !team_leads(team) ||
+      folder_check_name(recorder->folder, PICTURE_FILE, error));
   if (!problem->output.report || !team_leads(team))
     return true;
   return folder_check_name(recorder->folder, REPORT_FILE, error) &&
@@ -50,7 +55,7 @@ bool recorder_create(Simulation *simulation, Folder *folder, Recorder **result, 
   if (team_leads(simulation->team))
     TRY(folder_check_name(folder, SUMMARY_FILE, error) && folder_check_name(folder, CHECKPOINT_FILE, error) &&
         history_create(&recorder->pool, simulation, folder, &recorder->history, error));
-  TRY(!(output->snapshots || output->report) || create_writers(recorder, error));
+  TRY(!(output->snapshots || output->report || output->picture) || create_writers(recorder, error));
   simulation->timings.output += clock_seconds() - start;
   return true;
 }
@@ -92,6 +97,13 @@ int recorder_fields(const Recorder *recorder, SampleField fields[MOST_FIELDS]) {
   return count;
 }
 
+static bool draw_picture(Recorder *recorder, const SampleField *field, Error *error) {
+  const Simulation *simulation = recorder->simulation;
+  const Problem *problem = simulation->problem;
+  return !problem->output.picture || !simulation_finished(simulation) || !team_leads(simulation->team) ||
+         picture_write(&recorder->layout, field, problem->title, recorder->folder, PICTURE_FILE, error);
+}
+
 /* Gives the viewer u, and at the end the other scalar fields. */
 static bool show_fields(Recorder *recorder, Error *error) {
   const Simulation *simulation = recorder->simulation;
@@ -105,6 +117,7 @@ static bool show_fields(Recorder *recorder, Error *error) {
       viewer_add_frame(recorder->viewer, simulation->time, fields[i].values);
     else if (recorder->viewer)
       viewer_add_final(recorder->viewer, &fields[i]);
+    TRY(i > 0 || draw_picture(recorder, &fields[i], error));
   }
   return true;
 }

@@ -56,6 +56,8 @@ static void add_counts(Writer *writer, json_t *root) {
   if (stepper && stepper->adaptive)
     set(writer, root, "adaptive", results_integrator(stepper));
   set(writer, root, "solver", json_string(simulation_solver_name(simulation)));
+  if (stepper)
+    set_number(writer, root, "solve_bytes", stepper->solver.factors.traffic);
   set(writer, root, "threads", json_integer(simulation->threads));
 }
 
@@ -145,9 +147,10 @@ bool results_set_timings(json_t *results, const Simulation *simulation, Error *e
   const Timings *t = &simulation->timings;
   double factor =
       simulation->stepper ? simulation->stepper->solver.factors.seconds : simulation->steady.factor_seconds;
-  json_t *seconds =
-      json_pack("{sfsfsfsfsfsfsf}", "total", clock_seconds() - t->started, "mesh", t->mesh, "assemble",
-                t->assemble, "factor", factor, "step", t->step, "measure", t->measure, "output", t->output);
+  json_t *seconds = json_pack("{sfsfsfsfsfsfsfsf}", "total", clock_seconds() - t->started, "mesh", t->mesh,
+                              "assemble", t->assemble, "factor", factor, "step", t->step, "load",
+                              simulation->stepper ? simulation->stepper->solver.load_seconds : 0.0, "measure",
+                              t->measure, "output", t->output);
   return json_object_set_new(results, "seconds", seconds) == 0 || FAIL_MEMORY(error);
 }
 
@@ -189,6 +192,9 @@ json_t *results_notes(const Simulation *simulation) {
                               "a `region` to choose",
                               problem->probes[i].name, problem->regions[site->region].name));
   }
+  if (problem->method.stabilizer_is_idle)
+    json_array_append_new(notes, json_sprintf("the stabilization in [method] has no effect on the method %s",
+                                              method_name(problem->method.name)));
   if (simulation->stepper && simulation->stepper->schedule.skipped_kinks)
     json_array_append_new(
         notes, json_sprintf("the data bend at %d times, more than there are steps, and are read only "

@@ -43,8 +43,12 @@ static bool save_checkpoint(Run *run, Error *error) {
   return ok;
 }
 
+static bool create_recorder(Run *run, Error *error) {
+  return recorder_create(run->simulation, run->folder, &run->recorder, error);
+}
+
 static bool resume(Run *run, Error *error) {
-  TRY(checkpoints_load(&run->checkpoints, &run->archive, error));
+  TRY(checkpoints_load(&run->checkpoints, &run->archive, error) && create_recorder(run, error));
   archive_run(run);
   if (!archive_complete(&run->archive))
     return FAIL_INPUT(
@@ -63,9 +67,9 @@ static bool resume(Run *run, Error *error) {
 static bool start_afresh(Run *run, Error *error) {
   if (run->job->resume)
     job_say(run->job, "  no checkpoint to resume from; starting at t = 0");
-  return simulation_start(run->simulation, error) && job_continue(run->job, 0, error) &&
-         ranks_clear_folder(run->job->team, run->folder, error) && recorder_start(run->recorder, error) &&
-         recorder_record(run->recorder, 0, error);
+  return simulation_start(run->simulation, error) && create_recorder(run, error) &&
+         job_continue(run->job, 0, error) && ranks_clear_folder(run->job->team, run->folder, error) &&
+         recorder_start(run->recorder, error) && recorder_record(run->recorder, 0, error);
 }
 
 static json_t *fingerprint_text(const Run *run) {
@@ -161,7 +165,6 @@ static bool execute(Run *run, Error *error) {
   run->checkpoints = (Checkpoints){run->simulation->mesh, run->folder, run->fingerprint, 0};
   if (job->resume && ranks_folder_has(job->team, run->folder, SUMMARY_FILE))
     return !team_leads(job->team) || confirm_finished(run, error);
-  TRY(recorder_create(run->simulation, run->folder, &run->recorder, error));
   digest_problem(job, run->simulation);
   bool resumes = job->resume && ranks_folder_has(job->team, run->folder, CHECKPOINT_FILE);
   return (resumes ? resume(run, error) : start_afresh(run, error)) && step_to_end(run, error) &&

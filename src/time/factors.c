@@ -70,7 +70,9 @@ Factor *factors_make(Factors *factors, double sigma, Error *error) {
   bool ok = condensed_factor(factors->condenser, sigma, &entry->condensed, error);
   factors->count++;
   factors->seconds += clock_seconds() - start;
-  if (!ok)
+  if (ok)
+    factors->traffic = condensed_traffic(entry->condensed);
+  else
     clear(entry);
   return ok ? entry : NULL;
 }

@@ -19,6 +19,7 @@ typedef struct {
   Factor entries[FACTORS_MAX];
   long clock;
   int count;      /* factorizations made */
+  double traffic; /* the bytes that a solve with the latest reads */
   double seconds; /* spent making them */
 } Factors;
 

@@ -132,3 +132,7 @@ bool sdirk4_step(Stepper *stepper, const Step *step, Error *error) {
   accept(stepper, step);
   return true;
 }
+
+double scheme_sigma(Scheme scheme, double length) {
+  return 1 / (length * (scheme == SCHEME_SDIRK4 ? SDIRK_GAMMA : scheme == SCHEME_BACKWARD_EULER ? 1 : 0.5));
+}

@@ -9,4 +9,7 @@ typedef bool SchemeStep(Stepper *stepper, const Step *step, Error *error);
 
 SchemeStep backward_euler_step, crank_nicolson_step, sdirk4_step;
 
+/* The sigma of the matrix that a scheme uses for a step of this length. */
+double scheme_sigma(Scheme scheme, double length);
+
 #endif

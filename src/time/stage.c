@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/clock.h"
 #include "time/iteration.h"
 
 bool stage_solver_create(Pool *pool, System *system, const SparseOptions *options, StageSolver *solver,
@@ -44,7 +45,9 @@ bool stage_heating(const StageSolver *solver, const Stage *stage, const double *
 
 /* (sigma M + A) u = F + sigma M base + known. */
 static bool solve_linear(StageSolver *solver, const Stage *stage, double *u, double *heating, Error *error) {
+  double start = clock_seconds();
   TRY(system_load(solver->system, stage->t, NULL, u, error));
+  solver->load_seconds += clock_seconds() - start;
   const Factor *factor = factors_get(&solver->factors, stage->sigma, error);
   TRY(factor);
   Memory memory = {stage->sigma > 0 ? stage->base : NULL, stage->known, heating};

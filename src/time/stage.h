@@ -27,6 +27,7 @@ typedef struct {
   Factors factors;
   Iteration *iteration; /* for a system that varies */
   double *work;         /* a whole vector, for anyone between calls */
+  double load_seconds;  /* spent on the loads of linear stages */
   long iterations;      /* nonlinear ones, in all */
 } StageSolver;
 

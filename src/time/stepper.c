@@ -90,8 +90,17 @@ static bool check_finite(const Stepper *stepper, double sum, Error *error) {
                   stepper->time);
 }
 
+/* Factoring is a run's peak of memory and may fail, so it comes before the writers start. */
+static bool factor_first_step(Stepper *stepper, Error *error) {
+  if (stepper_finished(stepper) || stepper->adaptive || stepper->solver.iteration)
+    return true;
+  Step first = schedule_next(&stepper->schedule, &(SchedulePosition){0});
+  return factors_get(&stepper->solver.factors, scheme_sigma(stepper->problem->time.scheme, first.length),
+                     error);
+}
+
 bool stepper_start(Stepper *stepper, Error *error) {
-  TRY(find_first_state(stepper, error));
+  TRY(find_first_state(stepper, error) && factor_first_step(stepper, error));
   system_heat_rates(stepper->system, stepper->u, stepper->ledger.rates);
   TRY(system_update_mass(stepper->system, 0, stepper->u, error));
   stepper->ledger.initial_content = system_heat_content(stepper->system, stepper->u);
