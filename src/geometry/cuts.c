@@ -20,7 +20,7 @@ static void list_piece_ends(Outline *outline, PointList *points) {
 
 /* A segment's end that was typed with a few digits moves to the corner, or else the curve, that was meant. */
 static Vector snap_segment_end(const Outline *outline, Vector typed) {
-  double reach = 2e-6 * outline->extent, nearest = reach, s;
+  double reach = SEGMENT_REACH * outline->extent, nearest = reach, s;
   Vector snapped = typed;
   int span;
   for (BoxSearch search = box_search(&outline->tree, rectangle_around(typed, typed), reach);

@@ -8,6 +8,9 @@
 
 enum { REGION_NONE = -1 };
 
+/* How far a segment's end, typed with six digits, may lie from its place, over the domain's width. */
+#define SEGMENT_REACH 2e-6
+
 /* Empty when lower exceeds upper; infinite where a shape is unbounded. */
 typedef struct {
   double lower[3], upper[3];

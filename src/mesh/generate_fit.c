@@ -106,7 +106,7 @@ void edge_add_to_draft(const Geometry *geometry, int arc, double start, double e
                        MeshDraft *draft) {
   if (geometry->arcs[arc].curve.kind == CURVE_LINE || draft->pool.failed)
     return;
-  EdgeFit fit;
+  EdgeFit fit = {0};
   edge_fit(geometry, arc, start, end, &fit);
   draft_add_curved_edge(draft, vertices[0], vertices[1], fit.order, fit.nodes);
 }

@@ -55,6 +55,31 @@ static bool check_arc(const Grid *grid, const Arc *arc, Error *error) {
       problem->regions[arc->regions[0]].name, problem->regions[arc->regions[1]].name, middle.x, middle.y);
 }
 
+/* The end of a segment that lies on the outline must be a node, since a face has only one condition. */
+static bool check_segment_end(const Grid *grid, const Boundary *boundary, const double end[2], Error *error) {
+  Vector point = {end[0], end[1]};
+  double reach = SEGMENT_REACH * geometry_extent(grid->geometry);
+  if (vector_distance(point, geometry_nearest(grid->geometry, point, false).point) > reach)
+    return true;
+  for (int axis = 0; axis < 2; axis++)
+    if (fabs(remainder(end[axis] - grid->geometry->bounds.lower[axis], grid_step(grid, axis))) > reach)
+      return FAIL_INPUT(error, boundary->origin,
+                        "a segment of [boundary %s] ends at (%g, %g), between nodes of the grid; end it on a "
+                        "node, or change the grid",
+                        boundary->name, point.x, point.y);
+  return true;
+}
+
+static bool check_segments(const Grid *grid, Error *error) {
+  for (int i = 0; i < grid->problem->boundary_count; i++) {
+    const Boundary *boundary = &grid->problem->boundaries[i];
+    for (int end = 0; end < 2 * boundary->part_count; end++)
+      if (!boundary->parts[end / 2].word)
+        TRY(check_segment_end(grid, boundary, boundary->parts[end / 2].segment + 2 * (end % 2), error));
+  }
+  return true;
+}
+
 /* The lower right half of square (i, j), or its upper left half. `numbers` holds one more than each grid
  * node's vertex, or 0 while it has none. */
 static bool add_triangle(const Grid *grid, int i, int j, int upper, int *numbers, MeshDraft *draft) {
@@ -84,6 +109,7 @@ bool generate_grid(const Problem *problem, const Geometry *geometry, MeshDraft *
   TRY(budget_check(problem, 2.0 * grid.counts[0] * grid.counts[1], -1, error));
   for (int arc = 0; arc < geometry->arc_count; arc++)
     TRY(check_arc(&grid, &geometry->arcs[arc], error));
+  TRY(check_segments(&grid, error));
   Pool pool = {0};
   int *numbers = POOL_NEW(&pool, int, ((size_t)grid.counts[0] + 1) * ((size_t)grid.counts[1] + 1));
   bool added = numbers;

@@ -9,6 +9,10 @@
 #include <string.h>
 #include <sys/resource.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 #define QUOTE(text) #text
 #define LIBRARY_NAME(major, minor) "libgmsh.so." QUOTE(major) "." QUOTE(minor)
 #define GMSH_LIBRARY LIBRARY_NAME(GMSH_API_VERSION_MAJOR, GMSH_API_VERSION_MINOR)
@@ -123,6 +127,17 @@ void gmsh_set_sizes(Gmsh *gmsh,
   GMSH(gmsh, OptionSetNumber, "Mesh.MeshSizeFromPoints", 0);
   GMSH(gmsh, OptionSetNumber, "Mesh.MeshSizeExtendFromBoundary", 0);
   GMSH(gmsh, ModelMeshSetSizeCallback, forward_size, gmsh);
+}
+
+/* Gmsh 4.8 loses a few kilobytes of its own while it meshes surfaces, which no caller can free. */
+void gmsh_generate(Gmsh *gmsh, int dimension) {
+#ifdef __SANITIZE_ADDRESS__
+  __lsan_disable();
+#endif
+  GMSH(gmsh, ModelMeshGenerate, dimension);
+#ifdef __SANITIZE_ADDRESS__
+  __lsan_enable();
+#endif
 }
 
 GmshNodes gmsh_get_nodes(Gmsh *gmsh, int dimension, int tag) {

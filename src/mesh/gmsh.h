@@ -59,7 +59,7 @@ static inline int *gmsh_next_status(Gmsh *gmsh) {
   return &gmsh->status;
 }
 
-/* `GMSH(gmsh, ModelMeshGenerate, 2)` calls gmshModelMeshGenerate. gmsh_check reports failures later. */
+/* `GMSH(gmsh, OptionSetNumber, name, 1)` calls gmshOptionSetNumber. gmsh_check reports failures later. */
 #define GMSH(gmsh, name, ...) (gmsh)->name(__VA_ARGS__, gmsh_next_status(gmsh))
 
 /* Runs `job` in a new, silent session that reads no configuration files, and afterwards restores what Gmsh
@@ -73,6 +73,9 @@ bool gmsh_check(Gmsh *gmsh, Origin origin, Error *error);
 void gmsh_set_sizes(Gmsh *gmsh,
                     double (*size_at)(const void *context, int dimension, int tag, const double point[3]),
                     const void *context);
+
+/* Meshes the model up to a dimension. */
+void gmsh_generate(Gmsh *gmsh, int dimension);
 
 /* What Gmsh returns belongs to Gmsh; release both arrays with gmsh->Free. */
 typedef struct {

@@ -159,7 +159,7 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
   add_surfaces(gmsh, filling, tags);
   gmsh->ModelGeoSynchronize(gmsh_next_status(gmsh));
   gmsh_set_sizes(gmsh, size_at, filling);
-  GMSH(gmsh, ModelMeshGenerate, 2);
+  gmsh_generate(gmsh, 2);
   return gmsh_check(gmsh, filling->border->problem->mesh.origin, error) && read_mesh(gmsh, filling, error);
 }
 

@@ -174,7 +174,7 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
   TRY(model_build(gmsh, &mesher->model, error) && choose_sizes(mesher, error));
   GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", 1e-4);
   gmsh_set_sizes(gmsh, size_at, mesher);
-  GMSH(gmsh, ModelMeshGenerate, 3);
+  gmsh_generate(gmsh, 3);
   TRY(gmsh_check(gmsh, mesher->problem->mesh.origin, error));
   GmshNodes nodes = gmsh_get_nodes(gmsh, -1, -1);
   bool read = read_mesh(gmsh, mesher, &nodes, error);

@@ -216,6 +216,7 @@ static const char *const REFUSALS[][3] = {
      "test.ini:2: the interface between regions 'r1' and 'r0' cuts"},
     {"grid = 4, 4", SQUARE "polygon(0, 0, 1, 0, 0, 1)", "cuts cells of the grid"},
     {"grid = 4, 4", SQUARE "above(0.1)", "cuts cells of the grid"},
+    {"grid = 4, 4\n[boundary b]\non = segment(-1, 0.1, -1, 1)\nflux = 1", SQUARE, "test.ini:4: a segment of"},
     {"grid = 4, 4", "circle(0, 0, 1)", "the boundary of [region r0] cuts"},
     {"", "rectangle(0, 0, 0.333333, 1); rectangle(1/3, 0, 1, 1)",
      "test.ini:4: the shape of [region r0] leaves a slit"},
