@@ -1,13 +1,32 @@
 # Static checks. `make tidy FILES="src/base/pool.c"` checks only some files.
 C_FILES = $(shell find src include tests tools docs -name '*.[ch]' | sort)
 FILES ?= $(C_FILES)
-SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: format tidy
+.PHONY: format tidy lint lint-format lint-warnings lint-python lint-layers
 format:
 	clang-format -i $(FILES)
 
-tidy:
+lint: deps-lint
+	@$(MAKE) $(PARALLEL) -k -Otarget lint-layers lint-python lint-warnings tidy
+	@echo "Lint found nothing"
+
+lint-format:
 	clang-format --dry-run -Werror $(FILES)
-	printf '%s\n' $(filter %.c,$(FILES)) | \
-	  xargs -P $$(nproc) -I{} clang-tidy --quiet {} -- -std=c11 -fopenmp $(ALL_CPPFLAGS) -Itests
+
+# The count of warnings that clang-tidy hid in system headers is noise.
+tidy: SHELL := bash
+tidy: lint-format
+	set -o pipefail; printf '%s\n' $(filter %.c,$(FILES)) | \
+	  xargs -r -P $(JOBS) -I{} clang-tidy --quiet {} -- -std=c11 -fopenmp $(ALL_CPPFLAGS) -Itests 2>&1 | \
+	  sed '/^[0-9]* warnings\? generated\.$$/d'
+
+# A real build, since some warnings come from the optimiser.
+lint-warnings:
+	@$(MAKE) BUILD=$(BUILD)/lint WARNINGS='$(WARNINGS) -Werror' all
+
+lint-python:
+	$(PYTHON) -B -m flake8 tools tests docs
+	$(PYTHON) -B -m mypy --strict --cache-dir $(BUILD)/mypy --no-error-summary tools
+
+lint-layers:
+	$(PYTHON) -B tools/check_layers.py src
