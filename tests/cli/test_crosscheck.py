@@ -61,10 +61,11 @@ def test_the_distance_is_the_known_error_of_crank_nicolson(wgheat, settings):
 
 
 @pytest.mark.parametrize("integrator, extra", [
-    ("cvode", []), ("ida", []), ("ida", ["region.slab.conductivity=0.1+0.05*u", "region.slab.capacity=1+u^2"])])
+    ("cvode", []), ("ida", []),
+    ("ida", ["region.slab.conductivity=0.1+0.05*u", "region.slab.capacity=1+u^2"])])
 def test_halving_the_step_quarters_the_distance(wgheat, integrator, extra):
-    coarse, fine = (crosscheck(wgheat, SLAB, "--with", integrator, settings=[f"time.steps={steps}", *extra])[0]
-                    for steps in (100, 200))
+    coarse, fine = (crosscheck(wgheat, SLAB, "--with", integrator, settings=[f"time.steps={n}", *extra])[0]
+                    for n in (100, 200))
     assert coarse["integrator"] == integrator
     assert coarse["difference"] / fine["difference"] == pytest.approx(4, abs=0.15)
 
@@ -105,7 +106,7 @@ def test_bad_input_leaves_old_results(wgheat):
 
 def test_a_running_check_holds_the_folder_and_stops_when_asked(wgheat):
     line = wgheat.command_line("crosscheck", SLAB, "--threads", 1, settings=["time.steps=1000000"])
-    with subprocess.Popen(line, cwd=wgheat.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as first:
+    with subprocess.Popen(line, cwd=wgheat.folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as first:
         try:
             while first.poll() is None and not (wgheat.out / "probes.csv").exists():
                 time.sleep(0.01)

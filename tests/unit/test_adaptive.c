@@ -45,9 +45,10 @@ START_TEST(units_and_offsets_change_neither_error_nor_work) {
   const struct {
     const char *first, *second;
     double norm; /* U L */
-  } cases[] = {{"parameters.L=1", "parameters.T=1", 1},           {"parameters.L=1e-6", "parameters.T=1e-9", 1e-6},
-               {"parameters.U=1e-20", "parameters.T=1e9", 1e-20}, {"parameters.U=1e6", "parameters.L=1e3", 1e9},
-               {"parameters.offset=37", "parameters.U=1", 1},     {"parameters.offset=1e6", "parameters.U=1", 1}};
+  } cases[] = {
+      {"parameters.L=1", "parameters.T=1", 1},           {"parameters.L=1e-6", "parameters.T=1e-9", 1e-6},
+      {"parameters.U=1e-20", "parameters.T=1e9", 1e-20}, {"parameters.U=1e6", "parameters.L=1e3", 1e9},
+      {"parameters.offset=37", "parameters.U=1", 1},     {"parameters.offset=1e6", "parameters.U=1", 1}};
   double usual_steps = 0;
   for (int i = 0; i < COUNT(cases); i++) {
     Simulation *simulation =
@@ -82,9 +83,11 @@ END_TEST
 
 /* The slowest mode of a slab decays at the rate pi^2 / 4; by t = 2 the others are below 1e-9. */
 START_TEST(a_boundary_value_switches_on_and_off) {
-  Simulation *simulation = test_solve(
-      LUMP, SET(SCHEMES[_i], "method.degree=6", "boundary.left.value=pulse(0.5, 0.9)", "time.tolerance=1e-7"));
-  double rate = M_PI * M_PI / 4, expected = 4 / M_PI * sin(0.15 * M_PI) * (exp(-1.1 * rate) - exp(-1.5 * rate));
+  Simulation *simulation =
+      test_solve(LUMP, SET(SCHEMES[_i], "method.degree=6", "boundary.left.value=pulse(0.5, 0.9)",
+                           "time.tolerance=1e-7"));
+  double rate = M_PI * M_PI / 4,
+         expected = 4 / M_PI * sin(0.15 * M_PI) * (exp(-1.1 * rate) - exp(-1.5 * rate));
   ck_assert_double_eq_tol(test_result(simulation, "probes.p.final"), expected, 5e-6);
   ck_assert_double_lt(fabs(test_result(simulation, "energy.imbalance")), 1e-5);
   simulation_free(simulation);
@@ -93,7 +96,8 @@ END_TEST
 
 START_TEST(a_body_at_rest_stays_there) {
   ck_assert_double_eq_tol(test_solve_for(LUMP, SET(SCHEMES[_i]), "maximum"), 0, 1e-50);
-  ck_assert_double_eq_tol(test_solve_for(LUMP, SET(SCHEMES[_i], "region.a.initial=300"), "maximum"), 300, 1e-8);
+  ck_assert_double_eq_tol(test_solve_for(LUMP, SET(SCHEMES[_i], "region.a.initial=300"), "maximum"), 300,
+                          1e-8);
 }
 END_TEST
 
@@ -175,8 +179,8 @@ START_TEST(nonlinear_failures_name_their_cause) {
 END_TEST
 
 START_TEST(ida_follows_coefficients_that_vary) {
-  const char *settings[] = {"region.a.conductivity=2+u/2", "region.a.conductivity=1+t", "region.a.capacity=1+u^2",
-                            "region.b.capacity=2+sin(3*t)+u"};
+  const char *settings[] = {"region.a.conductivity=2+u/2", "region.a.conductivity=1+t",
+                            "region.a.capacity=1+u^2", "region.b.capacity=2+sin(3*t)+u"};
   Simulation *simulation = test_solve(LAYERS, SET("time.scheme=ida", "method.degree=4", settings[_i]));
   ck_assert_double_lt(test_result(simulation, "errors.linf_l2"), 1e-6);
   ck_assert_double_lt(fabs(test_result(simulation, "energy.imbalance")), 1e-6);
@@ -186,10 +190,11 @@ END_TEST
 
 /* With a conductivity this high, u' = -4 sigma u^4 on the unit square. */
 START_TEST(ida_cools_by_radiation) {
-  double u = test_solve_for(LUMP,
-                            SET("problem.temperature_unit=kelvin", "region.a.initial=500", "region.a.conductivity=1e7",
-                                "boundary.all.emissivity=1", "boundary.all.ambient=0"),
-                            "probes.p.final");
+  double u =
+      test_solve_for(LUMP,
+                     SET("problem.temperature_unit=kelvin", "region.a.initial=500",
+                         "region.a.conductivity=1e7", "boundary.all.emissivity=1", "boundary.all.ambient=0"),
+                     "probes.p.final");
   ck_assert_double_eq_tol(u, pow(pow(500, -3) + 24 * 5.670374419e-8, -1.0 / 3), 1e-3);
 }
 END_TEST
@@ -216,8 +221,9 @@ Suite *test_suite(void) {
                              a_body_at_rest_stays_there,
                              a_source_callback_may_change_between_steps,
                              a_resumed_run_agrees_to_the_tolerance,
-                             failures_name_their_cause};
-  for (int i = 0; i < COUNT(for_both); i++)
+                             failures_name_their_cause,
+                             NULL};
+  for (int i = 0; for_both[i]; i++)
     tcase_add_loop_test(tests, for_both[i], 0, COUNT(SCHEMES));
   tcase_add_test(tests, nonlinear_failures_name_their_cause);
   tcase_add_loop_test(tests, ida_follows_coefficients_that_vary, 0, 4);
