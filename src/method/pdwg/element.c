@@ -177,6 +177,13 @@ static void change_unit(const Element *element, int first, int end, double unit)
   }
 }
 
+/* The mean conductivity, and what the flow adds to it across the cell. Without the second part, a fast flow
+ * makes the stabilizer hold b.n u continuous, and that locks the solution. */
+static double stabilizer_weight(const Element *element, double h) {
+  double conductivity = (element->fits[DATA_KXX][0] + element->fits[DATA_KYY][0]) / 2;
+  return conductivity + h * hypot(element->fits[DATA_VX][0], element->fits[DATA_VY][0]);
+}
+
 void pdwg_element(const Pdwg *pdwg, int cell, const double *data) {
   const PdwgLayout *layout = &pdwg->layout;
   Element element = {.pdwg = pdwg,
@@ -190,7 +197,7 @@ void pdwg_element(const Pdwg *pdwg, int cell, const double *data) {
 
   bool weighted = pdwg->problem->method.weight_by_conductivity;
   double h = cell_diameter(pdwg->mesh, cell), measure = pdwg->dual.cells[cell].measure;
-  element.k = weighted ? (element.fits[DATA_KXX][0] + element.fits[DATA_KYY][0]) / 2 : 1;
+  element.k = weighted ? stabilizer_weight(&element, h) : 1;
   for (int side = 0; side < PDWG_FACES; side++)
     add_face(&element, side);
   for (int i = 0; !weighted && i < layout->dual_size; i++)

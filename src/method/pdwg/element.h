@@ -5,9 +5,9 @@
  *             + tau (l_0, v_0),
  *   b(u, v) = (a grad u - b u, grad v_0) + (c u, v_0) - <(a grad u - Q b u).n, v_0 - v_b> - <u - u_b, v_n>.
  *
- * This is the paper's b, integrated by parts so that it needs no derivative of a. h is each edge's
- * length. The paper has k = tau = 1. Otherwise k is the cell's mean conductivity and tau = 0, which frees the
- * result from the units and makes each cell conserve heat. */
+ * This is the paper's b, integrated by parts so that it needs no derivative of a. h is each edge's length.
+ * The paper has k = tau = 1. Otherwise k is a conductivity of the cell and tau = 0, which frees the result
+ * from the units and makes each cell conserve heat. */
 #ifndef WGHEAT_METHOD_PDWG_ELEMENT_H
 #define WGHEAT_METHOD_PDWG_ELEMENT_H
 
