@@ -63,7 +63,7 @@ void system_cell_gradient(const System *system, const double *u, int cell, doubl
 void system_gradient(const System *system, const double *u, double *gradient);
 int system_heat_rate_count(const System *system);
 
-/* The energy norm of Q_h u - u_h against the exact solution. t is that of the latest system_load. */
+/* The energy norm and the weighted norms of Q_h u - u_h, at the time t of the latest system_load. */
 bool system_energy_error(const System *system, double t, const double *u, Norms *norms, Error *error);
 
 /* The region of the cell that unknown `index` belongs to, or lies beside. */

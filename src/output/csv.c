@@ -8,7 +8,6 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "output/buffer.h"
 #include "output/io.h"
 
 #define FLUSH_SECONDS 0.2
@@ -29,8 +28,7 @@ struct Csv {
   double flushed_at;
 };
 
-/* All but identifiers are quoted. An apostrophe keeps a spreadsheet from taking a name for a formula. */
-static void add_heading(Buffer *text, const char *name) {
+void csv_add_name(Buffer *text, const char *name) {
   if (strspn(name, LETTERS) && !name[strspn(name, LETTERS "0123456789.")]) {
     buffer_text(text, name);
     return;
@@ -55,7 +53,7 @@ Csv *csv_create(Folder *folder, const char *name, const char *const *columns, in
     csv->timed = column_count > 0 && strcmp(columns[0], "time") == 0;
     csv->file = -1;
     for (int i = 0; i < column_count; i++) {
-      add_heading(&csv->pending, columns[i]);
+      csv_add_name(&csv->pending, columns[i]);
       buffer_text(&csv->pending, i + 1 < column_count ? "," : "\n");
     }
     if (!csv->pool.failed && !csv->pending.pool.failed)

@@ -7,7 +7,7 @@
 #define WGHEAT_OUTPUT_CSV_H
 
 #include "base/archive.h"
-#include "output/folder.h"
+#include "output/buffer.h"
 
 typedef struct Csv Csv;
 
@@ -28,5 +28,9 @@ bool csv_flush(Csv *csv, Error *error);
 void csv_free(Csv *csv);
 
 void csv_archive(Csv *csv, Archive *archive);
+
+/* A name as one cell. All but identifiers are quoted, and an apostrophe keeps a spreadsheet from taking one
+ * for a formula. */
+void csv_add_name(Buffer *text, const char *name);
 
 #endif

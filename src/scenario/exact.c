@@ -45,8 +45,7 @@ static const Formula *flux_divergence(const Problem *problem, const Region *regi
   return sum;
 }
 
-/* q . n on one side of an interface. */
-static const Formula *normal_flux(const Problem *problem, const Interface *interface, int side) {
+const Formula *exact_normal_flux(const Problem *problem, const Interface *interface, int side) {
   FormulaStore *store = problem->formulas;
   const Region *region = &problem->regions[interface->regions[side]];
   const Formula *sum = formula_number(store, 0);
@@ -101,15 +100,15 @@ bool exact_derive_jump(Problem *problem, Interface *interface, Error *error) {
     const Formula *two = formula_number(store, 2);
     const Formula *mean = formula_divide(store, formula_add(store, u_a, u_b), two);
     const Formula *h = formula_substitute(store, interface->conductance.formula, VARIABLE_U, mean);
-    const Formula *fluxes =
-        formula_add(store, normal_flux(problem, interface, 0), normal_flux(problem, interface, 1));
+    const Formula *fluxes = formula_add(store, exact_normal_flux(problem, interface, 0),
+                                        exact_normal_flux(problem, interface, 1));
     jump = formula_add(store, jump, formula_divide(store, fluxes, formula_multiply(store, two, h)));
   }
   return set_derived(problem, &interface->jump, jump, error);
 }
 
 bool exact_derive_flux_jump(Problem *problem, Interface *interface, Error *error) {
-  const Formula *flux_jump = formula_subtract(problem->formulas, normal_flux(problem, interface, 0),
-                                              normal_flux(problem, interface, 1));
+  const Formula *flux_jump = formula_subtract(problem->formulas, exact_normal_flux(problem, interface, 0),
+                                              exact_normal_flux(problem, interface, 1));
   return set_derived(problem, &interface->flux_jump, flux_jump, error);
 }

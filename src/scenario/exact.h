@@ -11,4 +11,7 @@ bool exact_derive_initial(Problem *problem, Region *region, Error *error);
 bool exact_derive_jump(Problem *problem, Interface *interface, Error *error);
 bool exact_derive_flux_jump(Problem *problem, Interface *interface, Error *error);
 
+/* q . n on side 0 or 1 of an interface, for q = conductivity grad u - velocity u. */
+const Formula *exact_normal_flux(const Problem *problem, const Interface *interface, int side);
+
 #endif

@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "measure/regions.h"
 #include "output/summary.h"
+#include "study/interface_results.h"
 #include "time/adaptive.h"
 
 /* Jansson's setters take over their value and refuse NULL, so failures are only gathered, in `ok`. */
@@ -137,7 +138,8 @@ json_t *results_create(Simulation *simulation, bool thorough, Error *error) {
   for (int i = 0; i < norms.count; i++)
     set_number(&writer, errors, norms.list[i].key, norms.list[i].value);
   set(&writer, root, "notes", results_notes(simulation));
-  if ((writer.ok || FAIL_MEMORY(error)) && results_set_timings(root, simulation, error))
+  if ((writer.ok || FAIL_MEMORY(error)) && interface_results_add(simulation, root, error) &&
+      results_set_timings(root, simulation, error))
     return root;
   json_decref(root);
   return NULL;

@@ -7,6 +7,7 @@
 #include "base/clock.h"
 #include "output/summary.h"
 #include "study/digest.h"
+#include "study/interface_results.h"
 #include "study/ranks.h"
 #include "study/ranks_folder.h"
 #include "study/recorder.h"
@@ -137,6 +138,7 @@ static bool finish(Run *run, Error *error) {
   Simulation *simulation = run->simulation;
   double start = clock_seconds();
   TRY(recorder_flush(run->recorder, error));
+  TRY(interface_results_write(simulation, run->folder, error));
   TRY(run->results = results_create(simulation, !simulation->problem->time.transient, error));
   bool writes = team_leads(run->job->team);
   TRY(!writes || !simulation->problem->output.report || write_report(run, error));

@@ -1,6 +1,9 @@
 /* What a simulation computes only when asked: gradients, further norms, and values at any point. */
 #include "study/simulation.h"
 
+#include "measure/peak_errors.h"
+#include "method/wg/interface_flux.h"
+
 bool simulation_find_gradient(Simulation *simulation, Error *error) {
   const Space *space = simulation->solution.space;
   if (!simulation->system)
@@ -13,6 +16,14 @@ bool simulation_find_gradient(Simulation *simulation, Error *error) {
   system_gradient(simulation->system, simulation->solution.values, simulation->gradient);
   simulation->solution.gradient = simulation->gradient;
   return true;
+}
+
+static bool add_thorough_norms(const Simulation *simulation, Norms *norms, Error *error) {
+  const System *system = simulation->system;
+  const double *u = simulation->solution.values, t = simulation->data_time;
+  TRY(!system ||
+      (system_energy_error(system, t, u, norms, error) && interface_flux_error(system, t, u, norms, error)));
+  return peak_errors_add(&simulation->errors, &simulation->solution, t, norms, error);
 }
 
 bool simulation_norms(Simulation *simulation, bool thorough, Norms *norms, Error *error) {
@@ -29,8 +40,7 @@ bool simulation_norms(Simulation *simulation, bool thorough, Norms *norms, Error
   }
   for (int i = 0; i < simulation->steady.norms.count; i++)
     norms_add(norms, simulation->steady.norms.list[i]);
-  return !thorough || !simulation->system ||
-         system_energy_error(simulation->system, simulation->data_time, solution->values, norms, error);
+  return !thorough || add_thorough_norms(simulation, norms, error);
 }
 
 static void site_gradient(const Simulation *simulation, const Site *site, double gradient[3]) {

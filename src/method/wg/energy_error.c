@@ -3,15 +3,21 @@
 #include <math.h>
 
 #include "base/parallel.h"
-#include "method/wg/parts.h"
+#include "method/wg/weighted_errors.h"
+
+typedef struct {
+  double energy;
+  WeightedSquares weighted;
+} Squares;
 
 typedef struct {
   const System *system;
   double t;
   const double *u;
   CellData exact;
-  double *projection; /* Q_0 u */
-  double *squares;    /* by batch */
+  double *projection; /* Q_0 u, and then e_0 */
+  double *gradient;   /* grad_w e */
+  Squares *squares;   /* by batch */
   double *blocks;     /* for each thread, a weak gradient and a cell's matrix */
   size_t block_size;
 } Job;
@@ -49,6 +55,8 @@ static double cell_energy(const Job *job, const Batch *batch, int index, const d
   double product[LOCAL_MAX_SIZE];
   Batch single = space_single_batch(system->space, &cell);
   element_weak_operators(&system->element, system->space, cell, work, gradient);
+  int rows = system->space->dimension * system->space->gradient_size;
+  dense_product(rows, 1, n, gradient, e, job->gradient + times(cell, rows));
   batch_weights(system->space, &single, work->weights);
   dense_zero(times(n, n), matrix);
   element_add_diffusion(&system->element, system->space, cell,
@@ -72,12 +80,15 @@ static bool batch_energy(void *context, int index, int thread, Error *error) {
     local_state(system, job->u, cell, e);
     dense_axpy((size_t)n0, -1, job->projection + times(cell, n0), e);
     TRY(subtract_face_projections(job, cell, thread, e, error));
-    job->squares[index] += cell_energy(job, batch, c, conductivity, e, thread);
+    dense_copy((size_t)n0, e, job->projection + times(cell, n0));
+    job->squares[index].energy += cell_energy(job, batch, c, conductivity, e, thread);
   }
+  job->squares[index].weighted =
+      weighted_squares(system, batch, conductivity, job->projection, job->gradient, thread);
   return true;
 }
 
-static bool measure(Pool *pool, Job *job, double *square, Error *error) {
+static bool measure(Pool *pool, Job *job, Squares *sum, Error *error) {
   const System *system = job->system;
   const Space *space = system->space;
   for (int cell = 0; cell < system->mesh->cell_count; cell++) {
@@ -87,24 +98,35 @@ static bool measure(Pool *pool, Job *job, double *square, Error *error) {
   }
   job->blocks = POOL_NEW(pool, double, (size_t)space->threads * job->block_size);
   job->projection = POOL_NEW(pool, double, cell_unknown_count(&system->matrices));
-  job->squares = POOL_NEW(pool, double, space->batch_count);
+  job->gradient =
+      POOL_NEW(pool, double, times(system->mesh->cell_count, space->dimension * space->gradient_size));
+  job->squares = POOL_NEW(pool, Squares, space->batch_count);
   TRY(cell_data_create(pool, space, system->problem->region_count, &job->exact, error));
   for (int r = 0; r < system->problem->region_count; r++)
     TRY(cell_data_set(pool, &job->exact, r, &system->problem->regions[r].exact, 1, error));
   TRY(cell_data_project(&job->exact, job->t, job->projection, error));
   TRY(parallel_for(space->batch_count, space->threads, batch_energy, job, error));
-  for (int i = 0; i < space->batch_count; i++)
-    *square += job->squares[i];
-  team_sum(system->mesh->team, 1, square);
+  for (int i = 0; i < space->batch_count; i++) {
+    sum->energy += job->squares[i].energy;
+    sum->weighted.value += job->squares[i].weighted.value;
+    sum->weighted.flux += job->squares[i].weighted.flux;
+  }
+  sum->energy = team_total(system->mesh->team, sum->energy);
+  sum->weighted.value = team_total(system->mesh->team, sum->weighted.value);
+  sum->weighted.flux = team_total(system->mesh->team, sum->weighted.flux);
   return true;
 }
 
 bool system_energy_error(const System *system, double t, const double *u, Norms *norms, Error *error) {
   Pool pool = {0};
-  double square = 0;
-  bool ok = measure(&pool, &(Job){.system = system, .t = t, .u = u}, &square, error);
+  Squares sum = {0};
+  bool ok = measure(&pool, &(Job){.system = system, .t = t, .u = u}, &sum, error);
   pool_free(&pool);
-  norms_add(norms, (Norm){"energy", "energy norm of Q_h u - u_h", sqrt(fmax(square, 0)),
+  norms_add(norms, (Norm){"energy", "energy norm of Q_h u - u_h", sqrt(fmax(sum.energy, 0)),
                           system->element.orders.gradient});
+  norms_add(norms, (Norm){"projection_weighted", "L2 norm of sqrt(k) (Q_0 u - u_0)",
+                          sqrt(fabs(sum.weighted.value)), system->element.orders.projection});
+  norms_add(norms, (Norm){"projection_flux", "L2 norm of k grad_w (Q_h u - u_h)",
+                          sqrt(fabs(sum.weighted.flux)), system->element.orders.gradient});
   return ok;
 }

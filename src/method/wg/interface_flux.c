@@ -1,0 +1,121 @@
+/* A cell's row for a face function psi is <q_h . n, psi>, where q = k grad u - velocity u and n leaves the
+ * cell. These moments define q_h . n, a polynomial of the face's degree, and the equations of the traces say
+ * that the two sides' add up to Q_b flux_jump. */
+#include "method/wg/interface_flux.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "method/wg/parts.h"
+#include "scenario/exact.h"
+
+/* The first `count` moments of q_h . n, seen from one side of a face. */
+static void find_moments(const System *system, const double *u, int face, int side, int count,
+                         double *moments) {
+  int cell = system->mesh->face_to_cell[2 * (size_t)face + (size_t)side];
+  int n = local_size(&system->matrices, cell), row = system->space->size;
+  for (const int *own = mesh_cell_faces(system->mesh, cell); *own != face; own++)
+    row += system->space->face_size;
+  double local[LOCAL_MAX_SIZE];
+  local_state(system, u, cell, local);
+  dense_product(count, 1, n, stiffness_block(&system->matrices, cell) + row * n, local, moments);
+}
+
+static void describe_geometry(const Space *space, InterfaceFace *at) {
+  double middle = 1.0 / space->dimension;
+  mesh_face_map(space->mesh, at->face, 1, (double[]){middle, middle}, at->midpoint, at->normal);
+  double scale = (at->side ? -1 : 1) / sqrt(dense_dot(3, at->normal, at->normal));
+  for (int a = 0; a < 3; a++)
+    at->normal[a] *= scale;
+  FacePoints points;
+  space_face_points(space, at->face, at->side, &points);
+  for (int q = 0; q < points.count; q++)
+    at->measure += points.weights[q];
+}
+
+static bool describe_face(const System *system, const double *u, int face, InterfaceFace *at, Error *error) {
+  const int *regions = system->mesh->face_to_region + 2 * (size_t)face;
+  *at = (InterfaceFace){.face = face};
+  TRY(problem_interface(system->problem, regions[0], regions[1], &at->interface, error));
+  at->side = system->problem->interfaces[at->interface].regions[0] != regions[0];
+  describe_geometry(system->space, at);
+  find_moments(system, u, face, at->side, 1, &at->leaving);
+  find_moments(system, u, face, !at->side, 1, &at->entering);
+  at->leaving = -at->leaving;
+  return true;
+}
+
+static bool joins_regions(const Mesh *mesh, int face) {
+  const int *regions = mesh->face_to_region + 2 * (size_t)face,
+            *cells = mesh->face_to_cell + 2 * (size_t)face;
+  return regions[0] != regions[1] && cells[0] != MESH_NONE && cells[1] != MESH_NONE;
+}
+
+static int compare_faces(const void *first, const void *second) {
+  const InterfaceFace *a = first, *b = second;
+  return a->interface != b->interface ? a->interface - b->interface : a->face - b->face;
+}
+
+bool interface_flux_find(Pool *pool, const System *system, const double *u, InterfaceFlux *flux,
+                         Error *error) {
+  const Mesh *mesh = system->mesh;
+  int count = 0;
+  for (int face = 0; face < mesh->face_count; face++)
+    count += joins_regions(mesh, face);
+  *flux = (InterfaceFlux){.faces = POOL_NEW(pool, InterfaceFace, count)};
+  if (!flux->faces)
+    return FAIL_MEMORY(error);
+  for (int face = 0; face < mesh->face_count; face++)
+    TRY(!joins_regions(mesh, face) || describe_face(system, u, face, &flux->faces[flux->count++], error));
+  qsort(flux->faces, (size_t)count, sizeof *flux->faces, compare_faces);
+  return true;
+}
+
+/* The integral over one face of (q . n - q_h . n)^2, which need not be finite. */
+static double squared_error(const System *system, double t, const double *u, const InterfaceFace *at,
+                            const Evaluator *exact) {
+  int nf = system->space->face_size;
+  FacePoints points;
+  double weighted[FACE_MAX_SIZE * FACE_MAX_POINTS], inverse_gram[FACE_MAX_SIZE * FACE_MAX_SIZE];
+  double moments[FACE_MAX_SIZE], coefficients[FACE_MAX_SIZE], computed[FACE_MAX_POINTS], sum = 0;
+  space_face_points(system->space, at->face, at->side, &points);
+  space_face_projection(system->space, &points, weighted, inverse_gram);
+  find_moments(system, u, at->face, at->side, nf, moments);
+  dense_product(nf, 1, nf, inverse_gram, moments, coefficients);
+  dense_product_tn(points.count, 1, nf, points.basis, coefficients, computed);
+  const double *values = evaluator_run(exact, (Points){points.count, points.position, points.normal, NULL},
+                                       (PointState){.t = t}, 0, &(Error){0});
+  for (int q = 0; values && q < points.count; q++)
+    sum += points.weights[q] * (values[q] - computed[q]) * (values[q] - computed[q]);
+  return values ? sum : NAN;
+}
+
+static bool compile_exact_flux(Pool *pool, const Problem *problem, int interface, Evaluator *exact,
+                               Error *error) {
+  const Interface *own = &problem->interfaces[interface];
+  Datum flux = {exact_normal_flux(problem, own, 0), "the flux of the exact solution", own->origin};
+  return evaluator_create(pool, &flux, 1, FACE_MAX_POINTS, 1, exact, error);
+}
+
+static bool measure(Pool *pool, const System *system, double t, const double *u, Norms *norms, Error *error) {
+  InterfaceFlux flux;
+  Evaluator exact = {0};
+  double sum = 0;
+  TRY(interface_flux_find(pool, system, u, &flux, error));
+  for (const InterfaceFace *at = flux.faces; at < flux.faces + flux.count; at++) {
+    if (at == flux.faces || at->interface != at[-1].interface)
+      TRY(compile_exact_flux(pool, system->problem, at->interface, &exact, error));
+    sum += exact.uses & USES_DAMAGE ? NAN : squared_error(system, t, u, at, &exact);
+  }
+  /* Theory gives half an order less than the gradient has, which is no whole number. */
+  if (flux.count && isfinite(sum))
+    norms_add(norms, (Norm){"interface_flux", "L2 error of the flux on the interfaces", sqrt(sum), 0});
+  return true;
+}
+
+bool interface_flux_error(const System *system, double t, const double *u, Norms *norms, Error *error) {
+  Pool pool = {0};
+  bool ok = measure(&pool, system, t, u, norms, error);
+  pool_free(&pool);
+  return ok;
+}
