@@ -4,16 +4,21 @@
 
 #include "base/parallel.h"
 
-typedef struct {
-  double projection, gradient, mean_gradient;
-} Peaks;
+enum { PEAK_PROJECTION, PEAK_CENTROID, PEAK_GRADIENT, PEAK_NORMAL, PEAK_COUNT };
+
+/* No orders are promised: the methods' theory does not cover these norms. */
+static const Norm NORMS[PEAK_COUNT] = {
+    {"projection_maximum", "largest |Q_0 u - u_0| at the quadrature points", 0, 0},
+    {"centroid_maximum", "largest |u - u_0| at the centroids", 0, 0},
+    {"weak_gradient_maximum", "largest error in a component of the method's gradient", 0, 0},
+    {"normal_gradient_maximum", "largest error in a face's mean normal derivative", 0, 0}};
 
 typedef struct {
   const ErrorMeter *meter;
   const Solution *solution;
   double t;
   double *difference; /* Q_0 u - u_0 */
-  Peaks *peaks;       /* by batch */
+  double *peaks;      /* PEAK_COUNT a batch */
 } Job;
 
 static double largest_magnitude(int count, const double *values) {
@@ -22,11 +27,56 @@ static double largest_magnitude(int count, const double *values) {
   return fmax(-least, greatest);
 }
 
-static double largest_cell_mean(const Batch *batch, const double *values) {
-  const Quadrature *rule = &batch->table->rule;
-  double means[BATCH_MAX_CELLS];
-  dense_product(1, batch->cell_count, rule->count, rule->weights, values, means);
-  return largest_magnitude(batch->cell_count, means);
+/* u and its gradient away from the quadrature points, where they may have no value: then NULL. */
+static const double *exact_at(const Job *job, int cell, int count, const double *position, int thread) {
+  int region = job->meter->space->mesh->cell_to_region[cell];
+  return evaluator_run(&job->meter->exact.by_region[region], (Points){.count = count, .position = position},
+                       (PointState){.t = job->t}, thread, &(Error){0});
+}
+
+static double centroid_error(const Job *job, int cell, int thread) {
+  const Space *space = job->meter->space;
+  const Cell *own = &space->cells[cell];
+  const Quadrature *rule = &own->table->rule;
+  double local[3], centroid[3], basis[BASIS_MAX_SIZE];
+  dense_product(space->dimension, 1, rule->count, rule->points, rule->weights, local);
+  dense_copy(3, own->frame.origin, centroid);
+  for (int b = 0; b < space->dimension; b++)
+    dense_axpy(3, local[b], own->frame.axes[b], centroid);
+  space_basis_at(space, cell, 1, centroid, basis);
+  const double *exact = exact_at(job, cell, 1, centroid, thread);
+  const double *values = job->solution->values + times(cell, space->size);
+  return exact ? fabs(*exact - dense_dot((size_t)space->size, basis, values)) : INFINITY;
+}
+
+static double normal_error(const Job *job, int cell, int face, int thread) {
+  const Space *space = job->meter->space;
+  int d = space->dimension, ng = space->gradient_size;
+  FacePoints points;
+  double basis[BASIS_MAX_SIZE * FACE_MAX_POINTS], computed[3 * FACE_MAX_POINTS], sum = 0, measure = 0;
+  space_face_points(space, face, 0, &points);
+  int count = points.count;
+  const double *exact = exact_at(job, cell, count, points.position, thread);
+  if (!exact)
+    return INFINITY;
+  space_basis_at(space, cell, count, points.position, basis);
+  dense_product(d, count, ng, job->solution->gradient + times(cell, d * ng), basis, computed);
+  for (int q = 0; q < count; q++) {
+    measure += points.weights[q];
+    for (int at = q; at < d * count; at += count)
+      sum += points.weights[q] * points.normal[at] * (exact[count + at] - computed[at]);
+  }
+  return fabs(sum / measure);
+}
+
+static void measure_cell(const Job *job, int cell, int thread, double *peaks) {
+  const Mesh *mesh = job->meter->space->mesh;
+  peaks[PEAK_CENTROID] = fmax(peaks[PEAK_CENTROID], centroid_error(job, cell, thread));
+  for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
+    int face = mesh_cell_faces(mesh, cell)[i];
+    if (mesh->face_to_boundary[face] != MESH_AXIS)
+      peaks[PEAK_NORMAL] = fmax(peaks[PEAK_NORMAL], normal_error(job, cell, face, thread));
+  }
 }
 
 static bool measure_batch(void *context, int index, int thread, Error *error) {
@@ -37,47 +87,43 @@ static bool measure_batch(void *context, int index, int thread, Error *error) {
   TRY(exact);
   int count = batch->point_count;
   double *values = batch_scratch_row(&job->meter->scratch, thread, 0);
-  Peaks *peaks = &job->peaks[index];
+  double *peaks = job->peaks + times(index, PEAK_COUNT);
   batch_evaluate(batch, cell_values(space, job->difference), values);
-  peaks->projection = largest_magnitude(count, values);
+  peaks[PEAK_PROJECTION] = largest_magnitude(count, values);
   for (int a = 0; a < space->dimension; a++) {
     batch_evaluate(batch, gradient_component(space, job->solution->gradient, a), values);
     dense_axpy((size_t)count, -1, exact + (1 + a) * count, values);
-    peaks->gradient = fmax(peaks->gradient, largest_magnitude(count, values));
-    peaks->mean_gradient = fmax(peaks->mean_gradient, largest_cell_mean(batch, values));
+    peaks[PEAK_GRADIENT] = fmax(peaks[PEAK_GRADIENT], largest_magnitude(count, values));
   }
+  for (int c = 0; c < batch->cell_count; c++)
+    measure_cell(job, batch->cells[c], thread, peaks);
   return true;
 }
 
-static bool measure(Pool *pool, Job *job, Peaks *all, Error *error) {
+static bool measure(Pool *pool, Job *job, Norms *norms, Error *error) {
   const Space *space = job->meter->space;
   size_t count = times(space->mesh->cell_count, space->size);
   job->difference = POOL_NEW(pool, double, count);
-  job->peaks = POOL_NEW(pool, Peaks, space->batch_count);
+  job->peaks = POOL_NEW(pool, double, times(space->batch_count, PEAK_COUNT));
   if (pool->failed)
     return FAIL_MEMORY(error);
   TRY(cell_data_project(&job->meter->exact, job->t, job->difference, error));
   dense_axpy(count, -1, job->solution->values, job->difference);
   TRY(parallel_for(space->batch_count, space->threads, measure_batch, job, error));
-  for (const Peaks *own = job->peaks; own < job->peaks + space->batch_count; own++)
-    *all = (Peaks){fmax(all->projection, own->projection), fmax(all->gradient, own->gradient),
-                   fmax(all->mean_gradient, own->mean_gradient)};
+  for (int j = 0; j < PEAK_COUNT; j++) {
+    Norm norm = NORMS[j];
+    for (int i = 0; i < space->batch_count; i++)
+      norm.value = fmax(norm.value, job->peaks[times(i, PEAK_COUNT) + (size_t)j]);
+    if (isfinite(norm.value))
+      norms_add(norms, norm);
+  }
   return true;
 }
 
-/* No orders are promised: the methods' theory does not cover these norms. */
 bool peak_errors_add(const ErrorMeter *meter, const Solution *solution, double t, Norms *norms,
                      Error *error) {
   Pool pool = {0};
-  Peaks peaks = {0};
-  bool ok = measure(&pool, &(Job){.meter = meter, .solution = solution, .t = t}, &peaks, error);
+  bool ok = measure(&pool, &(Job){.meter = meter, .solution = solution, .t = t}, norms, error);
   pool_free(&pool);
-  TRY(ok);
-  norms_add(norms, (Norm){"projection_maximum", "largest |Q_0 u - u_0| at the quadrature points",
-                          peaks.projection, 0});
-  norms_add(norms, (Norm){"weak_gradient_maximum", "largest error of a component of the method's gradient",
-                          peaks.gradient, 0});
-  norms_add(norms, (Norm){"mean_gradient_maximum", "largest error of a component of a cell's mean gradient",
-                          peaks.mean_gradient, 0});
-  return true;
+  return ok;
 }

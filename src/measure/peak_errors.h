@@ -4,7 +4,8 @@
 
 #include "measure/errors.h"
 
-/* Appends the largest errors of u_0 against Q_0 u, and of the solution's gradient, at time t. */
+/* Appends the largest errors of the solution and of its gradient at time t. One that needs the exact solution
+ * where it has no value, as on a singular boundary, is left out. */
 bool peak_errors_add(const ErrorMeter *meter, const Solution *solution, double t, Norms *norms, Error *error);
 
 #endif

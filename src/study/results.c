@@ -36,6 +36,13 @@ json_t *results_integrator(const Stepper *stepper) {
                    stepper->solver.factors.count);
 }
 
+static double largest_diameter(const Mesh *mesh) {
+  double h = 0;
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    h = fmax(h, cell_diameter(mesh, cell));
+  return h;
+}
+
 static void add_counts(Writer *writer, json_t *root) {
   const Simulation *simulation = writer->simulation;
   const Problem *problem = simulation->problem;
@@ -46,6 +53,7 @@ static void add_counts(Writer *writer, json_t *root) {
   set(writer, root, "degree", json_integer(problem->method.degree));
   set(writer, root, "dimension", json_integer(problem->dimension));
   set(writer, root, "cells", json_integer(simulation_cells(simulation)));
+  set_number(writer, root, "h", largest_diameter(simulation->mesh));
   set(writer, root, "unknowns", json_integer(simulation_unknowns(simulation)));
   if (problem->time.transient)
     set(writer, root, "scheme", json_string(scheme_name(problem->time.scheme)));
