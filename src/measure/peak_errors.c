@@ -114,6 +114,7 @@ static bool measure(Pool *pool, Job *job, Norms *norms, Error *error) {
     Norm norm = NORMS[j];
     for (int i = 0; i < space->batch_count; i++)
       norm.value = fmax(norm.value, job->peaks[times(i, PEAK_COUNT) + (size_t)j]);
+    team_largest(space->mesh->team, 1, &norm.value);
     if (isfinite(norm.value))
       norms_add(norms, norm);
   }

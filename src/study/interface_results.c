@@ -5,7 +5,7 @@
 #include "output/summary.h"
 
 bool interface_results_exist(const Simulation *simulation) {
-  return simulation->system && simulation->problem->interface_count > 0;
+  return simulation->system && !simulation->team && simulation->problem->interface_count > 0;
 }
 
 static const char *side_name(const Problem *problem, const InterfaceFace *at, int side) {

@@ -40,6 +40,7 @@ static double largest_diameter(const Mesh *mesh) {
   double h = 0;
   for (int cell = 0; cell < mesh->cell_count; cell++)
     h = fmax(h, cell_diameter(mesh, cell));
+  team_largest(mesh->team, 1, &h);
   return h;
 }
 
