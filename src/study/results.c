@@ -54,7 +54,7 @@ static void add_counts(Writer *writer, json_t *root) {
   set(writer, root, "degree", json_integer(problem->method.degree));
   set(writer, root, "dimension", json_integer(problem->dimension));
   set(writer, root, "cells", json_integer(simulation_cells(simulation)));
-  set_number(writer, root, "h", largest_diameter(simulation->mesh));
+  set_number(writer, root, "largest_diameter", largest_diameter(simulation->mesh));
   set(writer, root, "unknowns", json_integer(simulation_unknowns(simulation)));
   if (problem->time.transient)
     set(writer, root, "scheme", json_string(scheme_name(problem->time.scheme)));
