@@ -39,7 +39,7 @@ static const SparseBackend BACKEND;
 /* A process that is one of several cannot use PETSc alone, as it ends MPI together with the others. */
 static bool start_alone(Origin origin, Error *error) {
   int size;
-  TRY(session_start(error));
+  TRY(session_start(NULL, error));
   MPI_Comm_size(PETSC_COMM_WORLD, &size);
   return size == 1 || FAIL_INPUT(error, origin,
                                  "the step-by-step API is not supported across ranks; use wgheat_command "

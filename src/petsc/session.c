@@ -164,13 +164,17 @@ static void finish(void) {
   }
 }
 
-static PetscErrorCode initialise(void *context) {
-  (void)context;
+static PetscErrorCode add_options(void *options) {
+  return options ? PetscOptionsInsertString(NULL, options) : 0;
+}
+
+static PetscErrorCode initialise(void *options) {
   PetscCall(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
+  PetscCall(add_options(options));
   return PetscInitializeNoArguments();
 }
 
-bool session_start(Error *error) {
+bool session_start(const char *options, Error *error) {
   int ended = 0;
   MPI_Finalized(&ended);
   if (ended)
@@ -178,17 +182,14 @@ bool session_start(Error *error) {
   if (PetscInitializeCalled)
     return true;
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0); /* without mpirun, start no daemon */
-  TRY(do_quietly(initialise, NULL, error));
+  TRY(do_quietly(initialise, (void *)options, error));
   return !atexit(finish) || FAIL_MEMORY(error);
 }
 
-static PetscErrorCode add_options(void *options) {
-  return options ? PetscOptionsInsertString(NULL, options) : 0;
-}
-
+/* Some options, such as -log_view, are read at the start. Adding them again puts them above PETSC_OPTIONS. */
 bool session_open(const char *options, Team **team, Error *error) {
   int size, rank;
-  TRY(session_start(error));
+  TRY(session_start(options, error));
   MPI_Comm_size(PETSC_COMM_WORLD, &size);
   MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
   Session *session = calloc(1, sizeof *session + 2 * (size_t)size * sizeof(int));

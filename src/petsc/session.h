@@ -6,8 +6,8 @@
 
 #include "base/team.h"
 
-/* Starts MPI and PETSc unless they run already; they then end with the process. */
-bool session_start(Error *error);
+/* Starts MPI and PETSc unless they run already; they then end with the process. `options` may be NULL. */
+bool session_start(const char *options, Error *error);
 
 /* As PetscPlugin's open_team. */
 bool session_open(const char *options, Team **team, Error *error);
