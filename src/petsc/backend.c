@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
   SparseFactor base;
   Solver *solver;
-  Holding *held; /* its solution is the latest, and the next first guess */
+  Holding *held;
 } Factor;
 
 /* The arguments and results of work in PETSc. */
@@ -90,7 +90,7 @@ static PetscErrorCode set_up(void *context) {
   SparseStatistics *statistics = &solver->base.statistics;
   PC pc;
   PetscCall(layout_assemble(&solver->layout, task->values, &held->matrix));
-  PetscCall(MatCreateVecs(held->matrix, &held->solution, &held->right));
+  PetscCall(MatCreateVecs(held->matrix, &held->solution, NULL));
   PetscCall(krylov_create(held->matrix, solver->layout.pattern.symmetric, solver->dimension, &held->krylov));
   PetscCall(krylov_describe(held->krylov, statistics->method, sizeof statistics->method));
   PetscCall(KSPGetPC(held->krylov, &pc));
@@ -126,28 +126,20 @@ static bool make_factor(SparseSolver *base, const double *values, SparseFactor *
          (session_do(team, set_up, &task, error) && check_set_up(&task, error));
 }
 
-/* The latest solution is the first guess, unless zero leaves a smaller residual. */
-static PetscErrorCode check_guess(const Holding *held, Vec right) {
-  PetscBool used;
-  PetscReal without, with;
-  PetscCall(KSPGetInitialGuessNonzero(held->krylov, &used));
-  if (!used)
-    return 0;
-  PetscCall(MatResidual(held->matrix, right, held->solution, held->right));
-  PetscCall(VecNorm(right, NORM_2, &without));
-  PetscCall(VecNorm(held->right, NORM_2, &with));
-  return with < without ? 0 : VecZeroEntries(held->solution);
-}
-
 static PetscErrorCode apply(void *context) {
   Task *task = context;
   const Layout *layout = &task->solver->layout;
-  const Holding *held = task->factor->held;
+  Holding *held = task->factor->held;
+  PetscBool guesses;
+  PetscCall(KSPGetInitialGuessNonzero(held->krylov, &guesses));
   PetscCall(layout_sum(layout, task->x, layout->held->right));
-  PetscCall(check_guess(held, layout->held->right));
+  if (guesses)
+    PetscCall(guess_form(&held->guess, layout->held->right, held->solution));
   PetscCall(KSPSolve(held->krylov, layout->held->right, held->solution));
   PetscCall(KSPGetConvergedReason(held->krylov, &task->reason));
   PetscCall(KSPGetIterationNumber(held->krylov, &task->iterations));
+  if (guesses && task->reason > 0 && task->iterations)
+    PetscCall(guess_learn(&held->guess, held->matrix, held->solution));
   return layout_read(layout, held->solution, task->x);
 }
 

@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* With more unknowns than these, multigrid takes over from MUMPS. */
-enum { DIRECT_SIZE_2D = 2000000, DIRECT_SIZE_3D = 300000, MOST_ITERATIONS = 2000, GMRES_RESTART = 60 };
+enum { DIRECT_SIZE_2D = 1000000, DIRECT_SIZE_3D = 200000, MOST_ITERATIONS = 2000, GMRES_RESTART = 60 };
 
 /* On the preconditioned residual, which under multigrid is near the error itself. */
 static const double TOLERANCE = 1e-13;
@@ -26,24 +26,32 @@ static PetscErrorCode choose_iteration(Mat matrix, int dimension, bool *iterates
 }
 
 /* Some settings can be made only as options. */
-static PetscErrorCode suggest(const char *prefix, const char *name, const char *value) {
+static PetscErrorCode suggest(PC pc, const char *name, const char *value) {
   char option[128];
+  const char *prefix;
   PetscBool given;
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
   PetscCall(PetscSNPrintf(option, sizeof option, "-%s%s", prefix ? prefix : "", name));
   PetscCall(PetscOptionsHasName(NULL, NULL, option, &given));
   return given ? 0 : PetscOptionsSetValue(NULL, option, value);
 }
 
-static PetscErrorCode use_algebraic_multigrid(PC pc, int dimension) {
-  const char *prefix;
-  PetscCall(PCGetOptionsPrefix(pc, &prefix));
+/* Sparse coarse grids, and sweeps in opposite directions, which keep the cycle symmetric. */
+static const char *const BOOMERAMG_SETTINGS[][2] = {
+    {"pc_hypre_boomeramg_coarsen_type", "HMIS"},
+    {"pc_hypre_boomeramg_interp_type", "ext+i"},
+    {"pc_hypre_boomeramg_P_max", "4"},
+    {"pc_hypre_boomeramg_relax_type_down", "l1-Gauss-Seidel"},
+    {"pc_hypre_boomeramg_relax_type_up", "backward-l1-Gauss-Seidel"},
+    {"pc_hypre_boomeramg_no_CF", "true"},
+};
+
+static PetscErrorCode use_algebraic_multigrid(PC pc) {
   if (!PetscDefined(HAVE_HYPRE))
     return PCSetType(pc, PCGAMG);
-  PetscCall(PCSetType(pc, PCHYPRE));
-  PetscCall(suggest(prefix, "pc_hypre_boomeramg_coarsen_type", "HMIS"));
-  PetscCall(suggest(prefix, "pc_hypre_boomeramg_interp_type", "ext+i"));
-  PetscCall(suggest(prefix, "pc_hypre_boomeramg_P_max", "4"));
-  return suggest(prefix, "pc_hypre_boomeramg_strong_threshold", dimension == 3 ? "0.5" : "0.25");
+  for (size_t i = 0; i < sizeof BOOMERAMG_SETTINGS / sizeof *BOOMERAMG_SETTINGS; i++)
+    PetscCall(suggest(pc, BOOMERAMG_SETTINGS[i][0], BOOMERAMG_SETTINGS[i][1]));
+  return PCSetType(pc, PCHYPRE);
 }
 
 /* The matrix that puts one value for each face into the face's first unknown, its mean. */
@@ -60,7 +68,7 @@ static PetscErrorCode create_injection(Mat matrix, PetscInt block, Mat *injectio
 
 /* What varies within a face is local, and Gauss-Seidel removes it. The faces' means form a scalar problem
  * like the Laplacian, which is what algebraic multigrid is made for. */
-static PetscErrorCode use_two_levels(PC pc, Mat matrix, PetscInt block, int dimension) {
+static PetscErrorCode use_two_levels(PC pc, Mat matrix, PetscInt block) {
   Mat injection;
   KSP level;
   PC inner;
@@ -77,7 +85,7 @@ static PetscErrorCode use_two_levels(PC pc, Mat matrix, PetscInt block, int dime
   PetscCall(PCSetType(inner, PCSOR));
   PetscCall(PCMGGetCoarseSolve(pc, &level));
   PetscCall(KSPGetPC(level, &inner));
-  return use_algebraic_multigrid(inner, dimension);
+  return use_algebraic_multigrid(inner);
 }
 
 /* For a user's -pc_type gamg: the constant, which is the first unknown of each face. */
@@ -93,7 +101,7 @@ static PetscErrorCode set_near_null_space(Mat matrix) {
   return VecDestroy(&constant);
 }
 
-static PetscErrorCode use_iteration(KSP krylov, PC pc, Mat matrix, bool symmetric, int dimension) {
+static PetscErrorCode use_iteration(KSP krylov, PC pc, Mat matrix, bool symmetric) {
   PetscInt block;
   PetscBool chosen;
   PetscCall(KSPSetType(krylov, symmetric ? KSPCG : KSPGMRES));
@@ -103,11 +111,13 @@ static PetscErrorCode use_iteration(KSP krylov, PC pc, Mat matrix, bool symmetri
   if (chosen)
     return set_near_null_space(matrix);
   PetscCall(MatGetBlockSize(matrix, &block));
-  return block > 1 ? use_two_levels(pc, matrix, block, dimension) : use_algebraic_multigrid(pc, dimension);
+  return block > 1 ? use_two_levels(pc, matrix, block) : use_algebraic_multigrid(pc);
 }
 
 /* MUMPS pivots in its symmetric factorization too, so the matrix may be indefinite. */
-static PetscErrorCode use_factorization(KSP krylov, PC pc, bool symmetric) {
+static PetscErrorCode use_factorization(KSP krylov, PC pc, bool symmetric, int dimension) {
+  if (dimension == 2) /* AMD orders far sooner than dissection, and this part takes one rank alone */
+    PetscCall(suggest(pc, "mat_mumps_icntl_7", "0"));
   PetscCall(KSPSetType(krylov, KSPPREONLY));
   PetscCall(PCSetType(pc, symmetric ? PCCHOLESKY : PCLU));
   PetscCall(PCSetFromOptions(pc));
@@ -123,8 +133,8 @@ PetscErrorCode krylov_create(Mat matrix, bool symmetric, int dimension, KSP *kry
   PetscCall(KSPSetOperators(*krylov, matrix, matrix));
   PetscCall(KSPSetTolerances(*krylov, TOLERANCE, 0, PETSC_MAX_REAL, MOST_ITERATIONS));
   PetscCall(KSPGetPC(*krylov, &pc));
-  PetscCall(iterates ? use_iteration(*krylov, pc, matrix, symmetric, dimension)
-                     : use_factorization(*krylov, pc, symmetric));
+  PetscCall(iterates ? use_iteration(*krylov, pc, matrix, symmetric)
+                     : use_factorization(*krylov, pc, symmetric, dimension));
   PetscCall(KSPSetFromOptions(*krylov));
   PetscCall(PetscObjectTypeCompare((PetscObject)*krylov, KSPPREONLY, &direct));
   PetscCall(KSPSetInitialGuessNonzero(*krylov, direct ? PETSC_FALSE : PETSC_TRUE));

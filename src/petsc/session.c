@@ -64,6 +64,7 @@ static void gather(Team *team, const void *own, size_t size, void *all) {
 
 static void destroy(Holding *holding) {
   PetscPushErrorHandler(PetscReturnErrorHandler, NULL);
+  guess_free(&holding->guess);
   KSPDestroy(&holding->krylov);
   MatDestroy(&holding->matrix);
   VecScatterDestroy(&holding->scatter);

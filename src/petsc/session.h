@@ -5,6 +5,7 @@
 #include <petscksp.h>
 
 #include "base/team.h"
+#include "petsc/guess.h"
 
 /* Starts MPI and PETSc unless they run already; they then end with the process. `options` may be NULL. */
 bool session_start(const char *options, Error *error);
@@ -32,6 +33,7 @@ struct Holding {
   Mat matrix;
   Vec local, right, solution;
   VecScatter scatter;
+  Guess guess;
 };
 
 /* NULL when memory runs out. */
