@@ -100,14 +100,12 @@ static bool make_polygons(Creation *creation) {
 }
 
 /* Region pairs serve as the corners of a table, which keeps this linear with many interfaces. */
-static bool check_interfaces(Creation *creation) {
-  const Problem *problem = creation->problem;
-  const Mesh *mesh = creation->mesh;
+static bool check_interfaces(Pool *scratch, const Problem *problem, const Mesh *mesh, Error *error) {
   CornerTable pairs;
-  bool *touches = POOL_NEW(&creation->scratch, bool, problem->interface_count);
-  if (!touches || !corner_table_init(&pairs, &creation->scratch, 2, problem->region_count,
-                                     (size_t)problem->interface_count))
-    return FAIL_MEMORY(creation->error);
+  bool *touches = POOL_NEW(scratch, bool, problem->interface_count);
+  if (!touches ||
+      !corner_table_init(&pairs, scratch, 2, problem->region_count, (size_t)problem->interface_count))
+    return FAIL_MEMORY(error);
   for (int i = 0; i < problem->interface_count; i++)
     corner_table_add(&pairs, problem->interfaces[i].regions);
   for (int face = 0; face < mesh->face_count; face++) {
@@ -119,12 +117,19 @@ static bool check_interfaces(Creation *creation) {
   for (int i = 0; i < problem->interface_count; i++) {
     const Interface *it = problem->interfaces + i;
     if (it->listed && !touches[corner_table_find(&pairs, it->regions)])
-      return FAIL_INPUT(creation->error, it->origin,
+      return FAIL_INPUT(error, it->origin,
                         "regions '%s' and '%s' share no face, so this interface would do nothing; remove the "
                         "section, or make them touch",
                         problem->regions[it->regions[0]].name, problem->regions[it->regions[1]].name);
   }
   return true;
+}
+
+bool mesh_check_interfaces(const Problem *problem, const Mesh *mesh, Error *error) {
+  Pool scratch = {0};
+  bool ok = check_interfaces(&scratch, problem, mesh, error);
+  pool_free(&scratch);
+  return ok;
 }
 
 static bool keep_import(Creation *creation) {
@@ -153,7 +158,9 @@ static bool complete_draft(Creation *creation) {
     TRY(make_polygons(creation));
   TRY(keep_import(creation));
   TRY(mesh_tag_boundaries(creation->mesh, problem, draft->mark_count, draft->marks, creation->error));
-  return check_interfaces(creation);
+  /* The faces of an unfitted grid do not show which regions touch; mib checks its cut mesh. */
+  return problem->method.name == METHOD_MIB ||
+         mesh_check_interfaces(problem, creation->mesh, creation->error);
 }
 
 /* Goes on from the draft if it was made, and frees everything but the mesh. */

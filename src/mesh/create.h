@@ -12,4 +12,7 @@ bool mesh_create(Problem *problem, Mesh **mesh, Error *error);
 /* The same, with the contents of problem->mesh.file given. `bytes` has a NUL after its `size` bytes. */
 bool mesh_create_from_bytes(Problem *problem, const char *bytes, size_t size, Mesh **mesh, Error *error);
 
+/* Refuses an [interface] section whose regions share no face. */
+bool mesh_check_interfaces(const Problem *problem, const Mesh *mesh, Error *error);
+
 #endif
