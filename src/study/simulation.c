@@ -4,6 +4,7 @@
 #include "base/parallel.h"
 #include "mesh/create.h"
 #include "mesh/partition.h"
+#include "method/mib/mib.h"
 #include "method/pdwg/pdwg.h"
 #include "study/feasible.h"
 #include "study/ranks.h"
@@ -39,9 +40,6 @@ static bool create_measures(Simulation *simulation, Error *error) {
 
 static bool solve_at_once(Simulation *simulation, SteadyMethod *method, Error *error) {
   Problem *problem = simulation->problem;
-  if (!method)
-    return FAIL_INPUT(error, problem->method.origin, "the method %s is not built yet; use name = wg",
-                      method_name(problem->method.name));
   TRY(method(problem, simulation->mesh, simulation->threads, &simulation->steady, error));
   simulation->solution = simulation->steady.solution;
   return create_measures(simulation, error);
@@ -53,7 +51,7 @@ static bool discretise(Simulation *simulation, Error *error) {
     return solve_at_once(simulation, pdwg_solve, error);
 
   if (problem->method.name == METHOD_MIB)
-    return solve_at_once(simulation, NULL, error);
+    return solve_at_once(simulation, mib_solve, error);
 
   TRY(system_create(problem, simulation->mesh, simulation->threads, &simulation->system, error));
   TRY(!simulation->team || ranks_check_system(simulation, error));
