@@ -7,6 +7,9 @@
 /* In steps. Nodes attract from further than lines do, so that no point is near two lines. */
 static const double LEAST_SNAP = 1e-6, NODE_SNAPS = 4, ALONG_SNAPS = 8;
 
+/* A passage of fewer steps is straight to well within the snap. */
+static const double SHORT_PASSAGE = 1e-3;
+
 typedef struct {
   Pool *pool;
   const Geometry *geometry;
@@ -144,22 +147,44 @@ static int chord_count(const Cutter *cutter, const Passage *passage) {
   const Curve *curve = &cutter->geometry->arcs[passage->arc].curve;
   if (curve->kind == CURVE_LINE)
     return 1;
-  double turn = 0;
-  for (int i = 0; i < 4; i++)
-    turn += fabs(vector_turn(curve_direction(curve, passage_parameter(passage, 0.25 * i)),
-                             curve_direction(curve, passage_parameter(passage, 0.25 * (i + 1)))));
-  return 2 + (int)(2 * turn);
+  double turn = 0, length = 0;
+  for (int i = 0; i < 4; i++) {
+    double from = passage_parameter(passage, 0.25 * i), to = passage_parameter(passage, 0.25 * (i + 1));
+    turn += fabs(vector_turn(curve_direction(curve, from), curve_direction(curve, to)));
+    length += vector_distance(grid_to_steps(cutter->grid, curve_point(curve, from)),
+                              grid_to_steps(cutter->grid, curve_point(curve, to)));
+  }
+  return length < SHORT_PASSAGE ? 1 : 2 + (int)(2 * turn);
+}
+
+/* Snapping may close the tip of a wedge, and leave two chords between the same vertices. The earlier one then
+ * takes the regions on their outer sides. */
+static bool merge_with_twin(Crossings *crossings, const Chord *chord) {
+  for (int link = chord->next; link; link = crossings->chords.items[link - 1].next) {
+    Chord *twin = &crossings->chords.items[link - 1];
+    int flip = twin->vertices[0] != chord->vertices[0];
+    if (twin->vertices[flip] != chord->vertices[0] || twin->vertices[!flip] != chord->vertices[1] ||
+        twin->regions[0] == twin->regions[1])
+      continue;
+    int inner = twin->regions[1] == chord->regions[flip]; /* the twin's side that faces the chord */
+    twin->regions[inner] = chord->regions[inner ^ flip];
+    return true;
+  }
+  return false;
 }
 
 static bool add_chords(Cutter *cutter, const Passage *passage) {
   Crossings *crossings = cutter->crossings;
   Vector middle = grid_to_steps(cutter->grid, passage_point(cutter, passage, 0.5));
   int *head = &crossings->triangle_to_chords[grid_triangle_at(cutter->grid, middle)];
+  const int *regions = cutter->geometry->arcs[passage->arc].regions;
   int count = chord_count(cutter, passage), from = passage->vertices[0];
   for (int i = 1; i <= count; i++) {
     double start = (i - 1.0) / count, end = (double)i / count;
     int to = i < count ? add_vertex(cutter, passage_point(cutter, passage, end)) : passage->vertices[1];
-    Chord chord = {passage->arc, {from, to}, *head};
+    Chord chord = {passage->arc, {from, to}, *head, {regions[0], regions[1]}};
+    if (from == to || (count == 1 && merge_with_twin(crossings, &chord)))
+      continue;
     TRY(LIST_ADD(cutter->pool, crossings->chords, chord));
     TRY(count == 1 ||
         bend_chord(cutter, &chord, passage_parameter(passage, start), passage_parameter(passage, end)));

@@ -22,6 +22,7 @@ typedef struct {
 /* An edge of the cut mesh that runs through a triangle. */
 typedef struct {
   int arc, vertices[2], next;
+  int regions[2]; /* on its left and right; equal if it has been cancelled */
 } Chord;
 
 typedef struct {

@@ -3,6 +3,7 @@
 #include "method/mib/cut.h"
 
 #include "mesh/boundaries.h"
+#include "method/mib/notch.h"
 
 enum { MOST_SIDES = 1024 };
 
@@ -54,9 +55,8 @@ static void list_sides(Splitter *splitter) {
              grid_corner(&cut->grid, splitter->triangle, (corner + 1) % 3));
   for (int link = cut->crossings.triangle_to_chords[splitter->triangle]; link;) {
     const Chord *chord = &cut->crossings.chords.items[link - 1];
-    for (int side = 0; side < 2; side++)
-      add_side(splitter, chord->vertices[side], chord->vertices[!side],
-               cut->geometry->arcs[chord->arc].regions[side]);
+    for (int side = 0; side < 2 && chord->regions[0] != chord->regions[1]; side++)
+      add_side(splitter, chord->vertices[side], chord->vertices[!side], chord->regions[side]);
     link = chord->next;
   }
 }
@@ -119,7 +119,7 @@ static bool split_triangle(Splitter *splitter) {
       continue;
     if (!walk_round(splitter, side, vertices, &count, &region))
       return refuse_detail(splitter);
-    draft_add_cell(&splitter->draft, count, vertices, region == REGION_NONE ? whole : region);
+    notch_split_cell(&splitter->draft, count, vertices, region == REGION_NONE ? whole : region);
   }
   return true;
 }

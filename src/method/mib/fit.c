@@ -9,8 +9,9 @@
 
 enum {
   TERMS = 6,
+  FIRST_SQUARE = 3,
   MOST_UNKNOWNS = MOST_SHEETS * TERMS,
-  MOST_CONDITIONS = 3 * MOST_MATCHES,
+  MOST_CONDITIONS = 3 * MOST_MATCHES + MOST_SHEETS,
   MOST_ENTRIES = (FIT_MOST_NODES + MOST_CONDITIONS) * (MOST_UNKNOWNS + FIT_MOST_NODES + 1),
 };
 
@@ -18,8 +19,8 @@ enum {
  */
 static const double JUMP_WEIGHT = 3;
 
-/* Nodes are added until the last pivot is good. A fit that never gets there must at least be usable; the tip
- * of a wedge, which no grid would improve, need only be regular. */
+/* Nodes are added until the last pivot is good, and failing that the differential equation. The fit must then
+ * at least be usable; in the tip of a wedge, which no grid would improve, regular. */
 static const double GOOD_PIVOT = 0.3, USABLE_PIVOT = 0.02, REGULAR_PIVOT = 1e-9;
 
 /* The terms of the two sheets, times their coefficients, add up to the value. */
@@ -59,25 +60,28 @@ static Vector node_offset(const Grid *grid, int triangle, int node) {
   return vector_between(grid_centroid(grid, triangle), grid_node_steps(grid, node));
 }
 
+static Vector point_offset(const Fitter *fitter, Vector point) {
+  const Grid *grid = &fitter->cut->grid;
+  return vector_between(grid_centroid(grid, fitter->stencil.triangle), grid_to_steps(grid, point));
+}
+
 static bool jumps_at(Fitter *fitter, const Arc *arc, double s, Jumps *jumps, Error *error) {
   int index;
   TRY(problem_interface(fitter->problem, arc->regions[0], arc->regions[1], &index, error));
   const Interface *interface = &fitter->problem->interfaces[index];
-  const Grid *grid = &fitter->cut->grid;
   double sign = interface->regions[0] == arc->regions[0] ? 1 : -1;
   Vector tangent = curve_direction(&arc->curve, s), leaving = {sign * tangent.y, -sign * tangent.x};
   jumps->point = curve_point(&arc->curve, s);
-  jumps->offset =
-      vector_between(grid_centroid(grid, fitter->stencil.triangle), grid_to_steps(grid, jumps->point));
+  jumps->offset = point_offset(fitter, jumps->point);
   jumps->normal = (Vector){tangent.y, -tangent.x};
   TRY(datum_at_point(&interface->jump, jumps->point, leaving, &jumps->jump, error));
   jumps->jump *= sign;
   return datum_at_point(&interface->flux_jump, jumps->point, leaving, &jumps->flux_jump, error);
 }
 
-static Condition *add_condition(Fitter *fitter, const Match *match) {
+static Condition *add_condition(Fitter *fitter, const int sheets[2]) {
   Condition *condition = &fitter->conditions[fitter->condition_count++];
-  *condition = (Condition){.sheets = {match->sheets[0], match->sheets[1]}};
+  *condition = (Condition){.sheets = {sheets[0], sheets[1]}};
   return condition;
 }
 
@@ -113,10 +117,10 @@ static bool add_conditions(Fitter *fitter, const Match *match, Error *error) {
       jumps_at(fitter, arc, match->s + match->spacing, &after, error));
   double left = fitter->roots[match->sheets[0]], right = fitter->roots[match->sheets[1]];
   double weight = fmin(left, right), distance = vector_distance(before.offset, after.offset);
-  add_jump(add_condition(fitter, match), &at, JUMP_WEIGHT * weight);
-  add_flux_jump(fitter, add_condition(fitter, match), &at, JUMP_WEIGHT / fmax(left, right));
+  add_jump(add_condition(fitter, match->sheets), &at, JUMP_WEIGHT * weight);
+  add_flux_jump(fitter, add_condition(fitter, match->sheets), &at, JUMP_WEIGHT / fmax(left, right));
   if (distance > 0) {
-    Condition *slope = add_condition(fitter, match);
+    Condition *slope = add_condition(fitter, match->sheets);
     add_jump(slope, &after, weight / distance);
     add_jump(slope, &before, -weight / distance);
   }
@@ -134,6 +138,31 @@ static bool list_conditions(Fitter *fitter, Error *error) {
   fitter->condition_count = 0;
   for (int i = 0; i < stencil->match_count; i++)
     TRY(add_conditions(fitter, &stencil->matches[i], error));
+  return true;
+}
+
+/* The differential equation at a point of the sheet's cell: -k Laplace u - grad k . grad u + sink u = supply.
+ */
+static bool add_equation(Fitter *fitter, int sheet, Error *error) {
+  const Grid *grid = &fitter->cut->grid;
+  const Region *region = &fitter->problem->regions[fitter->stencil.sheets[sheet].region];
+  Vector point = cell_inner_point(fitter->cut, fitter->stencil.sheets[sheet].cell);
+  Vector offset = point_offset(fitter, point);
+  double k = fitter->roots[sheet] * fitter->roots[sheet], nudge = 1e-4, sink, supply;
+  TRY(datum_at_point(&region->sink, point, (Vector){0, 0}, &sink, error) &&
+      datum_at_point(&region->supply, point, (Vector){0, 0}, &supply, error));
+  double weight = 0.5 * grid->step.x * grid->step.y / fitter->roots[sheet];
+  Condition *condition = add_condition(fitter, (int[]){sheet, sheet});
+  for (int axis = 0; axis < 2; axis++) {
+    Vector unit = {!axis, axis};
+    double step = vector_dot(unit, grid->step), factor = -weight / (step * step);
+    double rise = conductivity_beside(fitter, sheet, vector_step(point, nudge * step, unit)) -
+                  conductivity_beside(fitter, sheet, vector_step(point, -nudge * step, unit));
+    add_slopes(offset, unit, factor * rise / (2 * nudge), condition->terms[0]);
+    condition->terms[0][FIRST_SQUARE + axis] += 2 * factor * k;
+  }
+  add_terms(offset, weight * sink, condition->terms[0]);
+  condition->value = weight * supply;
   return true;
 }
 
@@ -164,6 +193,13 @@ static double fit_at_depth(Fitter *fitter, int depth, int *nodes, int *node_coun
   return least_squares_solve(rows, unknowns, count + 1, fitter->system, fitter->solution);
 }
 
+static double fit_until_good(Fitter *fitter, int *nodes, int *node_count) {
+  double pivot = 0;
+  for (int depth = SHEET_LEAST_NODES; depth <= SHEET_MOST_NODES && pivot < GOOD_PIVOT; depth++)
+    pivot = fit_at_depth(fitter, depth, nodes, node_count);
+  return pivot;
+}
+
 static bool refuse_fit(Fitter *fitter) {
   const Stencil *stencil = &fitter->stencil;
   const Sheet *poorest = stencil->sheets;
@@ -177,9 +213,12 @@ static bool add_fit(Fitter *fitter, Fits *fits, Error *error) {
   Pool *pool = &fitter->cut->pool;
   Fit fit = {.triangle = stencil->triangle};
   int nodes[FIT_MOST_NODES];
-  double pivot = 0;
-  for (int depth = SHEET_LEAST_NODES; depth <= SHEET_MOST_NODES && pivot < GOOD_PIVOT; depth++)
-    pivot = fit_at_depth(fitter, depth, nodes, &fit.node_count);
+  double pivot = fit_until_good(fitter, nodes, &fit.node_count);
+  if (pivot < GOOD_PIVOT) {
+    for (int sheet = 0; sheet < stencil->sheet_count; sheet++)
+      TRY(add_equation(fitter, sheet, error));
+    pivot = fit_until_good(fitter, nodes, &fit.node_count);
+  }
   if (pivot < (stencil->at_junction ? REGULAR_PIVOT : USABLE_PIVOT))
     return refuse_fit(fitter);
   int width = fit.node_count + 1;

@@ -223,7 +223,8 @@ static bool solve(Galerkin *galerkin, int threads, SteadyResult *result, Error *
   SparseMatrix matrix;
   TRY(compress_entries(galerkin, &matrix) || FAIL_MEMORY(error));
   double start = clock_seconds();
-  SparseOptions options = {method->solver, method->solver_origin, 2, threads};
+  SparseOptions options = {
+      .name = method->solver, .origin = method->solver_origin, .dimension = 2, .threads = threads};
   TRY(sparse_solver_create(&matrix, &options, &galerkin->solver, error) &&
       sparse_factor(galerkin->solver, matrix.values, &galerkin->factor, error));
   result->factor_seconds = clock_seconds() - start;
