@@ -110,6 +110,8 @@ bool pdwg_observe(const Pdwg *pdwg, SteadyResult *result, Error *error) {
     add_heat(pdwg, cell, local, heat);
     add_dual_squares(pdwg, cell, local, &squares);
   }
+  if (k == 1 && !pdwg_recover_gradient(result->space, gradient))
+    return FAIL_MEMORY(error);
   add_dual_norms(k, &squares, &result->norms);
   Orders orders = {.l2 = k, .h1 = k - 1, .gradient = k - 1, .projection = k};
   result->solution = (Solution){result->space, values, gradient, heat, orders};

@@ -66,4 +66,7 @@ bool pdwg_assemble_faces(Pdwg *pdwg, Error *error);
 /* From the solved unknowns, fills the result's solution and norms. */
 bool pdwg_observe(const Pdwg *pdwg, SteadyResult *result, Error *error);
 
+/* At degree 1, replaces the cells' constant gradients by linear ones. False when memory runs out. */
+bool pdwg_recover_gradient(const Space *space, double *gradient);
+
 #endif
