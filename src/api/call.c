@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "base/limits.h"
+
 const char *wgheat_version(void) {
   return WGHEAT_VERSION;
 }
@@ -11,6 +13,12 @@ void call_begin(Call *call) {
   call->error.message[0] = '\0';
   call->own = newlocale(LC_ALL_MASK, "C", (locale_t)0);
   call->previous = uselocale(call->own);
+}
+
+bool call_check_threads(int threads, Error *error) {
+  return (threads >= 0 && threads <= LIMIT_THREADS) ||
+         FAIL_INPUT(error, NO_ORIGIN, "`threads` is %d; give 1 to %d, or 0 to choose by the problem's size",
+                    threads, LIMIT_THREADS);
 }
 
 wgheat_status call_end(Call *call, bool ok, wgheat_error *error) {

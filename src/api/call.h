@@ -20,6 +20,8 @@ wgheat_status call_end(Call *call, bool ok, wgheat_error *error);
 #define REQUIRE(argument, error)                                                                             \
   ((argument) || FAIL_INPUT(error, NO_ORIGIN, "the argument `%s` must not be NULL", #argument))
 
+bool call_check_threads(int threads, Error *error);
+
 /* Borrows from the scenario. */
 ScenarioSource scenario_source(const wgheat_scenario *scenario);
 

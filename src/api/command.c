@@ -21,6 +21,7 @@ static bool perform(const char *command, const wgheat_scenario *scenario, const 
     return FAIL_INPUT(error, NO_ORIGIN, "set the options' `size` to sizeof (wgheat_options)");
   if (given)
     options = *given;
+  TRY(call_check_threads(options.threads, error));
   Job job = {scenario_source(scenario),
              options.directory,
              options.threads,

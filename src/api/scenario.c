@@ -28,8 +28,13 @@ static bool fill(wgheat_scenario *own, const char *file, const char *text, Error
   return (own->bytes = pool_copy_text(&own->pool, text)) || FAIL_MEMORY(error);
 }
 
-static bool create(const char *file, const char *text, wgheat_scenario **scenario, Error *error) {
+static bool clear_result(wgheat_scenario **scenario, Error *error) {
   TRY(REQUIRE(scenario, error));
+  *scenario = NULL;
+  return true;
+}
+
+static bool create(const char *file, const char *text, wgheat_scenario **scenario, Error *error) {
   *scenario = POOL_OWNER(wgheat_scenario);
   if (fill(*scenario, file, text, error))
     return true;
@@ -41,14 +46,17 @@ static bool create(const char *file, const char *text, wgheat_scenario **scenari
 wgheat_status wgheat_scenario_from_file(const char *path, wgheat_scenario **scenario, wgheat_error *error) {
   Call call;
   call_begin(&call);
-  return call_end(&call, REQUIRE(path, &call.error) && create(path, NULL, scenario, &call.error), error);
+  bool ok = clear_result(scenario, &call.error) && REQUIRE(path, &call.error) &&
+            create(path, NULL, scenario, &call.error);
+  return call_end(&call, ok, error);
 }
 
 wgheat_status wgheat_scenario_from_string(const char *text, const char *name, wgheat_scenario **scenario,
                                           wgheat_error *error) {
   Call call;
   call_begin(&call);
-  bool ok = REQUIRE(text, &call.error) && create(name ? name : "scenario", text, scenario, &call.error);
+  bool ok = clear_result(scenario, &call.error) && REQUIRE(text, &call.error) &&
+            create(name ? name : "scenario", text, scenario, &call.error);
   return call_end(&call, ok, error);
 }
 

@@ -14,7 +14,7 @@ static bool create(const wgheat_scenario *scenario, int threads, wgheat_simulati
                    Error *error) {
   TRY(REQUIRE(simulation, error));
   *simulation = NULL;
-  TRY(REQUIRE(scenario, error));
+  TRY(REQUIRE(scenario, error) && call_check_threads(threads, error));
   ScenarioSource source = scenario_source(scenario);
   wgheat_simulation *own = POOL_OWNER(wgheat_simulation);
   if (!own)

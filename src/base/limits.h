@@ -11,10 +11,12 @@
 enum {
   LIMIT_FORMULA_DEPTH = 200,
   LIMIT_FORMULA_NODES = 2000000,
+  LIMIT_TABLE_LINES = 10000000,
   LIMIT_CELLS = 50000000,
   LIMIT_STEPS = 10000000,
   LIMIT_SWITCHES = 100000,
   LIMIT_DEGREE = 8,
+  LIMIT_THREADS = 256,
 };
 
 /* Bytes this process may use: the least of physical memory, its control group and its resource limits. */
