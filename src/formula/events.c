@@ -257,6 +257,24 @@ static bool search_node(Search *search, int place) {
   return true;
 }
 
+/* Each curved driver is evaluated on the whole grid at least, which shows a hopeless search before it starts.
+ */
+static bool check_least_work(Search *search) {
+  for (int i = 0; i < search->all->count; i++) {
+    const OrderedNode *entry = &search->all->nodes[i];
+    if (!has_events(entry->node) || driver_shape(search, entry) != SHAPE_CURVED)
+      continue;
+    FormulaOrder *below = formula_order_create(&entry->node, 1);
+    if (!below)
+      return FAIL_MEMORY(search->error);
+    search->work += below->count * search->end / search->spacing;
+    formula_order_free(below);
+    TRY(check_work(search));
+  }
+  search->work = 0;
+  return true;
+}
+
 static bool search_all(Search *search) {
   int count = search->all->count;
   search->shapes = POOL_NEW(&search->pool, TimeShape, count);
@@ -264,8 +282,10 @@ static bool search_all(Search *search) {
   search->values = POOL_NEW(&search->pool, double, count);
   if (search->pool.failed)
     return FAIL_MEMORY(search->error);
-  for (int i = 0; i < count; i++) {
+  for (int i = 0; i < count; i++)
     search->shapes[i] = node_shape(search, &search->all->nodes[i]);
+  TRY(check_least_work(search));
+  for (int i = 0; i < count; i++) {
     TRY(!has_events(search->all->nodes[i].node) || search_node(search, i));
     search->first_event[i + 1] = search->found.count;
   }

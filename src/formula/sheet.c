@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/limits.h"
 #include "base/text.h"
 
 enum { ROWS_SAMPLED = 2000, LONGEST_NUMBER = 100 };
@@ -97,16 +98,28 @@ static SheetRow make_row(char *text, int line) {
   return (SheetRow){text, line, false};
 }
 
-static bool collect_rows(char *text, Pool *pool, Sheet *sheet) {
-  size_t capacity = 0;
+static int count_filled_lines(const char *text) {
+  int count = 0;
+  for (; *text; text++)
+    count += *text != '\n' && (text[1] == '\n' || text[1] == '\0');
+  return count;
+}
+
+/* A row takes more memory than a short line, so the lines are counted first. */
+static bool collect_rows(char *text, const char *path, Pool *pool, Sheet *sheet, Error *error) {
+  int most = count_filled_lines(text);
+  if (most > LIMIT_TABLE_LINES)
+    return FAIL_INPUT(error, ((Origin){path, 0}),
+                      "the table has %d lines, and the limit is %d; keep fewer rows", most,
+                      LIMIT_TABLE_LINES);
+  sheet->rows = POOL_NEW(pool, SheetRow, most);
+  if (!sheet->rows)
+    return FAIL_MEMORY(error);
   int line = 0;
   for (char *next; (next = text_next_line(&text));) {
     SheetRow row = make_row(next, ++line);
-    if (!row.text[strspn(row.text, " \t,;|\"")])
-      continue;
-    sheet->rows = pool_reserve(pool, sheet->rows, &capacity, (size_t)sheet->row_count + 1, sizeof row);
-    TRY(sheet->rows);
-    sheet->rows[sheet->row_count++] = row;
+    if (row.text[strspn(row.text, " \t,;|\"")])
+      sheet->rows[sheet->row_count++] = row;
   }
   return true;
 }
@@ -207,8 +220,7 @@ static int common_margin(const Sheet *sheet) {
 bool sheet_read(char *text, const char *path, Pool *pool, Sheet *sheet, Error *error) {
   *sheet = (Sheet){0};
   text_make_plain(text);
-  if (!collect_rows(text, pool, sheet))
-    return FAIL_MEMORY(error);
+  TRY(collect_rows(text, path, pool, sheet, error));
   sheet->separator = best_separator(*sheet);
   if (sheet->separator == '\t' && tabs_only_align(sheet))
     sheet->separator = ' ';

@@ -8,6 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = str(Path(os.environ.get("WGHEAT", ROOT / "build/wgheat")).resolve())
 SCENARIOS = ROOT / "scenarios"
+SANITIZED = Path(PROGRAM).exists() and b"__asan_init" in Path(PROGRAM).read_bytes()
 
 
 class Driver:
