@@ -1,5 +1,6 @@
-/* The checkpoint's container, and behind its checksum, which a fuzzer would never pass, the writers' state.
- */
+/* The checkpoint's container, and behind its checksum, which a fuzzer would never pass, the writers' state
+ * and a simulation's. An input that starts with a digit is for the simulation of that number. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "output/checkpoint.h"
@@ -7,6 +8,7 @@
 #include "output/series.h"
 #include "output/trace.h"
 #include "output/viewer.h"
+#include "study/results.h"
 
 static const double points[] = {0, 0, 0, 1, 0, 0, 0, 1, 0};
 static const int corners[] = {0, 1, 2}, zero[] = {0};
@@ -44,7 +46,83 @@ static void load_writers(Archive *archive) {
   trace_free(trace);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+#define SQUARE                                                                                               \
+  "[mesh]\ngrid = 1, 1\n[method]\ndegree = 1\n[probe p]\nat = 0.3, 0.6\n[time]\nend = 1\nsteps = 4\n"
+#define BODY "[region a]\nshape = rectangle(0, 0, 1, 1)\n"
+
+/* Between them they have every part that a simulation archives. */
+static const char *const SCENARIOS[] = {
+    SQUARE BODY "conductivity = 1\nexact = t * x * y\n",
+    SQUARE BODY "conductivity = 1 + u / 100\ncapacity = 1 + u / 50\ninitial = 44\nsource = pulse(0, 0.6)\n"
+                "[boundary left]\ntransfer = 1\nambient = 20\n"
+                "[damage]\nfrequency_factor = 1e40\nactivation_energy = 2.5e5\n",
+    SQUARE "scheme = sdirk4\n" BODY "conductivity = 1 + t\nsource = 1\n",
+    SQUARE "scheme = cvode\ntolerance = 1e-2\n" BODY "conductivity = 1\nsource = 1\n",
+    SQUARE "scheme = ida\ntolerance = 1e-2\n" BODY "conductivity = 1\nsource = 1\n",
+};
+enum { SCENARIO_COUNT = sizeof SCENARIOS / sizeof *SCENARIOS };
+
+static Simulation *create_simulation(int scenario) {
+  ScenarioSource source = {
+      .file = "fuzz.ini", .bytes = SCENARIOS[scenario], .size = strlen(SCENARIOS[scenario])};
+  Simulation *simulation;
+  if (!simulation_load(&source, 1, &simulation, &(Error){0}))
+    abort();
+  return simulation;
+}
+
+/* The state after one step. It is made here, so that the seeds outlive changes of the format. */
+static const Archive *good_archive(int scenario) {
+  static Archive saved[SCENARIO_COUNT];
+  if (saved[scenario].size == 0) {
+    Simulation *simulation = create_simulation(scenario);
+    if (!simulation_start(simulation, &(Error){0}) || !simulation_advance(simulation, &(Error){0}))
+      abort();
+    simulation_archive(simulation, &saved[scenario]);
+    simulation_free(simulation);
+  }
+  return &saved[scenario];
+}
+
+/* Each edit is an offset in two bytes, a length, and that many bytes to put there. Length 0 truncates. */
+static void apply_edits(Archive *archive, const uint8_t *edits, size_t size) {
+  for (size_t i = 0; i + 3 <= size && archive->size > 0;) {
+    size_t offset = (edits[i] + 256U * edits[i + 1]) % archive->size, length = edits[i + 2] % 17U;
+    i += 3;
+    for (size_t k = 0; k < length && i < size; k++)
+      archive->bytes[(offset + k) % archive->size] = edits[i++];
+    archive->size = length ? archive->size : offset;
+  }
+}
+
+/* As --resume does. */
+static bool run_to_end(Simulation *simulation, Archive *archive, Error *error) {
+  simulation_archive(simulation, archive);
+  TRY(archive_complete(archive) && simulation_resume(simulation, error));
+  while (!simulation_finished(simulation))
+    TRY(simulation_advance(simulation, error));
+  json_t *results = results_create(simulation, false, error);
+  TRY(results);
+  json_decref(results);
+  return true;
+}
+
+static void resume_simulation(int scenario, const uint8_t *edits, size_t size) {
+  const Archive *good = good_archive(scenario);
+  Archive archive = {.loading = true, .size = good->size};
+  archive.bytes = POOL_NEW(&archive.pool, unsigned char, good->size);
+  if (!archive.bytes)
+    abort();
+  memcpy(archive.bytes, good->bytes, good->size);
+  apply_edits(&archive, edits, size);
+  Simulation *simulation = create_simulation(scenario);
+  if (!run_to_end(simulation, &archive, &(Error){0}) && size == 0)
+    abort();
+  simulation_free(simulation);
+  archive_free(&archive);
+}
+
+static void load_file(const uint8_t *data, size_t size) {
   Archive archive = {.size = size};
   archive.bytes = POOL_NEW(&archive.pool, unsigned char, size);
   if (archive.bytes) {
@@ -57,5 +135,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     load_writers(&archive);
   }
   archive_free(&archive);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  if (size > 0 && data[0] >= '0' && data[0] < '0' + SCENARIO_COUNT)
+    resume_simulation(data[0] - '0', data + 1, size - 1);
+  else
+    load_file(data, size);
   return 0;
 }

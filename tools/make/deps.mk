@@ -23,7 +23,7 @@ deps-%: always
 	@$(if $(filter yes,$(INSTALL_PACKAGES)),tools/install_packages.sh $(foreach deb,$(DEBS_$*),'$(deb)'),:)
 
 # Goals such as these run in turn: each installs first, and then starts a parallel make on the same objects.
-ifneq ($(filter deps% demo test lint sanitize fuzz verify bench,$(MAKECMDGOALS)),)
+ifneq ($(filter deps% demo test lint sanitize fuzz% verify bench,$(MAKECMDGOALS)),)
 .NOTPARALLEL:
 endif
 

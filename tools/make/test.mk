@@ -1,6 +1,6 @@
 # `make test` runs everything; `make unit-NAME` runs the program made from tests/unit/test_NAME.c.
 UNIT_NAMES := $(patsubst tests/unit/test_%.c,%,$(wildcard tests/unit/test_*.c))
-TEST_PROGRAMS = $(UNIT_NAMES:%=$(BUILD)/tests/test_%)
+TEST_PROGRAMS = $(UNIT_NAMES:%=$(BUILD)/tests/test_%) $(REPLAY_PROGRAMS)
 SUPPORT_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 CHECK_LIBS = $(shell $(PKG_CONFIG) --libs check)
 
