@@ -5,7 +5,7 @@
 #include "output/summary.h"
 
 bool interface_results_exist(const Simulation *simulation) {
-  return simulation->system && !simulation->team && simulation->problem->interface_count > 0;
+  return simulation->system && simulation->problem->interface_count > 0;
 }
 
 static const char *side_name(const Problem *problem, const InterfaceFace *at, int side) {
@@ -69,7 +69,7 @@ bool interface_results_write(const Simulation *simulation, Folder *folder, Error
   bool ok = interface_flux_find(&text.pool, simulation->system, simulation->solution.values, &flux, error);
   for (int i = 0; ok && i < flux.count; i++)
     add_row(&text, simulation->problem, &flux.faces[i]);
-  ok = ok && buffer_write(&text, folder, INTERFACE_FLUX_FILE, error);
+  ok = ok && (!team_leads(simulation->team) || buffer_write(&text, folder, INTERFACE_FLUX_FILE, error));
   buffer_free(&text);
   return ok;
 }

@@ -9,7 +9,7 @@
 
 #define INTERFACE_FLUX_FILE "interface_flux.csv"
 
-/* Whether the problem has interfaces, and the method a flux on them. Ranks that share a run have none. */
+/* Whether the problem has interfaces, and the method a flux on them. */
 bool interface_results_exist(const Simulation *simulation);
 
 /* Both do nothing unless the results exist. The first sets the member "interfaces" of `results`. */

@@ -38,6 +38,10 @@ static bool create_writers(Recorder *recorder, Error *error) {
         (recorder->series = series_create(recorder->folder, &layout, error)));
   TRY(!problem->output.picture || !team_leads(team) ||
       folder_check_name(recorder->folder, PICTURE_FILE, error));
+  if (problem->output.picture && !recorder->mosaic.fits)
+    return FAIL_INPUT(error, problem->output.origin,
+                      "the field is too large to gather from the ranks for a picture; set picture = no, and "
+                      "draw the snapshots with ParaView");
   if (!problem->output.report || !team_leads(team))
     return true;
   return folder_check_name(recorder->folder, REPORT_FILE, error) &&

@@ -66,7 +66,7 @@ static void add_counts(Writer *writer, json_t *root) {
   if (stepper && stepper->adaptive)
     set(writer, root, "adaptive", results_integrator(stepper));
   set(writer, root, "solver", json_string(simulation_solver_name(simulation)));
-  if (stepper)
+  if (stepper && problem->method.solver != SOLVER_PETSC) /* which does not tell */
     set_number(writer, root, "solve_bytes", stepper->solver.factors.traffic);
   set(writer, root, "threads", json_integer(simulation->threads));
 }

@@ -167,7 +167,7 @@ static bool execute(Run *run, Error *error) {
   run->checkpoints = (Checkpoints){run->simulation->mesh, run->folder, run->fingerprint, 0};
   if (job->resume && ranks_folder_has(job->team, run->folder, SUMMARY_FILE))
     return !team_leads(job->team) || confirm_finished(run, error);
-  TRY(!interface_results_exist(run->simulation) ||
+  TRY(!interface_results_exist(run->simulation) || !team_leads(job->team) ||
       folder_check_name(run->folder, INTERFACE_FLUX_FILE, error));
   digest_problem(job, run->simulation);
   bool resumes = job->resume && ranks_folder_has(job->team, run->folder, CHECKPOINT_FILE);

@@ -21,8 +21,8 @@ bool simulation_find_gradient(Simulation *simulation, Error *error) {
 static bool add_thorough_norms(const Simulation *simulation, Norms *norms, Error *error) {
   const System *system = simulation->system;
   const double *u = simulation->solution.values, t = simulation->data_time;
-  TRY(!system || (system_energy_error(system, t, u, norms, error) &&
-                  (simulation->team || interface_flux_error(system, t, u, norms, error))));
+  TRY(!system ||
+      (system_energy_error(system, t, u, norms, error) && interface_flux_error(system, t, u, norms, error)));
   return peak_errors_add(&simulation->errors, &simulation->solution, t, norms, error);
 }
 

@@ -1,6 +1,6 @@
 # The plug-in for `solver = petsc`, built when pkg-config knows PETSc and MPI. `make WITH_PETSC=no` skips it.
 PETSC_PACKAGES ?= PETSc mpi
-WITH_PETSC ?= $(shell pkg-config --exists $(PETSC_PACKAGES) && echo yes)
+WITH_PETSC ?= $(shell $(PKG_CONFIG) --exists $(PETSC_PACKAGES) 2>/dev/null && echo yes)
 PLUGIN_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard src/petsc/*.c))
 
 # The library looks for the plug-in from its own place, and last where it is to be installed. The stamp
@@ -10,10 +10,8 @@ PLUGIN_FOLDER = $(or $(LIBDIR),$(PLUGIN_PREFIX)/lib)/wgheat
 PLUGIN_PLACES = -DPLUGIN_FOLDER='"$(PLUGIN_FOLDER)"' -DPLUGIN_FOLDER_FROM_PROGRAM='"$(shell \
   realpath -ms --relative-to='$(or $(BINDIR),$(PLUGIN_PREFIX)/bin)' '$(PLUGIN_FOLDER)')"'
 
-.PHONY: plugin-places
-$(BUILD)/plugin-places.txt: plugin-places
-	@mkdir -p $(@D)
-	@echo $(PLUGIN_PLACES) | cmp -s - $@ || echo $(PLUGIN_PLACES) > $@
+$(BUILD)/plugin-places.txt: always
+	@$(call remember,$(PLUGIN_PLACES))
 
 $(BUILD)/src/linalg/sparse_petsc.o: $(BUILD)/plugin-places.txt
 $(BUILD)/src/linalg/sparse_petsc.o: ALL_CPPFLAGS += $(PLUGIN_PLACES)
@@ -21,11 +19,11 @@ $(BUILD)/src/linalg/sparse_petsc.o: ALL_CPPFLAGS += $(PLUGIN_PLACES)
 ifeq ($(WITH_PETSC),yes)
 all: $(BUILD)/libwgheat-petsc.so
 
-PETSC_INCLUDES = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PETSC_PACKAGES)))
+PETSC_INCLUDES = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I $(PETSC_PACKAGES)))
 $(PLUGIN_OBJECTS) tidy: ALL_CPPFLAGS += $(PETSC_INCLUDES)
 
 $(BUILD)/libwgheat-petsc.so: $(PLUGIN_OBJECTS) $(addprefix $(BUILD)/src/base/,error.o pool.o team.o)
-	$(LINK) -shared -Wl,--no-undefined $^ $(shell pkg-config --libs $(PETSC_PACKAGES)) -lm -o $@
+	$(LINK) -shared -Wl,--no-undefined $^ $(shell $(PKG_CONFIG) --libs $(PETSC_PACKAGES)) -lm -o $@
 
 -include $(PLUGIN_OBJECTS:.o=.d)
 endif

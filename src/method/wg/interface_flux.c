@@ -3,9 +3,11 @@
  * that the two sides' add up to Q_b flux_jump. */
 #include "method/wg/interface_flux.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 
+#include "mesh/partition.h"
 #include "method/wg/parts.h"
 #include "scenario/exact.h"
 
@@ -33,22 +35,27 @@ static void describe_geometry(const Space *space, InterfaceFace *at) {
     at->measure += points.weights[q];
 }
 
+static bool holds_side(const Mesh *mesh, int face, int side) {
+  return mesh->face_to_cell[2 * (size_t)face + (size_t)side] != MESH_NONE;
+}
+
 static bool describe_face(const System *system, const double *u, int face, InterfaceFace *at, Error *error) {
   const int *regions = system->mesh->face_to_region + 2 * (size_t)face;
   *at = (InterfaceFace){.face = face};
   TRY(problem_interface(system->problem, regions[0], regions[1], &at->interface, error));
   at->side = system->problem->interfaces[at->interface].regions[0] != regions[0];
   describe_geometry(system->space, at);
-  find_moments(system, u, face, at->side, 1, &at->leaving);
-  find_moments(system, u, face, !at->side, 1, &at->entering);
+  if (holds_side(system->mesh, face, at->side))
+    find_moments(system, u, face, at->side, 1, &at->leaving);
+  if (holds_side(system->mesh, face, !at->side))
+    find_moments(system, u, face, !at->side, 1, &at->entering);
   at->leaving = -at->leaving;
   return true;
 }
 
 static bool joins_regions(const Mesh *mesh, int face) {
-  const int *regions = mesh->face_to_region + 2 * (size_t)face,
-            *cells = mesh->face_to_cell + 2 * (size_t)face;
-  return regions[0] != regions[1] && cells[0] != MESH_NONE && cells[1] != MESH_NONE;
+  const int *regions = mesh->face_to_region + 2 * (size_t)face;
+  return regions[0] != regions[1] && regions[1] != MESH_NONE;
 }
 
 static int compare_faces(const void *first, const void *second) {
@@ -56,8 +63,7 @@ static int compare_faces(const void *first, const void *second) {
   return a->interface != b->interface ? a->interface - b->interface : a->face - b->face;
 }
 
-bool interface_flux_find(Pool *pool, const System *system, const double *u, InterfaceFlux *flux,
-                         Error *error) {
+static bool find_own(Pool *pool, const System *system, const double *u, InterfaceFlux *flux, Error *error) {
   const Mesh *mesh = system->mesh;
   int count = 0;
   for (int face = 0; face < mesh->face_count; face++)
@@ -69,6 +75,41 @@ bool interface_flux_find(Pool *pool, const System *system, const double *u, Inte
     TRY(!joins_regions(mesh, face) || describe_face(system, u, face, &flux->faces[flux->count++], error));
   qsort(flux->faces, (size_t)count, sizeof *flux->faces, compare_faces);
   return true;
+}
+
+/* A face between two ranks comes from both, each with its own side's heat. */
+static void merge_sides(InterfaceFlux *flux) {
+  int kept = 0;
+  qsort(flux->faces, (size_t)flux->count, sizeof *flux->faces, compare_faces);
+  for (const InterfaceFace *at = flux->faces; at < flux->faces + flux->count; at++)
+    if (kept && flux->faces[kept - 1].face == at->face) {
+      flux->faces[kept - 1].leaving += at->leaving;
+      flux->faces[kept - 1].entering += at->entering;
+    } else {
+      flux->faces[kept++] = *at;
+    }
+  flux->count = kept;
+}
+
+static bool gather_faces(Pool *pool, const Mesh *mesh, InterfaceFlux *flux, Error *error) {
+  InterfaceFlux own = *flux;
+  double total = team_total(mesh->team, own.count);
+  if (total * sizeof *own.faces > INT_MAX)
+    return FAIL_RUN(error, "the interfaces have %.3g faces, too many to gather from the ranks", total);
+  for (int i = 0; i < own.count; i++)
+    own.faces[i].face = mesh->part->face_to_whole[own.faces[i].face];
+  flux->count = team_leads(mesh->team) ? (int)total : 0;
+  if (!(flux->faces = POOL_NEW(pool, InterfaceFace, flux->count)))
+    return FAIL_MEMORY(error);
+  TRY(team_gather(mesh->team, own.faces, (size_t)own.count * sizeof *own.faces, flux->faces, error));
+  merge_sides(flux);
+  return true;
+}
+
+bool interface_flux_find(Pool *pool, const System *system, const double *u, InterfaceFlux *flux,
+                         Error *error) {
+  return find_own(pool, system, u, flux, error) &&
+         (!system->mesh->team || gather_faces(pool, system->mesh, flux, error));
 }
 
 /* The integral over one face of (q . n - q_h . n)^2, which need not be finite. */
@@ -101,14 +142,16 @@ static bool measure(Pool *pool, const System *system, double t, const double *u,
   InterfaceFlux flux;
   Evaluator exact = {0};
   double sum = 0;
-  TRY(interface_flux_find(pool, system, u, &flux, error));
+  TRY(find_own(pool, system, u, &flux, error));
   for (const InterfaceFace *at = flux.faces; at < flux.faces + flux.count; at++) {
     if (at == flux.faces || at->interface != at[-1].interface)
       TRY(compile_exact_flux(pool, system->problem, at->interface, &exact, error));
-    sum += exact.uses & USES_DAMAGE ? NAN : squared_error(system, t, u, at, &exact);
+    if (holds_side(system->mesh, at->face, at->side))
+      sum += exact.uses & USES_DAMAGE ? NAN : squared_error(system, t, u, at, &exact);
   }
+  team_sum(system->mesh->team, 1, &sum);
   /* Theory gives half an order less than the gradient has, which is no whole number. */
-  if (flux.count && isfinite(sum))
+  if (team_any(system->mesh->team, flux.count) && isfinite(sum))
     norms_add(norms, (Norm){"interface_flux", "L2 error of the flux on the interfaces", sqrt(sum), 0});
   return true;
 }

@@ -20,7 +20,8 @@ typedef struct {
   InterfaceFace *faces; /* sorted by interface, in the caller's pool */
 } InterfaceFlux;
 
-/* Both use the data of the latest system_load. Faces with a side outside this mesh are left out. */
+/* Both use the data of the latest system_load. Of a team, rank 0 gets every face, numbered as in the whole
+ * mesh, and the others none. */
 bool interface_flux_find(Pool *pool, const System *system, const double *u, InterfaceFlux *flux,
                          Error *error);
 
