@@ -12,7 +12,7 @@
 #define ORDER_TOLERANCE 0.2
 #define LEAST_ORDER 0.1 /* at which differences count as shrinking */
 
-enum { MOST_LEVELS = 20, MOST_MEASURES = MAX_NORMS + 2, MOST_FINDINGS = 12 };
+enum { MOST_LEVELS = 20, MOST_MEASURES = MAX_NORMS + 4, MOST_FINDINGS = 12 };
 
 /* The two norms that are judged. They are the first two measures. */
 typedef enum { JUDGED_L2, JUDGED_H1, JUDGED_COUNT } Judged;
@@ -97,7 +97,8 @@ typedef struct {
   int measure_count, quantity_count;
   Measure measures[MOST_MEASURES];
   const Measure *differences[JUDGED_COUNT]; /* without an exact solution, the judged measures themselves */
-  Quantity *quantities;                     /* only without an exact solution */
+  const Measure *final_differences[JUDGED_COUNT];
+  Quantity *quantities; /* only without an exact solution */
 
   Evidence evidence[TRIAL_COUNT];
   Verdict verdict;
@@ -162,8 +163,8 @@ double order_rounded(double order);
 /* The size below which a level's error or difference says nothing about the method. */
 double study_round_off(const Study *study, Judged norm, int level);
 
-/* Whether the last level's L2 norm is below a millionth of the solution's. */
-bool study_is_near_rounding(const Study *study);
+/* Whether the last level's error or difference is below a millionth of the solution. */
+bool study_is_near_rounding(const Study *study, Judged norm);
 
 /* For a measure of differences. */
 Estimate estimate_measure(const Study *study, const Measure *measure, int level);

@@ -39,7 +39,7 @@ static bool try_once(Study *study, Trial trial, Error *error) {
 
 /* Rounding is suspected where the error is tiny, or grows. */
 bool causes_measure_noise(Study *study, Error *error) {
-  bool suspect = study_is_near_rounding(study) ||
+  bool suspect = study_is_near_rounding(study, JUDGED_L2) ||
                  measure_rate(&study->measures[JUDGED_L2], study_last(study)) < -LEAST_ORDER;
   return !suspect || study->simulation->problem->method.name != METHOD_WG ||
          try_once(study, TRIAL_OTHER_ROUNDING, error);

@@ -3,6 +3,7 @@
 
 #include "study/converge.h"
 
+static const double SAFETY = 1.25, STRAY = 0.5;
 static const Estimate NO_ESTIMATE = {NAN, NAN, NAN, ""};
 
 static double order_between(double coarse, double fine) {
@@ -17,16 +18,20 @@ double order_rounded(double order) {
   return round(100 * order) / 100 + 0.0;
 }
 
-/* A gradient magnifies rounding by the square of the degree over h. */
-double study_round_off(const Study *study, Judged norm, int level) {
+/* A gradient magnifies the rounding of u by the square of the degree over h. */
+static double solution_size(const Study *study, Judged norm, int level) {
   const Level *at = &study->levels[level];
   double size = at->size.linf_l2, order = study->plan.space_orders.l2;
-  return at->round_off * (norm == JUDGED_L2 ? size : at->size.linf_h1 + size * order * order / at->h);
+  return norm == JUDGED_L2 ? size : at->size.linf_h1 + size * order * order / at->h;
 }
 
-bool study_is_near_rounding(const Study *study) {
+double study_round_off(const Study *study, Judged norm, int level) {
+  return study->levels[level].round_off * solution_size(study, norm, level);
+}
+
+bool study_is_near_rounding(const Study *study, Judged norm) {
   int last = study_last(study);
-  return study->measures[JUDGED_L2].values[last] <= 1e-6 * study->levels[last].size.linf_l2;
+  return study->measures[norm].values[last] <= 1e-6 * solution_size(study, norm, last);
 }
 
 /* If the differences go on shrinking by 2^order, those still to come sum to last / (2^order - 1). A last
@@ -43,28 +48,37 @@ static Estimate estimate_from(double before, double last, double expected) {
 }
 
 Estimate estimate_measure(const Study *study, const Measure *measure, int level) {
-  const Measure *l2 = study->differences[JUDGED_L2];
+  bool of_gradient =
+      measure == study->differences[JUDGED_H1] || measure == study->final_differences[JUDGED_H1];
+  Judged norm = of_gradient ? JUDGED_H1 : JUDGED_L2;
   if (!level)
     return NO_ESTIMATE;
-  if (l2->values[level] <= study_round_off(study, JUDGED_L2, level))
+  if (study->differences[norm]->values[level] <= study_round_off(study, norm, level))
     return (Estimate){NAN, measure->values[level], NAN, "round-off"};
   return estimate_from(measure->values[level - 1], measure->values[level], measure->expected);
 }
 
-/* The error at one point changes its sign and its constant with the cells around it, so a quantity
- * that oscillates is not trusted to be nearer than its last change. */
+/* The error at one point changes its sign and its constant with the cells around it. So a quantity is
+ * credited with no higher order than the field shows, gets Roache's factor of safety, and is not trusted to
+ * be nearer than its last change if it strays from the field's order. */
 Estimate estimate_quantity(const Study *study, const Quantity *quantity, int level) {
   if (!level)
     return NO_ESTIMATE;
+  const Measure *field = study->differences[JUDGED_L2];
   const double *value = quantity->values + level;
   double change = value[0] - value[-1], before = level > 1 ? value[-1] - value[-2] : NAN;
   if (fabs(change) <= quantity->noise)
     return (Estimate){NAN, fabs(change), NAN, "round-off"};
-  Estimate estimate = estimate_from(fabs(before), fabs(change), study->differences[JUDGED_L2]->expected);
+  double credited = fmin(field->expected, fmax(1, measure_rate(field, level)));
+  Estimate estimate = estimate_from(fabs(before), fabs(change), credited);
   if (*estimate.remark)
     return estimate;
+  estimate.error *= SAFETY;
+  if (change * before < 0 || fabs(estimate.order - credited) > STRAY)
+    estimate.error = fmax(estimate.error, fabs(change));
   if (change * before < 0)
-    return (Estimate){estimate.order, fmax(estimate.error, fabs(change)), NAN, "oscillates"};
-  estimate.limit = value[0] + change / (exp2(estimate.order) - 1);
+    estimate.remark = "oscillates";
+  else
+    estimate.limit = value[0] + change / (exp2(estimate.order) - 1);
   return estimate;
 }

@@ -54,19 +54,22 @@ static bool perform_pass(const Study *study, Pass *pass, Error *error) {
                 FAIL_RUN(error, "the norms of the solution overflow; use other units"));
 }
 
-/* Finds the norm's measure, or appends it. Returns NULL only when the list is full. */
+/* Whether the norm is one that is also given as the largest over time. */
+static bool is_at_end(const char *key) {
+  return !strcmp(key, "l2") || !strcmp(key, "h1") || strstr(key, "difference_end");
+}
+
+/* Finds the norm's measure, or appends it. NULL if memory runs out. */
 static Measure *note_norm(Study *study, int level, Norm norm) {
   Measure *measure = study->measures, *end = measure + study->measure_count;
   while (measure < end && strcmp(measure->key, norm.key) != 0)
     measure++;
-  if (measure == study->measures + MOST_MEASURES)
-    return NULL;
+
   if (measure == end) {
-    *measure =
-        (Measure){.key = pool_copy_text(&study->pool, norm.key),
-                  .meaning = pool_copy_text(&study->pool, norm.meaning),
-                  .expected = plan_expected_order(&study->plan, norm.order),
-                  .repeats = !study->plan.transient && (!strcmp(norm.key, "l2") || !strcmp(norm.key, "h1"))};
+    *measure = (Measure){.key = pool_copy_text(&study->pool, norm.key),
+                         .meaning = pool_copy_text(&study->pool, norm.meaning),
+                         .expected = plan_expected_order(&study->plan, norm.order),
+                         .repeats = !study->plan.transient && is_at_end(norm.key)};
     if (study->pool.failed)
       return NULL;
     for (int i = 0; i < MOST_LEVELS; i++)
@@ -82,7 +85,7 @@ static Measure *note_norm(Study *study, int level, Norm norm) {
 static void allow_for_damped_start(Study *study) {
   const TimeSettings *time = &study->simulation->problem->time;
   if (study->plan.refinement == REFINE_TIME && time->scheme == SCHEME_CRANK_NICOLSON && time->damped)
-    study->measures[JUDGED_H1].expected = fmin(1.75, study->measures[JUDGED_H1].expected);
+    study->measures[JUDGED_H1].expected = 1.75;
 }
 
 static bool note_errors(Study *study, int level, Error *error) {
@@ -95,7 +98,7 @@ static bool note_errors(Study *study, int level, Error *error) {
         note_norm(study, level, norms.list[i]);
   for (int i = 0; i < norms.count; i++)
     note_norm(study, level, norms.list[i]);
-  if (!isnan(study->measures[JUDGED_H1].expected))
+  if (study->measures[JUDGED_H1].expected > 0)
     allow_for_damped_start(study);
   return true;
 }
@@ -105,16 +108,19 @@ static void note_differences(Study *study, int level, SampleNorms found) {
   bool exact = study->plan.exact;
   if (!level)
     found = (SampleNorms){NAN, NAN, NAN, NAN, NAN};
-  const Norm norms[] = {
+  const Norm largest[] = {
       {exact ? "difference_l2" : "linf_l2", "L2 distance from the level before", found.linf_l2, orders->l2},
-      {exact ? "difference_h1" : "linf_h1", "H1 distance from the level before", found.linf_h1, orders->h1},
-      {"l2", "L2 distance from the level before, at the end", found.l2, orders->l2},
-      {"h1", "H1 distance from the level before, at the end", found.h1, orders->h1},
-      {"maximum", "largest difference from the level before at a point", found.maximum, orders->maximum}};
+      {exact ? "difference_h1" : "linf_h1", "H1 distance from the level before", found.linf_h1, orders->h1}};
+  const Norm final[] = {
+      {exact ? "difference_end_l2" : "l2", "that L2 distance at the end", found.l2, orders->l2},
+      {exact ? "difference_end_h1" : "h1", "that H1 distance at the end", found.h1, orders->h1}};
   for (int i = 0; i < JUDGED_COUNT; i++)
-    study->differences[i] = note_norm(study, level, norms[i]);
-  for (size_t i = JUDGED_COUNT; !exact && i < sizeof norms / sizeof *norms; i++)
-    note_norm(study, level, norms[i]);
+    study->differences[i] = note_norm(study, level, largest[i]);
+  for (int i = 0; i < JUDGED_COUNT; i++)
+    study->final_differences[i] = note_norm(study, level, final[i]);
+  if (!exact)
+    note_norm(study, level,
+              (Norm){"maximum", "largest difference from the level before", found.maximum, orders->maximum});
 }
 
 static void note_quantity(Study *study, int level, int index, Quantity named, double value) {

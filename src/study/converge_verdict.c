@@ -124,7 +124,7 @@ static bool judge_norm(Study *study, Judged norm, Error *error) {
   if (has_rate && !meets(measure, last) && last_clear_level(study, norm) >= 0)
     TRY(causes_measure_noise(study, error));
   int clear = last_clear_level(study, norm);
-  if (clear < last && !meets(measure, last) && !study_is_near_rounding(study))
+  if (clear < last && !meets(measure, last) && !study_is_near_rounding(study, norm))
     judge_heavy_round_off(study, measure);
   else if (clear < 0)
     study_find(
@@ -144,16 +144,19 @@ static bool judge_norm(Study *study, Judged norm, Error *error) {
   return true;
 }
 
-/* The differences show the order of what is being refined, free of the other's error. */
+/* The differences show the order of what is being refined, free of the other's error. Those at the end
+ * are also clear of the start, where the scheme meets the mesh's stiffest modes. */
 static void advise_differences(Study *study) {
-  const Measure *l2 = study->differences[JUDGED_L2], *h1 = study->differences[JUDGED_H1];
+  const Measure *l2 = study->final_differences[JUDGED_L2], *h1 = study->final_differences[JUDGED_H1];
   const char *part = refinement_name(study->plan.refinement);
   int last = study_last(study);
   if (is_noise(study, JUDGED_L2, l2, last))
-    study_advise(study, "The last levels differ by round-off alone: there is no error in %s.", part);
+    study_advise(study, "At the end the last levels differ by round-off alone: no error in %s is left there.",
+                 part);
   else if (last > 1)
     study_advise(study,
-                 "From the differences between successive levels, the observed order in %s is %.2f in L2 and "
+                 "From the differences between successive levels at the end, the observed order in %s is "
+                 "%.2f in L2 and "
                  "%.2f in H1.",
                  part, measure_rate(l2, last), measure_rate(h1, last));
 }

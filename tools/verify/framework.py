@@ -103,3 +103,8 @@ def table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
         return "| " + " | ".join(str(cell).replace("|", "\\|") for cell in cells) + " |"
 
     return "\n".join([line(header), "|" + "---|" * len(header), *map(line, rows)])
+
+
+def norm(study: Summary, key: str) -> list[float]:
+    """One norm on every level of a `converge` summary."""
+    return list(study["convergence"]["norms"][key]["values"])
