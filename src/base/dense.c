@@ -4,7 +4,7 @@
 
 #include "base/simd.h"
 
-/* C = keep C + alpha A B, where A(i, l) = a[i row_step + l column_step]. */
+/* C += alpha A B if `keep`, and otherwise C = A B, where A(i, l) = a[i row_step + l column_step]. */
 typedef struct {
   int m, n, k, row_step, column_step;
   double alpha;
@@ -15,53 +15,72 @@ typedef struct {
 
 enum { TILE_ROWS = 4, TILE_COLUMNS = 16 };
 
-/* `rows` and `columns` are constants at each call, so the sums stay in registers. */
-ALWAYS_INLINE void multiply_tile(const Product *p, int row, int column, int rows, int columns) {
+#define UNROLLED _Pragma("GCC unroll 16")
+
+/* `rows` and `columns` are constants at each call, so the sums stay in registers. The first term starts them:
+ * zeroing would become a call that costs more than a small product. */
+ALWAYS_INLINE void multiply_tile(Product p, int row, int column, int rows, int columns) {
   double sum[TILE_ROWS][TILE_COLUMNS];
-  for (int i = 0; i < rows; i++)
-    for (int j = 0; j < columns; j++)
-      sum[i][j] = 0;
-  const double *a = p->a + times(row, p->row_step), *b = p->b + column;
-  for (int l = 0; l < p->k; l++, a += p->column_step, b += p->n)
-    for (int i = 0; i < rows; i++) {
-      double factor = a[i * p->row_step];
-#pragma omp simd
-      for (int j = 0; j < columns; j++)
-        sum[i][j] += factor * b[j];
-    }
+  const double *a = p.a + times(row, p.row_step), *b = p.b + column;
+  UNROLLED
   for (int i = 0; i < rows; i++) {
-    double *c = p->c + times(row + i, p->n) + column, alpha = p->alpha;
-    if (p->keep) {
+#pragma omp simd
+    for (int j = 0; j < columns; j++)
+      sum[i][j] = a[i * p.row_step] * b[j];
+  }
+  for (int l = 1; l < p.k; l++) {
+    a += p.column_step;
+    b += p.n;
+    UNROLLED
+    for (int i = 0; i < rows; i++) {
 #pragma omp simd
       for (int j = 0; j < columns; j++)
-        c[j] += alpha * sum[i][j];
+        sum[i][j] += a[i * p.row_step] * b[j];
+    }
+  }
+  UNROLLED
+  for (int i = 0; i < rows; i++) {
+    double *c = p.c + times(row + i, p.n) + column;
+    if (p.keep) {
+#pragma omp simd
+      for (int j = 0; j < columns; j++)
+        c[j] += p.alpha * sum[i][j];
     } else {
 #pragma omp simd
       for (int j = 0; j < columns; j++)
-        c[j] = alpha * sum[i][j];
+        c[j] = sum[i][j];
     }
   }
 }
 
 /* Does as many strips of this width as fit from `column` on, and returns the next column. */
-ALWAYS_INLINE int multiply_strips(const Product *p, int column, int width) {
-  for (; column + width <= p->n; column += width) {
+ALWAYS_INLINE int multiply_strips(Product p, int column, int width) {
+  for (; column + width <= p.n; column += width) {
     int row = 0;
-    for (; row + TILE_ROWS <= p->m; row += TILE_ROWS)
+    for (; row + TILE_ROWS <= p.m; row += TILE_ROWS)
       multiply_tile(p, row, column, TILE_ROWS, width);
-    for (; row < p->m; row++)
+    if (p.m - row == 3)
+      multiply_tile(p, row, column, 3, width);
+    else if (p.m - row == 2)
+      multiply_tile(p, row, column, 2, width);
+    else if (p.m - row == 1)
       multiply_tile(p, row, column, 1, width);
   }
   return column;
 }
 
-VECTOR_KERNEL static void multiply(const Product *product) {
-  Product p = *product; /* a local copy cannot alias C */
-  int column = multiply_strips(&p, 0, TILE_COLUMNS);
-  column = multiply_strips(&p, column, 8);
-  column = multiply_strips(&p, column, 4);
-  column = multiply_strips(&p, column, 2);
-  multiply_strips(&p, column, 1);
+VECTOR_KERNEL static void multiply(int m, int n, int k, int row_step, int column_step, double alpha,
+                                   bool keep, const double *a, const double *b, double *c) {
+  Product p = {m, n, k, row_step, column_step, alpha, keep, a, b, c};
+  if (k == 0) {
+    dense_zero(keep ? 0 : times(m, n), c);
+    return;
+  }
+  int column = multiply_strips(p, 0, TILE_COLUMNS);
+  column = multiply_strips(p, column, 8);
+  column = multiply_strips(p, column, 4);
+  column = multiply_strips(p, column, 2);
+  multiply_strips(p, column, 1);
 }
 
 ALWAYS_INLINE double dot(size_t count, const double *x, const double *y) {
@@ -87,22 +106,22 @@ void dense_product(int m, int n, int k, const double *a, const double *b, double
   if (n == 1)
     dense_product_nt(m, 1, k, a, b, c);
   else
-    multiply(&(Product){m, n, k, k, 1, 1, false, a, b, c});
+    multiply(m, n, k, k, 1, 1, false, a, b, c);
 }
 
 void dense_add_product(int m, int n, int k, double alpha, const double *a, const double *b, double *c) {
-  multiply(&(Product){m, n, k, k, 1, alpha, true, a, b, c});
+  multiply(m, n, k, k, 1, alpha, true, a, b, c);
 }
 
 void dense_product_tn(int m, int n, int k, const double *a, const double *b, double *c) {
   if (n == 1) /* c^T = b^T A runs along the rows of A */
-    multiply(&(Product){1, m, k, k, 1, 1, false, b, a, c});
+    multiply(1, m, k, k, 1, 1, false, b, a, c);
   else
-    multiply(&(Product){m, n, k, 1, m, 1, false, a, b, c});
+    multiply(m, n, k, 1, m, 1, false, a, b, c);
 }
 
 void dense_add_product_tn(int m, int n, int k, double alpha, const double *a, const double *b, double *c) {
-  multiply(&(Product){m, n, k, 1, m, alpha, true, a, b, c});
+  multiply(m, n, k, 1, m, alpha, true, a, b, c);
 }
 
 ALWAYS_INLINE void swap_strided(int count, int stride, double *x, double *y) {

@@ -178,6 +178,19 @@ void batch_pick_cell(const Batch *batch, int index, int row_count, const double 
     picked[i] = rows[i * batch->cell_count + index];
 }
 
+VECTOR_KERNEL void batch_gram_row(const Batch *batch, int size, int i, const double *weighted,
+                                  double *scratch, double *row) {
+  int count = batch->table->rule.count, cells = batch->cell_count;
+  const double *values = batch->table->basis.values;
+  for (int q = 0; q < count; q++) {
+    double phi = values[i * count + q];
+#pragma omp simd
+    for (int c = 0; c < cells; c++)
+      scratch[q * cells + c] = phi * weighted[q * cells + c];
+  }
+  dense_product(size, cells, count, values, scratch, row);
+}
+
 void cell_gram(const CellTable *table, int size, const double *weighted, double *scratch, double *matrix) {
   int count = table->rule.count;
   for (int i = 0; i < size; i++)

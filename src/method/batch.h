@@ -61,6 +61,11 @@ void batch_project(const Space *space, const Batch *batch, double *values, doubl
 /* Picks the values of cell `index` from rows laid out over the batch: row_count rows of the cell's points. */
 void batch_pick_cell(const Batch *batch, int index, int row_count, const double *rows, double *picked);
 
+/* Row i of cell_gram for all the batch's cells at once: entry j of cell c goes to row[j * cell_count + c].
+ * `scratch` holds point_count doubles. */
+void batch_gram_row(const Batch *batch, int size, int i, const double *weighted, double *scratch,
+                    double *row);
+
 /* matrix_ij = sum over the cell's points of weighted * phi_i phi_j, for `size` functions. `scratch` holds
  * size * widest_cell doubles. */
 void cell_gram(const CellTable *table, int size, const double *weighted, double *scratch, double *matrix);

@@ -91,18 +91,26 @@ static bool evaluate_terms(const Job *job, int index, int thread, BatchTerms *te
   return true;
 }
 
-static void add_sink(const System *system, const Batch *batch, int index, const double *weighted_sink,
-                     const CellWork *work) {
-  int cell = batch->cells[index], n0 = system->space->size, n = local_size(&system->matrices, cell);
-  double *block = stiffness_block(&system->matrices, cell);
-  batch_pick_cell(batch, index, 1, weighted_sink, work->values);
-  cell_gram(batch->table, n0, work->values, work->table, work->gram);
-  for (int i = 0; i < n0; i++)
-    for (int j = 0; j < n0; j++)
-      block[i * n + j] += work->gram[i * n0 + j];
-  dense_copy((size_t)n0, work->gram, system->sink_moments + times(cell, n0));
+/* Row i up to the diagonal, and its mirror image. Column 0 tests the sink with 1. */
+static void add_sink(const System *system, const Batch *batch, const double *weighted_sink, int thread) {
+  int n0 = system->space->size, cells = batch->cell_count;
+  double row[BASIS_MAX_SIZE * BATCH_MAX_CELLS];
+  for (int i = 0; i < n0; i++) {
+    batch_gram_row(batch, i + 1, i, weighted_sink, scratch_row(system, thread, SCRATCH_FREE), row);
+    for (int c = 0; c < cells; c++) {
+      int cell = batch->cells[c], n = local_size(&system->matrices, cell);
+      double *block = stiffness_block(&system->matrices, cell);
+      for (int j = 0; j < i; j++) {
+        block[i * n + j] += row[j * cells + c];
+        block[j * n + i] += row[j * cells + c];
+      }
+      block[i * (n + 1)] += row[i * cells + c];
+      system->sink_moments[times(cell, n0) + (size_t)i] = row[c];
+    }
+  }
 }
 
+/* Diffusion and convection, on one cell. */
 static bool add_terms(const Job *job, const Batch *batch, int index, const BatchTerms *terms,
                       const double *stabilizer, int thread, Error *error) {
   const System *system = job->system;
@@ -115,8 +123,6 @@ static bool add_terms(const Job *job, const Batch *batch, int index, const Batch
     element_add_diffusion(&system->element, system->space, cell,
                           cell_conductivity(system, batch, index, terms->conductivity, work),
                           weak_gradient_of(system, cell), stabilizer, work, block);
-  if (terms->weighted_sink)
-    add_sink(system, batch, index, terms->weighted_sink, work);
   return !terms->velocity ||
          convection_add(system->space, cell, terms->velocity, job->frequency == ONCE ? 0 : system->time,
                         thread, work, block, error);
@@ -129,6 +135,8 @@ static bool assemble_batch(void *context, int index, int thread, Error *error) {
   const CellWork *work = &system->cell_work[thread];
   BatchTerms terms;
   TRY(evaluate_terms(job, index, thread, &terms, error));
+  if (terms.weighted_sink)
+    add_sink(system, batch, terms.weighted_sink, thread);
   for (int c = 0; c < batch->cell_count; c++) {
     int cell = batch->cells[c], n = local_size(&system->matrices, cell);
     element_weak_operators(&system->element, system->space, cell, work, weak_gradient_of(system, cell));
@@ -156,6 +164,8 @@ static bool update_batch(void *context, int index, int thread, Error *error) {
     dense_copy(times(rows, n), system->kept[cell], stiffness_block(&system->matrices, cell));
     TRY(add_terms(job, batch, c, &terms, system->kept[cell] + n * n, thread, error));
   }
+  if (terms.weighted_sink)
+    add_sink(system, batch, terms.weighted_sink, thread);
   return true;
 }
 
