@@ -73,10 +73,10 @@ void study_say_level(const Study *study, int level) {
 
 static void say_errors(const Study *study) {
   int last = study_last(study);
-  job_say(study->job, "  %-18s %10s %6s %9s", "on the last level", "", "order", "expected");
+  job_say(study->job, "  %-23s %10s %6s %9s", "on the last level", "", "order", "expected");
   for (const Measure *m = study->measures + JUDGED_COUNT; m < study->measures + study->measure_count; m++)
     if (!m->repeats)
-      job_say(study->job, "  %-18s %10s %6s %9s  %s", m->key, AS_NORM(m->values[last]),
+      job_say(study->job, "  %-23s %10s %6s %9s  %s", m->key, AS_NORM(m->values[last]),
               AS_ORDER(measure_rate(m, last)), AS_SHORT(m->expected), m->meaning);
 }
 
