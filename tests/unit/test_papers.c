@@ -124,12 +124,8 @@ START_TEST(the_norms_have_their_closed_forms) {
   ck_assert_double_eq_tol(results_number(results, "errors.projection_flux"), sqrt(2 * (49 + 49)), 1e-12);
   ck_assert_double_eq_tol(results_number(results, "errors.interface_flux"), 7, 1e-12);
   ck_assert_double_eq_tol(results_number(results, "errors.weak_gradient_maximum"), 2, 1e-12);
-  /* The diagonals may run either way. */
-  double centroid = results_number(results, "errors.centroid_maximum");
-  bool rising = centroid < 3.8;
-  ck_assert_double_eq_tol(centroid, rising ? 11 / 3.0 : 4, 1e-12);
-  ck_assert_double_eq_tol(results_number(results, "errors.normal_gradient_maximum"), rising ? 2 : 3 / sqrt(2),
-                          1e-12);
+  ck_assert_double_eq_tol(results_number(results, "errors.centroid_maximum"), 11 / 3.0, 1e-12);
+  ck_assert_double_eq_tol(results_number(results, "errors.normal_gradient_maximum"), 2, 1e-12);
   ck_assert_double_eq_tol(results_number(results, "errors.projection_maximum"),
                           results_number(results, "errors.maximum"), 1e-12);
   ck_assert_double_eq_tol(results_number(results, "largest_diameter"), sqrt(2), 1e-12);
