@@ -36,14 +36,23 @@ static void say_probes(const Job *job, const Simulation *simulation) {
   }
 }
 
+static void append_lesion(Error *line, const json_t *region, const char *key, const char *criterion) {
+  double lesion = results_number(region, key);
+  error_append(line, " %.4g (%.3g%%) %s", lesion, 100 * lesion / results_number(region, "measure"),
+               criterion);
+}
+
 static void say_lesions(const Job *job, const Problem *problem, const json_t *results) {
-  const char *key = problem->damage.arrhenius ? "lesion_damage" : "lesion_cem43";
+  const char *measure = problem->dimension == 3 || problem->axisymmetric ? "volume" : "area";
   for (int r = 0; problem->damage.enabled && r < problem->region_count && r < MOST_LINES; r++) {
     const json_t *region = json_object_get(json_object_get(results, "regions"), problem->regions[r].name);
-    job_say(job, "  lesion in %s: %.4g (%.3g%% has %s)", problem->regions[r].name,
-            results_number(region, key),
-            100 * results_number(region, key) / results_number(region, "measure"),
-            problem->damage.arrhenius ? "damage >= 1" : "CEM43 >= 240 min");
+    Error line = {0};
+    append_lesion(&line, region, "lesion_cem43", "has CEM43 >= 240 min");
+    if (problem->damage.arrhenius) {
+      error_append(&line, ",");
+      append_lesion(&line, region, "lesion_damage", "has damage >= 1");
+    }
+    job_say(job, "  lesion in %s: %s%s", problem->regions[r].name, measure, line.message);
   }
 }
 

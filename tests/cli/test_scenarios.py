@@ -167,3 +167,12 @@ def test_vessel_spares_the_near_side_of_the_tumour(lesson):
     assert tumour["measure"] == approx(4 / 3 * math.pi * 0.006**3, rel=2e-3)
     assert 0.9 < tumour["lesion_cem43"] / tumour["measure"] < 0.999
     assert 0 < -flow(summary, "vessel") < 1.35e6 * tumour["measure"]
+
+
+@pytest.mark.parametrize("coordinates, measure", [("planar", "area 0.0001"),
+                                                  ("axisymmetric", "volume 3.142e-06")])
+def test_terminal_gives_both_lesions_with_their_measure(wgheat, coordinates, measure):
+    """Ten minutes at 48 C are 320 equivalent minutes, but a damage of only 0.13."""
+    done = wgheat.call("run", SCENARIOS / "validation/constant-dose.ini", "--threads", 1,
+                       settings=[f"problem.coordinates={coordinates}", "region.skin.initial=48"])
+    assert f"lesion in skin: {measure} (100%) has CEM43 >= 240 min, 0 (0%) has damage >= 1" in done.stdout
