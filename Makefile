@@ -9,6 +9,9 @@ JOBS ?= $(shell nproc)
 PACKAGES := inih jansson zlib libdeflate
 PACKAGE_FLAGS := $(shell $(PKG_CONFIG) --cflags $(PACKAGES) 2>/dev/null)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow
+ifneq ($(findstring clang,$(CC)),)
+WARNINGS += -Wno-pass-failed # a loop left scalar is no fault
+endif
 ALL_CPPFLAGS = -D_GNU_SOURCE -Iinclude -Isrc -isystem /usr/include/suitesparse $(PACKAGE_FLAGS) $(CPPFLAGS)
 ALL_CFLAGS = -std=c11 -fopenmp -fPIC -fvisibility=hidden -fno-math-errno -ffp-contract=fast $(CFLAGS)
 LIBS := -lklu -lamd -lmetis -lsuitesparseconfig

@@ -5,13 +5,12 @@ name=$1 tarball=$2
 
 # A clone knows its files. An unpacked tarball has only them, besides what building and running leave.
 list_files() {
-  if [ -e .git ] && command -v git >/dev/null; then
+  if [ -e .git ] && git rev-parse 2>/dev/null; then
     git ls-files -z
   else
-    for top in .ci .clang-format .clang-tidy .flake8 .gitignore Makefile README.md docs include output/.gitkeep \
-      scenarios src tests tools; do
-      [ ! -e $top ] || find $top \( -name __pycache__ -o -name '.*_cache' -o -path 'scenarios*/output' \) -prune \
-        -o -type f -print0
+    for top in .[!.]* Makefile README.md docs include output/.gitkeep scenarios src tests tools; do
+      [ ! -e "$top" ] || find "$top" \( -name .git -o -name __pycache__ -o -name '.*cache' \
+        -o -path 'scenarios*/output' \) -prune -o -type f -print0
     done
   fi
 }

@@ -56,6 +56,7 @@ def main() -> int:
     arguments = parser.parse_args()
     # A spinning OpenMP thread would take the core of the test beside it.
     os.environ.update(PYTHONDONTWRITEBYTECODE="1", OMP_WAIT_POLICY="passive")
+    os.environ.setdefault("CK_TIMEOUT_MULTIPLIER", "10")  # timeouts are for hangs, not for slow machines
     with ThreadPoolExecutor(arguments.jobs) as pool:
         counts: Counter[str] = sum(pool.map(run_program, arguments.programs), Counter())
     if arguments.pytest:

@@ -133,7 +133,7 @@ static bool add_radiation(Problem *problem, const Section *section, Boundary *bo
 static bool add_exchange(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
   FormulaStore *store = problem->formulas;
   Datum *supply = &boundary->supply;
-  TRY(section_require(section, KEY_AMBIENT, problem->kelvin_offset ? "20" : "293.15", error));
+  TRY(section_require(section, KEY_AMBIENT, problem->kelvin_offset != 0 ? "20" : "293.15", error));
   TRY(value_datum(problem, section, KEY_AMBIENT, &boundary->ambient, error));
   supply->label = pool_format(&problem->pool, "the heat that enters through %s", section->title);
   if (!supply->label)

@@ -11,7 +11,7 @@ bool blood_read(Problem *problem, Blood *blood, Error *error) {
     return true;
   TRY(section_require(section, KEY_BLOOD_DENSITY, "1060", error));
   TRY(section_require(section, KEY_BLOOD_SPECIFIC_HEAT, "3770", error));
-  TRY(section_require(section, KEY_BLOOD_TEMPERATURE, problem->kelvin_offset ? "37" : "310.15", error));
+  TRY(section_require(section, KEY_BLOOD_TEMPERATURE, problem->kelvin_offset != 0 ? "37" : "310.15", error));
   Datum density = {0}, specific_heat = {0}, temperature = {0};
   TRY(value_datum(problem, section, KEY_BLOOD_DENSITY, &density, error));
   TRY(value_datum(problem, section, KEY_BLOOD_SPECIFIC_HEAT, &specific_heat, error));

@@ -29,7 +29,7 @@ test: deps-test
 	  PYTHON=$(PYTHON) WGHEAT=$(BUILD)/wgheat $(PYTHON) tools/run_tests.py --build-status $$? --jobs $(JOBS) \
 	  --pytest tests/cli $(TEST_PROGRAMS)
 
-# Full stacks, so that a suppression can name the library that leaks.
+# Status 99 tells a finding from a failure that a test expects.
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 SANITIZER_OPTIONS := ASAN_OPTIONS=allocator_may_return_null=1:exitcode=99 \
   UBSAN_OPTIONS=print_stacktrace=1:exitcode=99 \
