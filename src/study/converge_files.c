@@ -116,7 +116,8 @@ static void tex_rows(Buffer *tex, const Study *study, const Measure *const *norm
 }
 
 static void tex_table(Buffer *tex, const Study *study, const Measure *const *norms, int count) {
-  buffer_text(tex, "\n\\begin{table}[ht]\n\\centering\\footnotesize\n\\caption{");
+  buffer_text(tex,
+              "\n\\begin{table}[ht]\n\\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}\n\\caption{");
   tex_text(tex, study->simulation->problem->title);
   for (int i = 0; i < count; i++) {
     buffer_text(tex, i ? "; " : ". ");
@@ -126,9 +127,9 @@ static void tex_table(Buffer *tex, const Study *study, const Measure *const *nor
   }
   buffer_format(tex, ".}\n\\begin{tabular}{*{%d}{r}}\n\\hline\nlevel & $h$ & $\\tau$", 3 + 2 * count);
   for (int i = 0; i < count; i++) {
-    buffer_text(tex, " & ");
+    buffer_text(tex, " & \\multicolumn{2}{r}{");
     tex_text(tex, norms[i]->key);
-    buffer_text(tex, " & order");
+    buffer_text(tex, ", order}");
   }
   buffer_text(tex, " \\\\\n\\hline\n");
   tex_rows(tex, study, norms, count);

@@ -111,9 +111,10 @@ static void note_differences(Study *study, int level, SampleNorms found) {
   const Norm largest[] = {
       {exact ? "difference_l2" : "linf_l2", "L2 distance from the level before", found.linf_l2, orders->l2},
       {exact ? "difference_h1" : "linf_h1", "H1 distance from the level before", found.linf_h1, orders->h1}};
-  const Norm final[] = {
-      {exact ? "difference_end_l2" : "l2", "that L2 distance at the end", found.l2, orders->l2},
-      {exact ? "difference_end_h1" : "h1", "that H1 distance at the end", found.h1, orders->h1}};
+  const Norm final[] = {{exact ? "difference_end_l2" : "l2", "L2 distance from the level before, at the end",
+                         found.l2, orders->l2},
+                        {exact ? "difference_end_h1" : "h1", "H1 distance from the level before, at the end",
+                         found.h1, orders->h1}};
   for (int i = 0; i < JUDGED_COUNT; i++)
     study->differences[i] = note_norm(study, level, largest[i]);
   for (int i = 0; i < JUDGED_COUNT; i++)
