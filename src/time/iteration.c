@@ -66,7 +66,8 @@ static bool has_converged(Iteration *it, double size, double scale) {
   double ratio = round->count ? size / round->size : fmax(it->contraction, 0.1);
   if (round->count)
     it->contraction = round->count > 1 ? fmax(ratio, it->contraction / 2) : ratio;
-  ratio = fmin(fmax(ratio, it->contraction), 0.9);
+  /* One lucky ratio can mislead, so it earns limited credit, and none in a solve that is done only once. */
+  ratio = fmin(fmax(fmax(ratio, it->contraction), has_storage(it->stage) ? 0.003 : 0.5), 0.9);
   return size * ratio / (1 - ratio) <= ITERATION_TOLERANCE * scale ||
          (round->count > 3 && size >= round->best_size && size <= STALL_TOLERANCE * scale);
 }
