@@ -1,0 +1,105 @@
+"""Stopping a run, and continuing it to the results of an unbroken one."""
+import signal
+import subprocess
+import time
+
+import pytest
+
+# Long enough to be caught on the way, with everything that a checkpoint has to hold.
+LONG = """
+[mesh]
+grid = 12, 12
+[blood]
+density = 1
+specific_heat = 1
+temperature = 37
+[region tissue]
+shape = rectangle(0, 0, 1, 1)
+conductivity = 0.01
+perfusion = 0.1
+initial = 37
+source = 3 * exp(-9 * (x - t/100)^2) * (mod(t, 20.003) < 10)
+[boundary left]
+value = 37 + sin(t)
+[damage]
+frequency_factor = 7.39e39
+activation_energy = 2.577e5
+[time]
+end = 100
+steps = 4000
+[probe p]
+at = 0.3, 0.4
+[output]
+checkpoint = 0.01
+"""
+
+
+def start(wgheat, *options, settings=(), until="solution_000003.vtu"):
+    """A run, frozen as soon as it has written the file `until`."""
+    line = wgheat.command_line("run", LONG, "--threads", 1, *options, settings=settings)
+    process = subprocess.Popen(line, cwd=wgheat.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    while process.poll() is None and not all((wgheat.out / name).exists() for name in (until, "checkpoint.bin")):
+        time.sleep(0.001)
+    process.send_signal(signal.SIGSTOP)
+    return process
+
+
+def stop(process, how):
+    process.send_signal(how)
+    process.send_signal(signal.SIGCONT)
+    message = process.communicate()[1]
+    assert process.returncode == (-how if how == signal.SIGKILL else 1)
+    return message
+
+
+def results(wgheat):
+    summary = {key: value for key, value in wgheat.summary().items() if key not in ("seconds", "factorizations", "solve_bytes")}
+    return summary, {path.name: path.read_bytes() for kind in ("vtu", "pvd", "csv") for path in wgheat.out.glob(f"*.{kind}")}
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_run_stopped_twice_ends_with_identical_files(wgheat, how):
+    message = stop(start(wgheat), how)
+    assert how == signal.SIGKILL or "--resume" in message
+    assert not (wgheat.out / "summary.json").exists()
+    stop(start(wgheat, "--resume", until="solution_000012.vtu"), how)
+    assert "resuming at t" in wgheat.call("run", LONG, "--resume").stdout
+    resumed = results(wgheat)
+    assert not (wgheat.out / "checkpoint.bin").exists()
+    wgheat.run(LONG)
+    assert resumed == results(wgheat)
+
+
+def test_a_nonlinear_run_resumes_to_the_iterations_tolerance(wgheat):
+    settings = ["region.tissue.perfusion=0.1 * exp(-damage)", "time.steps=800"]
+    stop(start(wgheat, settings=settings), signal.SIGINT)
+    resumed = wgheat.run(LONG, "--resume", settings=settings)
+    assert resumed["probes"]["p"] == pytest.approx(wgheat.run(LONG, settings=settings)["probes"]["p"], rel=1e-6)
+
+
+def test_a_foreign_or_damaged_checkpoint_is_refused(wgheat):
+    stop(start(wgheat), signal.SIGTERM)
+    checkpoint = wgheat.out / "checkpoint.bin"
+    good = checkpoint.read_bytes()
+    other = wgheat.call("run", LONG, "--resume", settings=["region.tissue.conductivity=0.02"], status=2)
+    assert "another" in other.stderr
+    for damaged in (good[:-9], good[:500] + bytes([good[500] ^ 1]) + good[501:], b""):
+        checkpoint.write_bytes(damaged)
+        assert "checkpoint.bin" in wgheat.call("run", LONG, "--resume", status=2).stderr
+    assert (wgheat.out / "solution_000003.vtu").exists()
+
+
+def test_two_runs_cannot_share_a_folder(wgheat):
+    first = start(wgheat)
+    second = subprocess.run(wgheat.command_line("run", LONG), cwd=wgheat.folder, capture_output=True, text=True)
+    stop(first, signal.SIGKILL)
+    assert second.returncode in (1, 2) and "another" in second.stderr
+
+
+def test_resume_starts_an_empty_folder_and_spares_a_finished_one(wgheat):
+    short = ["time.steps=10"]
+    assert "starting at t = 0" in wgheat.call("run", LONG, "--resume", settings=short).stdout
+    finished = (wgheat.out / "summary.json").read_bytes()
+    assert "already finished" in wgheat.call("run", LONG, "--resume", settings=short).stdout
+    wgheat.call("run", LONG, "--resume", status=2)
+    assert (wgheat.out / "summary.json").read_bytes() == finished
