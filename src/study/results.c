@@ -190,6 +190,44 @@ static bool is_discontinuous_at(const Problem *problem, int region) {
   return false;
 }
 
+/* Whether the datum jumps on reaching t = 0, as pulse(0, 1) does. Some hundred vertices are tried. */
+static bool switches_at_start(const Simulation *simulation, const Datum *datum) {
+  if (!datum->formula || !(formula_uses(datum->formula) & USES_T))
+    return false;
+  const Mesh *mesh = simulation->mesh;
+  for (int vertex = 0; vertex < mesh->vertex_count; vertex += 1 + mesh->vertex_count / 256) {
+    double variables[VARIABLE_COUNT] = {0}, values[3];
+    memcpy(&variables[VARIABLE_X], mesh->coordinates + 3 * (size_t)vertex, 3 * sizeof(double));
+    for (int back = 0; back < 3; back++) {
+      variables[VARIABLE_T] = -1e-12 * back * simulation->problem->time.end;
+      values[back] = formula_value(datum->formula, variables);
+    }
+    if (fabs(values[0] - values[1]) > 1e3 * fabs(values[1] - values[2]) + 1e-9 * fabs(values[0]))
+      return true;
+  }
+  return false;
+}
+
+static void note_if_switched_on(const Simulation *simulation, const Datum *datum, json_t *notes) {
+  if (switches_at_start(simulation, datum))
+    json_array_append_new(notes, json_sprintf("%s switches at t = 0, and `initial = steady` sees it already "
+                                              "switched; to start from rest, multiply the pulse by (t > 0)",
+                                              datum->label));
+}
+
+static void note_heated_start(const Simulation *simulation, json_t *notes) {
+  const Problem *problem = simulation->problem;
+  bool starts_steady = false;
+  for (int r = 0; r < problem->region_count; r++)
+    starts_steady |= problem->time.transient && problem->regions[r].starts_steady;
+  for (int r = 0; starts_steady && r < problem->region_count; r++)
+    note_if_switched_on(simulation, &problem->regions[r].supply, notes);
+  for (int b = 0; starts_steady && b < problem->boundary_count; b++) {
+    const Boundary *boundary = &problem->boundaries[b];
+    note_if_switched_on(simulation, boundary->value.formula ? &boundary->value : &boundary->supply, notes);
+  }
+}
+
 json_t *results_notes(const Simulation *simulation) {
   const Problem *problem = simulation->problem;
   json_t *notes = json_array();
@@ -203,6 +241,7 @@ json_t *results_notes(const Simulation *simulation) {
                               "a `region` to choose",
                               problem->probes[i].name, problem->regions[site->region].name));
   }
+  note_heated_start(simulation, notes);
   if (problem->method.stabilizer_is_idle)
     json_array_append_new(notes, json_sprintf("the stabilization in [method] has no effect on the method %s",
                                               method_name(problem->method.name)));

@@ -176,3 +176,17 @@ def test_terminal_gives_both_lesions_with_their_measure(wgheat, coordinates, mea
     done = wgheat.call("run", SCENARIOS / "validation/constant-dose.ini", "--threads", 1,
                        settings=[f"problem.coordinates={coordinates}", "region.skin.initial=48"])
     assert f"lesion in skin: {measure} (100%) has CEM43 >= 240 min, 0 (0%) has damage >= 1" in done.stdout
+
+
+@pytest.mark.parametrize("setting, noted", [
+    ("parameters.bursts=pulse(0, 240) * exp(-(x^2 + y^2) / 0.004^2)", "[region tumour]"),
+    ("parameters.bursts=mod(t, 300) < 240", "[region tumour]"),
+    ("boundary.all.value=37 + pulse(0, 60)", "[boundary all]"),
+    ("boundary.all.flux=100 * pulse(0, 60)", "[boundary all]"),
+    ("parameters.bursts=pulse(0, 240) * (t > 0)", None),
+    ("boundary.all.value=sin(t)", None),
+    ("parameters.bursts=sqrt(t)", None)])
+def test_steady_start_notes_a_pulse_that_is_already_on(wgheat, setting, noted):
+    said = wgheat.call("check", SCENARIOS / "hyperthermia.ini", settings=[setting]).stdout
+    notes = [line for line in said.splitlines() if "switches at t = 0" in line]
+    assert [noted in line for line in notes] == ([True] if noted else [])
