@@ -263,7 +263,15 @@ class Viewer {
 
 try {
   const data = JSON.parse(element("frames").textContent);
-  new Viewer(data, await readFrames(data));
+  // An open document holds back the page's load event, so that printing and screenshots wait for the picture.
+  const hold = document.body.appendChild(Object.assign(document.createElement("iframe"), { hidden: true }));
+  hold.contentDocument.open();
+  try {
+    new Viewer(data, await readFrames(data));
+  } finally {
+    hold.contentDocument.close();
+    hold.remove();
+  }
   element("viewer").dataset.state = "ready";
 } catch (error) {
   element("remarks").textContent = `This browser cannot show the picture: ${error.message}`;
