@@ -233,6 +233,7 @@ END_TEST
 static const char *const UNRESOLVED[][2] = {
     {"circle(0.07, 0.03, 0.015)", "region 'in' has detail that lies within one triangle"},
     {"circle(0.05, 0.05, 0.04)", "region 'in' holds too few"},
+    {"above(0.916*x + 0.01) & below(0.916*x + 0.116)", "region 'in' holds too few"},
     {"above(0.3*x + 0.03) & below(0.3*x + 0.07)", "region 'in'"},
     {"circle(-0.32, 0, 0.3) + circle(0.32, 0, 0.3) + rectangle(-0.8, 0.42, 0.8, 0.47)", "region 'in'"},
     {"rectangle(-0.8, -0.5, 0.8, 0.02) + rectangle(-0.8, 0.06, 0.8, 0.5)", "region 'out'"},

@@ -21,7 +21,7 @@ static const double JUMP_WEIGHT = 3;
 
 /* Nodes are added until the last pivot is good, and failing that the differential equation. The fit must then
  * at least be usable; in the tip of a wedge, which no grid would improve, regular. */
-static const double GOOD_PIVOT = 0.3, USABLE_PIVOT = 0.02, REGULAR_PIVOT = 1e-9;
+static const double GOOD_PIVOT = 0.3, USABLE_PIVOT = 0.15, REGULAR_PIVOT = 1e-9;
 
 /* The terms of the two sheets, times their coefficients, add up to the value. */
 typedef struct {
@@ -200,6 +200,14 @@ static double fit_until_good(Fitter *fitter, int *nodes, int *node_count) {
   return pivot;
 }
 
+/* In a strip or a wedge the nodes say too little about the curvature across it, whatever the pivot. */
+static bool is_cramped(const Stencil *stencil) {
+  for (int sheet = 0; sheet < stencil->sheet_count; sheet++)
+    if (stencil->sheets[sheet].node_count < SHEET_MOST_NODES)
+      return true;
+  return stencil->at_junction;
+}
+
 static bool refuse_fit(Fitter *fitter) {
   const Stencil *stencil = &fitter->stencil;
   const Sheet *poorest = stencil->sheets;
@@ -213,7 +221,7 @@ static bool add_fit(Fitter *fitter, Fits *fits, Error *error) {
   Pool *pool = &fitter->cut->pool;
   Fit fit = {.triangle = stencil->triangle};
   int nodes[FIT_MOST_NODES];
-  double pivot = fit_until_good(fitter, nodes, &fit.node_count);
+  double pivot = is_cramped(stencil) ? 0 : fit_until_good(fitter, nodes, &fit.node_count);
   if (pivot < GOOD_PIVOT) {
     for (int sheet = 0; sheet < stencil->sheet_count; sheet++)
       TRY(add_equation(fitter, sheet, error));

@@ -4,6 +4,9 @@
  * distances between the two matches of a passage, and between any two like ones. */
 static const double REACH = 4.5, LONGEST_WEDGE = 40, MATCH_SPAN = 0.5, MATCH_GAP = 0.2;
 
+/* About as many nodes as a strip one step wide has within the reach. */
+enum { RESOLVING_NODES = 9 };
+
 /* A wedge of angle a is thinner than a triangle for about 1.5 / a steps. */
 typedef struct {
   Vector steps;
@@ -158,9 +161,9 @@ static bool sheet_of_cell(StencilFinder *finder, int cell, int *index) {
   *sheet = (Sheet){.region = region, .cell = cell};
   reach_cell(finder, *index, cell);
   spread_sheet(finder, first, REACH);
-  if (sheet->node_count < SHEET_MOST_NODES && junction_radius(finder) > 0)
+  if (sheet->node_count < SHEET_MOST_NODES && stencil->at_junction)
     spread_sheet(finder, first, REACH + 2 * junction_radius(finder));
-  return sheet->node_count >= SHEET_LEAST_NODES ||
+  return sheet->node_count >= (stencil->at_junction ? SHEET_LEAST_NODES : RESOLVING_NODES) ||
          cut_grid_refuse(finder->cut, stencil->triangle, region, "holds too few of the grid's nodes");
 }
 
