@@ -99,7 +99,8 @@ def exceptions(checks: Checks) -> str:
         if case in SMOOTHED:
             smooth = fitted_order(nodes, [errors_of(case, count, True)[NORMS[norm]] for count in nodes])
             checks.at_least(f"Case {case} smoothed, {norm}: order", smooth, 1.8)
-        rows.append([case_name(case), norm, error_cell(errors[1]), *map(order_cell, (order, expected, smooth))])
+        rows.append([case_name(case), norm, error_cell(errors[1]),
+                     *map(order_cell, (order, expected, smooth))])
     return table(["case", "error of", "320 nodes", "order from 160", "smoothness allows",
                   "order without the singular term"], rows)
 
@@ -116,7 +117,8 @@ def dense(checks: Checks) -> str:
             rows.append([case_name(case), f"`{key}`", *map(error_cell, errors),
                          f"{order_cell(order)} ({order_cell(paper_order)})" + (" †" if excepted else ""),
                          order_cell(shorter)])
-    return table(["case", "norm", *(f"{nodes} nodes" for nodes in DENSE_NODES), "order", "without the last"], rows)
+    return table(["case", "norm", *(f"{nodes} nodes" for nodes in DENSE_NODES),
+                  "order", "without the last"], rows)
 
 
 def contrast(checks: Checks) -> str:
@@ -130,7 +132,8 @@ def contrast(checks: Checks) -> str:
             checks.at_least(f"contrast {k:g}: order", order, 1.8)
             checks.at_most(f"contrast {k:g}: error", errors[-1], 1e-3)
         rows.append([f"{k:g}", flux, *map(error_cell, errors), order_cell(order)])
-    return table(["k inside", "flux inside over outside", *(f"{count} nodes" for count in nodes), "order"], rows)
+    return table(["k inside", "flux inside over outside", *(f"{count} nodes" for count in nodes),
+                  "order"], rows)
 
 
 def corner(checks: Checks) -> str:
@@ -147,7 +150,8 @@ def corner(checks: Checks) -> str:
         if k == 2:
             checks.at_most("a wedge of contrast 2: distance from wg", abs(unfitted[-1] - fitted[-1]), 5e-3)
         rows.append([k, *(f"{value:.4f}" for value in unfitted + fitted)])
-    return table(["k inside", *(f"{nodes} nodes" for nodes in NODES[1:]), "`wg`, size 0.05", "size 0.025"], rows)
+    return table(["k inside", *(f"{nodes} nodes" for nodes in NODES[1:]),
+                  "`wg`, size 0.05", "size 0.025"], rows)
 
 
 BLOCKS: dict[str, Block] = {"tables": tables, "exceptions": exceptions, "dense": dense, "contrast": contrast,
