@@ -20,6 +20,12 @@
 /* Version 4.9 gave one more argument to both gmshInitialize and the size callback. */
 #define GMSH_SINCE_4_9 (GMSH_API_VERSION_MAJOR > 4 || GMSH_API_VERSION_MINOR >= 9)
 
+#ifndef GMSH_NEEDED
+#define GMSH_NEEDED /* quoted names of libraries, each followed by a comma */
+#endif
+
+enum { LOAD_TO_STAY = RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE };
+
 static pthread_mutex_t session_lock = PTHREAD_MUTEX_INITIALIZER;
 
 typedef struct {
@@ -48,9 +54,22 @@ static void state_restore(ProcessState *state) {
   omp_set_num_threads(state->threads);
 }
 
-/* Only the library of the header's own version will do. It stays loaded. */
+/* The loader looks for each symbol in all the libraries of one dlopen in turn, and Gmsh brings some ninety.
+ * Loaded one by one, each searches only those that it needs. A name that fails is left to Gmsh's own dlopen.
+ */
+static void load_dependencies(void) {
+  static const char *const NAMES[] = {GMSH_NEEDED NULL};
+  for (const char *const *name = NAMES; *name; name++) {
+    void *library = dlopen(*name, LOAD_TO_STAY);
+    if (library)
+      dlclose(library);
+  }
+}
+
+/* Only the library of the header's own version will do. */
 static bool load_functions(Gmsh *gmsh, Error *error) {
-  void *library = dlopen(GMSH_LIBRARY, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
+  load_dependencies();
+  void *library = dlopen(GMSH_LIBRARY, LOAD_TO_STAY);
   bool complete = library;
 #define GMSH_LOAD(name) complete = complete && (gmsh->name = dlsym(library, "gmsh" #name));
   GMSH_FUNCTIONS(GMSH_LOAD)
