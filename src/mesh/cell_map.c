@@ -4,6 +4,7 @@
 
 /* A bend is strong beyond this share of the cell's thickness. */
 static const double STRONG_BEND = 0.1;
+static const double SLIVER_THICKNESS = 0.05; /* of its width */
 
 static void find_order(CellMap *map) {
   map->order = 1;
@@ -74,15 +75,27 @@ Point cell_map_corner(const CellMap *map, int corner) {
   return (Point){{corner == 1 || corner == 2, corner >= 2, 0}};
 }
 
-/* Each edge's bend fades towards the opposite corner. The weight divides exactly, so the map is a polynomial.
- */
+static int shortest_edge(const CellMap *map) {
+  int shortest = 0;
+  for (int i = 1; i < 3; i++)
+    if (patch_width(map->faces + i) < patch_width(map->faces + shortest))
+      shortest = i;
+  return shortest;
+}
+
+/* The map is ruled between the two edges at the sharpest corner, so it stays between them even in a cusp,
+ * where they bend by far more than they part. The bend of the third edge, the base, fades towards that
+ * corner. Each weight divides exactly, so the map is a polynomial. */
 static Point triangle_bend(const CellMap *map, const double lambda[4]) {
+  int base = shortest_edge(map), inward = (base + 1) % 3, outward = (base + 2) % 3;
+  double from = lambda[base], to = lambda[inward], radius = from + to, s = (1 + to - from) / 2;
   Point bend = {{0}};
-  for (int i = 0; i < 3; i++) {
-    double from = lambda[i], to = lambda[(i + 1) % 3], s = (1 + to - from) / 2;
-    if (s > 0 && s < 1)
-      bend = point_add(bend, from * to / (s * (1 - s)), patch_bend(map->faces + i, s, 0));
+  if (radius > 0) {
+    bend = point_add(bend, from / radius, patch_bend(map->faces + outward, radius, 0));
+    bend = point_add(bend, to / radius, patch_bend(map->faces + inward, 1 - radius, 0));
   }
+  if (s > 0 && s < 1)
+    bend = point_add(bend, from * to / (s * (1 - s)), patch_bend(map->faces + base, s, 0));
   return bend;
 }
 
@@ -123,14 +136,29 @@ Point cell_map_apply(const CellMap *map, Point reference) {
   return point_add(image, 1, is_simplex(map) ? triangle_bend(map, lambda) : square_bend(map, u, v));
 }
 
-bool cell_map_is_strongly_bent(const CellMap *map) {
-  double reach = 0, width = 0, area = 0;
-  for (int i = 0; i < map->size && map->order > 1; i++) {
-    reach = greater(reach, patch_reach(map->faces + i));
+static double cell_width(const CellMap *map) {
+  double width = 0;
+  for (int i = 0; i < map->size; i++)
     width = greater(width, patch_width(map->faces + i));
+  return width;
+}
+
+static double cell_thickness(const CellMap *map) {
+  double area = 0;
+  for (int i = 0; i < map->size; i++)
     area += patch_cone(map->faces + i, map->corners[0]);
-  }
-  return reach * width > STRONG_BEND * (is_simplex(map) ? 2 : 1) * fabs(area);
+  return (is_simplex(map) ? 2 : 1) * fabs(area) / cell_width(map);
+}
+
+bool cell_map_is_strongly_bent(const CellMap *map) {
+  double reach = 0;
+  for (int i = 0; i < map->size && map->order > 1; i++)
+    reach = greater(reach, patch_reach(map->faces + i));
+  return reach > 0 && reach > STRONG_BEND * cell_thickness(map);
+}
+
+bool cell_map_is_sliver(const CellMap *map) {
+  return cell_thickness(map) < SLIVER_THICKNESS * cell_width(map);
 }
 
 bool cell_map_add_edge(const CellMap *map, Point start, Point end, MeshDraft *draft, int from, int to) {

@@ -26,6 +26,9 @@ Point cell_map_apply(const CellMap *map, Point reference);
  * curved layer or a cusp. */
 bool cell_map_is_strongly_bent(const CellMap *map);
 
+/* In two dimensions: whether the cell is far thinner than it is wide. */
+bool cell_map_is_sliver(const CellMap *map);
+
 /* Gives the edge between two of the draft's vertices the shape of the image of a reference segment. */
 bool cell_map_add_edge(const CellMap *map, Point start, Point end, MeshDraft *draft, int from, int to);
 

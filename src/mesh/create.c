@@ -9,6 +9,7 @@
 #include "mesh/import.h"
 #include "mesh/polygons.h"
 #include "mesh/refine.h"
+#include "mesh/slivers.h"
 
 /* Peak memory of refining and building, rounded up, but for the patches of curved tetrahedra, whose
  * children are curved too. The solver makes its own, larger estimate. */
@@ -18,6 +19,7 @@ typedef struct {
   Pool scratch;
   Problem *problem;
   MeshDraft draft;
+  DraftSequel sequel;
   MeshImport import;
   Mesh *mesh;
   Error *error;
@@ -68,11 +70,13 @@ static bool check_refinement(const Creation *creation, int levels) {
                        limits_memory_bytes() / (BYTES_PER_CELL + (draft->dimension == 3 ? patch_bytes : 0)));
   if (cells <= most)
     return true;
+  const MeshSettings *settings = &creation->problem->mesh;
+  double unrefined = cells / pow(factor, settings->refine);
   return FAIL_INPUT(
-      creation->error, creation->problem->mesh.refine_origin,
-      "refine = %d would make %.3g cells of the mesh's %d, but %s %.3g; use refine = %d or less", levels,
-      cells, draft->cell_count, most < LIMIT_CELLS ? "memory holds only" : "the limit is", most,
-      (int)greater(0, log(most / draft->cell_count) / log(factor)));
+      creation->error, settings->refine_origin,
+      "refine = %d would make %.3g cells of the mesh's %.0f, but %s %.3g; use refine = %d or less",
+      settings->refine, cells, unrefined, most < LIMIT_CELLS ? "memory holds only" : "the limit is", most,
+      (int)greater(0, log(most / unrefined) / log(factor)));
 }
 
 static bool rebuild(Creation *creation) {
@@ -80,16 +84,23 @@ static bool rebuild(Creation *creation) {
   return mesh_build(&creation->draft, &creation->mesh, NULL, creation->error);
 }
 
+static bool apply_sequel(const DraftSequel *sequel, MeshDraft *draft) {
+  for (int level = 0; level < sequel->refinements; level++)
+    TRY(draft_refine(draft));
+  return (!sequel->quadrilaterals || draft_split_into_quadrilaterals(draft)) &&
+         (!sequel->halves_slivers || draft_halve_sliver_edges(draft));
+}
+
 /* The coarse mesh is built first, so that a fault in it is reported as the user would see it there. */
 static bool build_refined(Creation *creation) {
-  const MeshSettings *settings = &creation->problem->mesh;
-  int levels = settings->file || creation->draft.dimension == 2 ? settings->refine : 0;
+  MeshDraft *draft = &creation->draft;
+  int levels = creation->sequel.refinements;
   TRY(!levels || check_refinement(creation, levels));
   TRY(rebuild(creation) && check_half_plane(creation));
-  for (int level = 0; level < levels; level++)
-    if (!draft_refine(&creation->draft))
-      return FAIL_MEMORY(creation->error);
-  return !levels || rebuild(creation);
+  draft->disjoint = true;
+  if (!apply_sequel(&creation->sequel, draft))
+    return FAIL_MEMORY(creation->error);
+  return draft->vertex_count == creation->mesh->vertex_count || rebuild(creation);
 }
 
 static bool make_polygons(Creation *creation) {
@@ -132,11 +143,11 @@ bool mesh_check_interfaces(const Problem *problem, const Mesh *mesh, Error *erro
   return ok;
 }
 
-static bool keep_import(Creation *creation) {
+static bool keep_groups_and_notes(Creation *creation) {
   const MeshImport *import = &creation->import;
   Mesh *mesh = creation->mesh;
   mesh->groups = POOL_NEW(&mesh->pool, MeshGroup, import->group_count);
-  mesh->notes = POOL_NEW(&mesh->pool, const char *, import->note_count);
+  mesh->notes = POOL_NEW(&mesh->pool, const char *, import->note_count + 1);
   for (int i = 0; i < import->group_count && mesh->groups; i++) {
     MeshGroup *group = mesh->groups + mesh->group_count++;
     *group = import->groups[i];
@@ -144,6 +155,8 @@ static bool keep_import(Creation *creation) {
   }
   for (int i = 0; i < import->note_count && mesh->notes; i++)
     mesh->notes[mesh->note_count++] = pool_copy_text(&mesh->pool, import->notes[i]);
+  if (*creation->sequel.note && mesh->notes)
+    mesh->notes[mesh->note_count++] = pool_copy_text(&mesh->pool, creation->sequel.note);
   return !mesh->pool.failed || FAIL_MEMORY(creation->error);
 }
 
@@ -156,7 +169,7 @@ static bool complete_draft(Creation *creation) {
   TRY(build_refined(creation));
   if (problem->mesh.cells == CELLS_POLYGONS)
     TRY(make_polygons(creation));
-  TRY(keep_import(creation));
+  TRY(keep_groups_and_notes(creation));
   TRY(mesh_tag_boundaries(creation->mesh, problem, draft->mark_count, draft->marks, creation->error));
   /* The faces of an unfitted grid do not show which regions touch; mib checks its cut mesh. */
   return problem->method.name == METHOD_MIB ||
@@ -189,14 +202,16 @@ static bool read_file(Creation *creation) {
 
 bool mesh_create(Problem *problem, Mesh **mesh, Error *error) {
   Creation creation = {.problem = problem,
+                       .sequel.refinements = problem->mesh.refine,
                        .draft = {.dimension = problem->dimension, .origin = problem->mesh.origin},
                        .error = error};
   return finish(&creation,
-                problem->mesh.file ? read_file(&creation) : mesh_generate(problem, &creation.draft, error),
+                problem->mesh.file ? read_file(&creation)
+                                   : mesh_generate(problem, &creation.draft, &creation.sequel, error),
                 mesh);
 }
 
 bool mesh_create_from_bytes(Problem *problem, const char *bytes, size_t size, Mesh **mesh, Error *error) {
-  Creation creation = {.problem = problem, .error = error};
+  Creation creation = {.problem = problem, .sequel.refinements = problem->mesh.refine, .error = error};
   return finish(&creation, mesh_import(problem, bytes, size, &creation.draft, &creation.import, error), mesh);
 }

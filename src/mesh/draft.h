@@ -28,6 +28,7 @@ typedef struct {
   int dimension;
   Origin origin;  /* where mesh_build's messages point */
   bool trusted;   /* skips the checks of shape and overlap, for cells that may be slivers by design */
+  bool disjoint;  /* skips the check of overlap alone, for the children of cells that passed it */
   bool from_file; /* decides which mend the messages offer */
   const char *const *region_names; /* borrowed, for messages; may be NULL */
 
@@ -87,6 +88,7 @@ static inline MeshDraft draft_empty_like(const MeshDraft *draft) {
   return (MeshDraft){.dimension = draft->dimension,
                      .origin = draft->origin,
                      .trusted = draft->trusted,
+                     .disjoint = draft->disjoint,
                      .from_file = draft->from_file,
                      .region_names = draft->region_names};
 }

@@ -5,9 +5,16 @@
 #include "mesh/draft.h"
 #include "scenario/problem.h"
 
-/* Fills an empty draft, which the caller frees also after a failure. In two dimensions the draft is not yet
- * refined, and has triangles where polygons are asked for. In three it is refined problem->mesh.refine
- * times. */
-bool mesh_generate(const Problem *problem, MeshDraft *draft, Error *error);
+/* What the caller has yet to do with a generated draft. */
+typedef struct {
+  int refinements;     /* with those that the problem asks for */
+  bool quadrilaterals; /* the refined cells are to be split into them */
+  bool halves_slivers; /* see slivers.h */
+  char note[320];      /* for the user, unless empty */
+} DraftSequel;
+
+/* Fills an empty draft, which the caller frees also after a failure. It has triangles where polygons are
+ * asked for. */
+bool mesh_generate(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error);
 
 #endif

@@ -11,6 +11,15 @@ static const double GAP_ASPECT = 3;            /* an edge's length over the widt
 static const double GAP_FLOOR = 0.125;         /* the share of the size below which gaps do not push it */
 static const double SLIT_WIDTH = 2e-5;         /* of an edge's length */
 
+/* A mesh that will be refined can afford longer edges on bends, and steeper grading. */
+static double most_turn(const Border *border) {
+  return (border->will_refine ? 2 : 1) * MOST_TURN;
+}
+
+static double grading(const Border *border) {
+  return (border->will_refine ? 1.5 : 1) * GRADING;
+}
+
 /* How many edges' worth of an arc lie before a parameter. */
 typedef struct {
   double s, share;
@@ -26,11 +35,11 @@ typedef struct {
 
 double border_size_at(const Border *border, Vector point, double most) {
   int index;
-  BoxSearch search = box_search(&border->source_tree, rectangle_around(point, point), most / GRADING);
+  BoxSearch search = box_search(&border->source_tree, rectangle_around(point, point), most / grading(border));
   while (box_search_next(&search, &index)) {
     const SizeSource *source = &border->sources.items[index];
-    most = fmin(most, source->size + GRADING * vector_distance(point, source->point));
-    search.reach = most / GRADING;
+    most = fmin(most, source->size + grading(border) * vector_distance(point, source->point));
+    search.reach = most / grading(border);
   }
   return most;
 }
@@ -40,7 +49,7 @@ static bool build_source_tree(Border *border) {
   TRY(leaves && !border->pool.failed);
   for (int i = 0; i < border->sources.count; i++) {
     const SizeSource *source = &border->sources.items[i];
-    leaves[i] = (BoxNode){rectangle_around(source->point, source->point), source->size / GRADING, i};
+    leaves[i] = (BoxNode){rectangle_around(source->point, source->point), source->size / grading(border), i};
   }
   box_tree_build(&border->source_tree);
   return true;
@@ -75,7 +84,7 @@ static void survey_up_to(Survey *survey, Station to, int depth) {
     survey_up_to(survey, to, depth + 1);
     return;
   }
-  to.share = from.share + fmax(length / size, turn / MOST_TURN);
+  to.share = from.share + fmax(length / size, turn / most_turn(border));
   LIST_ADD(&border->pool, survey->stations, to);
 }
 
@@ -134,8 +143,8 @@ static void add_shape_sources(Border *border) {
     Vector middle = curve_direction(&arc->curve, 0.5 * (edge->start + edge->end));
     double turn = fabs(vector_turn(curve_direction(&arc->curve, edge->start), middle)) +
                   fabs(vector_turn(middle, curve_direction(&arc->curve, edge->end)));
-    if (turn * size > length * MOST_TURN)
-      size = 1.01 * length * MOST_TURN / turn;
+    if (turn * size > length * most_turn(border))
+      size = 1.01 * length * most_turn(border) / turn;
     int arc_edges = arc->curve.kind == CURVE_LINE ? 1 : 2;
     if (edge->nodes[0] == arc->vertices[0] && edge[arc_edges - 1].nodes[1] == arc->vertices[1])
       size = fmin(size, 1.5 * length);

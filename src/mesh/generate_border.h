@@ -27,6 +27,7 @@ typedef struct {
   const Geometry *geometry;
   const double *sizes; /* the greatest cell size of each region */
   double clearance;    /* seen from an edge's end, nodes keep this multiple of its lean away from its chord */
+  bool will_refine;    /* `sizes` are coarser than the user's */
   double largest_size;
   LIST(Vector) nodes; /* the geometry's vertices first */
   EdgeList edges;     /* by arc, and in order along each */
@@ -34,8 +35,8 @@ typedef struct {
   BoxTree source_tree;
 } Border;
 
-/* Places the nodes, once `problem`, `geometry`, `sizes` and `clearance` are set and the rest is zero. The
- * caller frees the pool, also after a failure. */
+/* Places the nodes, once `problem`, `geometry`, `sizes`, `clearance` and `will_refine` are set and the rest
+ * is zero. The caller frees the pool, also after a failure. */
 bool border_place_nodes(Border *border, Error *error);
 
 /* Splits the marked edges, and then any others until the chords are a sound picture of the arcs: no node

@@ -3,10 +3,11 @@
 #define WGHEAT_MESH_GENERATE_PLANE_H
 
 #include "geometry/geometry.h"
-#include "mesh/draft.h"
+#include "mesh/generate.h"
 
 /* Triangles or quadrilaterals whose edges follow the arcs. */
-bool generate_fitted(const Problem *problem, const Geometry *geometry, MeshDraft *draft, Error *error);
+bool generate_fitted(const Problem *problem, const Geometry *geometry, MeshDraft *draft, DraftSequel *sequel,
+                     Error *error);
 
 /* The Cartesian triangulation of problem->mesh.grid, without the cells outside the domain. */
 bool generate_grid(const Problem *problem, const Geometry *geometry, MeshDraft *draft, Error *error);

@@ -113,13 +113,36 @@ static bool write_draft(const Bends *bends, int order, MeshDraft *draft) {
   return !draft->pool.failed;
 }
 
-static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draft, Error *error) {
+/* Where a surface edge lies furthest from its surface. */
+typedef struct {
+  Point place;
+  double distance;
+} Shortfall;
+
+static void find_shortfall(const Bends *bends, Shortfall *worst) {
+  const SolidMesh *mesh = bends->mesh;
+  for (size_t i = 0; i < (size_t)bends->table.count; i++) {
+    const SolidEdge *edge = &bends->edges[i];
+    if (edge->exact || !edge->surfaces[0] || edge->surfaces[0]->kind == SURFACE_PLANE)
+      continue;
+    Point middle = bends_point(bends, bends->table.keys[2 * i], bends->table.keys[2 * i + 1], 0.5);
+    Point wanted = surfaces_project(edge->surfaces[0], edge->surfaces[1], middle);
+    double distance = point_distance(middle, wanted);
+    if (distance > 1e-9 && mesh->scale * distance > worst->distance)
+      *worst = (Shortfall){point_add(mesh->centre, mesh->scale, wanted), mesh->scale * distance};
+  }
+}
+
+static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draft, Shortfall *worst,
+                        Error *error) {
   TRY(budget_check(problem, mesh->cells.count, -1, error));
   for (int level = 0; level <= problem->mesh.refine; level++) {
     Bends bends = {.will_refine = level < problem->mesh.refine};
-    bool done = bends_create(mesh, &bends) &&
-                (bends.will_refine ? refine_mesh(mesh, &bends)
-                                   : write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft));
+    bool done = bends_create(mesh, &bends);
+    if (done)
+      find_shortfall(&bends, worst);
+    done = done && (bends.will_refine ? refine_mesh(mesh, &bends)
+                                      : write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft));
     pool_free(&bends.pool);
     if (!done)
       return FAIL_MEMORY(error);
@@ -127,9 +150,15 @@ static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draf
   return true;
 }
 
-bool generate_solid(const Problem *problem, MeshDraft *draft, Error *error) {
+bool generate_solid(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error) {
   SolidMesh mesh = {0};
-  bool made = gmsh_fill_solids(problem, &mesh, error) && finish_mesh(problem, &mesh, draft, error);
+  Shortfall worst = {0};
+  bool made = gmsh_fill_solids(problem, &mesh, error) && finish_mesh(problem, &mesh, draft, &worst, error);
   pool_free(&mesh.pool);
+  if (worst.distance > 0)
+    snprintf(sequel->note, sizeof sequel->note,
+             "cells miss a curved surface by up to %.2g, near %s, where they are too thin to bend onto it; "
+             "to lessen that, use a smaller size, or let surfaces that touch overlap or part",
+             worst.distance, point_format(worst.place, 3).text);
   return made;
 }

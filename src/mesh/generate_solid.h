@@ -2,10 +2,10 @@
 #ifndef WGHEAT_MESH_GENERATE_SOLID_H
 #define WGHEAT_MESH_GENERATE_SOLID_H
 
-#include "mesh/draft.h"
+#include "mesh/generate.h"
 #include "scenario/problem.h"
 
 /* Refines problem->mesh.refine times, with the new vertices on the exact surfaces. */
-bool generate_solid(const Problem *problem, MeshDraft *draft, Error *error);
+bool generate_solid(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error);
 
 #endif

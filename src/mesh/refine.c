@@ -5,6 +5,7 @@
 typedef struct {
   Pool scratch;
   const MeshDraft *coarse;
+  bool to_quadrilaterals;
   MeshDraft fine;
   DraftFaces shapes;
   CornerTable edges;
@@ -12,7 +13,7 @@ typedef struct {
   int *edge_to_middle;
 } Refiner;
 
-/* A cell being split. Its nodes are its vertices, the middles of its edges, and a quadrilateral's centre. */
+/* A cell being split. Its nodes are its vertices, the middles of its edges, and perhaps its centre. */
 typedef struct {
   CellMap map;
   int region, node_count;
@@ -47,11 +48,11 @@ static bool add_middle(Refiner *refiner, Parent *parent, int from, int to) {
          draft_add_edge_part(fine, patch, 0.5, 1, middle, ends[1]);
 }
 
-static bool add_child(Refiner *refiner, const Parent *parent, const int *nodes) {
+static bool add_child(Refiner *refiner, const Parent *parent, int size, const int *nodes) {
   int vertices[4];
-  for (int i = 0; i < parent->map.size; i++)
+  for (int i = 0; i < size; i++)
     vertices[i] = parent->vertices[nodes[i]];
-  return draft_add_cell(&refiner->fine, parent->map.size, vertices, parent->region);
+  return draft_add_cell(&refiner->fine, size, vertices, parent->region);
 }
 
 static bool bend_inner_edge(Refiner *refiner, const Parent *parent, int from, int to) {
@@ -64,7 +65,7 @@ static bool split_triangle(Refiner *refiner, Parent *parent, bool bent) {
   for (int i = 0; i < 3 && bent; i++)
     TRY(bend_inner_edge(refiner, parent, 3 + i, 3 + (i + 1) % 3));
   for (int i = 0; i < 4; i++)
-    TRY(add_child(refiner, parent, CHILDREN[i]));
+    TRY(add_child(refiner, parent, 3, CHILDREN[i]));
   return true;
 }
 
@@ -77,14 +78,18 @@ static Point quadrilateral_centre(const CellMap *map, bool bent) {
   return cell_map_apply(map, (Point){{0.5, 0.5, 0}});
 }
 
-static bool split_quadrilateral(Refiner *refiner, Parent *parent, bool bent) {
-  parent->vertices[8] = refiner->fine.vertex_count;
-  parent->references[8] = (Point){{0.5, 0.5, 0}};
-  TRY(draft_add_vertex(&refiner->fine, quadrilateral_centre(&parent->map, bent).at));
-  for (int i = 0; i < 4; i++) {
+/* Leaves a quadrilateral at each corner. */
+static bool split_from_centre(Refiner *refiner, Parent *parent, bool bent) {
+  int size = parent->map.size, centre = 2 * size;
+  parent->vertices[centre] = refiner->fine.vertex_count;
+  parent->references[centre] = size == 3 ? (Point){{1.0 / 3, 1.0 / 3, 0}} : (Point){{0.5, 0.5, 0}};
+  Point position = size == 3 ? cell_map_apply(&parent->map, parent->references[centre])
+                             : quadrilateral_centre(&parent->map, bent);
+  TRY(draft_add_vertex(&refiner->fine, position.at));
+  for (int i = 0; i < size; i++) {
     if (bent)
-      TRY(bend_inner_edge(refiner, parent, 4 + i, 8));
-    TRY(add_child(refiner, parent, (int[4]){i, 4 + i, 8, 4 + (i + 3) % 4}));
+      TRY(bend_inner_edge(refiner, parent, size + i, centre));
+    TRY(add_child(refiner, parent, 4, (int[4]){i, size + i, centre, size + (i + size - 1) % size}));
   }
   return true;
 }
@@ -94,7 +99,9 @@ static bool split_polygon(Refiner *refiner, Parent *parent) {
   for (int i = 0; i < size; i++)
     TRY(add_middle(refiner, parent, i, (i + 1) % size));
   bool bent = cell_map_is_strongly_bent(&parent->map);
-  return size == 3 ? split_triangle(refiner, parent, bent) : split_quadrilateral(refiner, parent, bent);
+  if (size == 3 && !refiner->to_quadrilaterals)
+    return split_triangle(refiner, parent, bent);
+  return split_from_centre(refiner, parent, bent);
 }
 
 static bool bend_triangle(Refiner *refiner, const Parent *parent, int a, int b, int c) {
@@ -121,7 +128,7 @@ static bool add_tetrahedron(Refiner *refiner, const Parent *parent, const int no
     const int *local = TETRAHEDRON_FACES[face];
     TRY(bend_triangle(refiner, parent, nodes[local[0]], nodes[local[1]], nodes[local[2]]));
   }
-  return add_child(refiner, parent, nodes);
+  return add_child(refiner, parent, 4, nodes);
 }
 
 /* Cuts off the four corners, and splits the octahedron that remains around its shortest diagonal, which
@@ -212,12 +219,21 @@ static bool refine(Refiner *refiner) {
   return true;
 }
 
-bool draft_refine(MeshDraft *draft) {
-  Refiner refiner = {.coarse = draft, .fine = draft_empty_like(draft)};
+static bool replace_by_children(MeshDraft *draft, bool to_quadrilaterals) {
+  Refiner refiner = {
+      .coarse = draft, .to_quadrilaterals = to_quadrilaterals, .fine = draft_empty_like(draft)};
   bool ok = !draft->pool.failed && draft->cell_count && refine(&refiner);
   pool_free(&refiner.scratch);
   draft_free(ok ? draft : &refiner.fine);
   if (ok)
     *draft = refiner.fine;
   return ok;
+}
+
+bool draft_refine(MeshDraft *draft) {
+  return replace_by_children(draft, false);
+}
+
+bool draft_split_into_quadrilaterals(MeshDraft *draft) {
+  return replace_by_children(draft, true);
 }

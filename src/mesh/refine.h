@@ -9,4 +9,8 @@
  * false when memory runs out, with the draft as it was. */
 bool draft_refine(MeshDraft *draft);
 
+/* The same in two dimensions, but a triangle is cut from its centre into three quadrilaterals. Do this last:
+ * the one in the tip of a cusp would fold if it were refined. */
+bool draft_split_into_quadrilaterals(MeshDraft *draft);
+
 #endif

@@ -17,9 +17,11 @@ static bool segments_cross(Point a, Point b, Point c, Point d) {
   return point_turn(a, b, c) * point_turn(a, b, d) <= 0 && point_turn(c, d, a) * point_turn(c, d, b) <= 0;
 }
 
-/* Newton's method for first(s) = second(t). Edges that only meet at a corner, even in a cusp, lead there. */
+/* Newton's method for first(s) = second(t). Edges that only meet at a corner lead there, or in a cusp to a
+ * place near it where they differ by round-off. So a crossing counts only if they part by more on either
+ * side. */
 static bool edges_meet_inside(const Patch *first, const Patch *second, double s, double t) {
-  const double end = 1e-4;
+  double width = patch_width(first), noise = 1e-9 * width + 1e-13 * point_magnitude(first->corners[0]);
   for (int iteration = 0; iteration < 40; iteration++) {
     PatchPoint a = patch_evaluate(first, s, 0), b = patch_evaluate(second, t, 0);
     Point gap = point_minus(b.position, a.position);
@@ -29,8 +31,9 @@ static bool edges_meet_inside(const Patch *first, const Patch *second, double s,
     s += ds, t += dt;
     if (!(fabs(s - 0.5) < 1 && fabs(t - 0.5) < 1))
       return false;
+    double room = 0.5 - greater(fabs(s - 0.5), fabs(t - 0.5));
     if (fabs(ds) + fabs(dt) < 1e-8)
-      return s > end && s < 1 - end && t > end && t < 1 - end;
+      return room > 1e-4 && room * fabs(determinant) > noise * width;
   }
   return false;
 }
@@ -175,7 +178,8 @@ static bool check_contacts(const Mesh *mesh, const MeshDraft *draft, Pool *scrat
 
 bool mesh_validate(const Mesh *mesh, const MeshDraft *draft, Error *error) {
   Pool scratch = {0};
-  bool ok = check_shapes(mesh, draft, error) && check_contacts(mesh, draft, &scratch, error);
+  bool ok =
+      check_shapes(mesh, draft, error) && (draft->disjoint || check_contacts(mesh, draft, &scratch, error));
   pool_free(&scratch);
   return ok;
 }

@@ -5,10 +5,12 @@
 #include <sys/resource.h>
 
 #include "mesh/create.h"
+#include "mesh/generate.h"
 #include "mesh/gmsh.h"
 #include "mesh/locate.h"
 #include "support/drafts.h"
 #include "support/shapes.h"
+#include "support/solve.h"
 #include "support/test.h"
 
 #define SQUARE "rectangle(-1, -1, 1, 1);"
@@ -58,10 +60,59 @@ START_TEST(areas_are_exact) {
 }
 END_TEST
 
-START_TEST(a_flat_contact_is_meshed) {
-  Mesh *mesh = test_shapes_mesh("", SQUARE "above(0) & below(x^4)");
-  ck_assert_double_eq_tol(test_mesh_measure(mesh, 1), 0.4, 1e-13);
+static const char *const CELL_KINDS[] = {"triangles", "quadrilaterals", "polygons"};
+
+START_TEST(cusps_survive_refinement) {
+  static const struct {
+    const char *shapes;
+    double area;
+  } CUSPS[] = {
+      {"circle(0, 0, 1); circle(0.1, 0, 0.9)", 0.81 * M_PI},
+      {"circle(0, 0, 1) - circle(0.012, 0.016, 0.98)", 0.0396 * M_PI},
+      {SQUARE "above(0) & below(x^3)", 0.25},
+      {SQUARE "above(0) & below(x^4)", 0.4},
+      {"rectangle(-1, -1, 1, 1) - (above(0) & below(x^3))", 3.75},
+  };
+  char settings[80];
+  snprintf(settings, sizeof settings, "size = 0.4\nrefine = 2\ncells = %s", CELL_KINDS[_i]);
+  for (int i = 0; i < COUNT(CUSPS); i++) {
+    Mesh *mesh = test_shapes_mesh(settings, CUSPS[i].shapes);
+    double area = 0; /* a folded cell would count some twice */
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+      if (mesh->cell_to_region[cell] == mesh->cell_to_region[mesh->cell_count - 1])
+        area += fabs(mesh_cell_measure(mesh, cell));
+    ck_assert_double_eq_tol(area, CUSPS[i].area, 1e-11);
+    mesh_free(mesh);
+  }
+}
+END_TEST
+
+/* The curves differ by round-off over part of the cell in the tip, and must not be thought to cross there. */
+START_TEST(a_circle_of_curvature_is_meshed) {
+  Problem *problem = test_shapes("size = 0.4\nrefine = 2", "ellipse(0, 0, 0.8, 0.4); circle(0.6, 0, 0.2)");
+  Error error;
+  Mesh *mesh;
+  ck_assert_msg(mesh_create(problem, &mesh, &error), "%s", error.message);
+  ck_assert_double_eq_tol(test_mesh_measure(mesh, 0), 0.28 * M_PI, 1e-12);
   mesh_free(mesh);
+  problem_free(problem);
+}
+END_TEST
+
+START_TEST(touching_circles_keep_the_order) {
+  static const char SCENARIO[] = "[mesh]\nsize = 0.4\n[method]\ndegree = 3\n"
+                                 "[region *]\nconductivity = 1\nexact = exp(x) * sin(2*y)\n"
+                                 "[region plate]\nshape = rectangle(-1, -1, 1, 1)\n"
+                                 "[region disc]\nshape = circle(0, 0, 1)\nconductivity = 5\n"
+                                 "[region core]\nshape = circle(0.1, 0, 0.9)\n";
+  char cells[40];
+  snprintf(cells, sizeof cells, "mesh.cells=%s", CELL_KINDS[_i]);
+  Simulation *coarse = test_solve(SCENARIO, SET(cells));
+  Simulation *fine = test_solve(SCENARIO, SET(cells, "mesh.refine=1"));
+  ck_assert_double_gt(test_order(coarse, fine, "errors.l2"), 3.8);
+  ck_assert_double_gt(test_order(coarse, fine, "errors.h1"), 2.8);
+  simulation_free(coarse);
+  simulation_free(fine);
 }
 END_TEST
 
@@ -161,6 +212,28 @@ START_TEST(counts_follow_the_size) {
   assert_cell_count("", "circle(0, 0, 1e-6)", 250, 450);
   assert_cell_count("", "rectangle(1e3, 0, 2e3, 100)", 250, 450);
   assert_cell_count("size = 1e300", "polygon(0, 0, 1, 0, 0, 1)", 1, 4);
+}
+END_TEST
+
+static int count_refinements(const char *settings, const char *shapes) {
+  Problem *problem = test_shapes(settings, shapes);
+  MeshDraft draft = {0};
+  DraftSequel sequel;
+  Error error;
+  ck_assert_msg(mesh_generate(problem, &draft, &sequel, &error), "%s", error.message);
+  draft_free(&draft);
+  problem_free(problem);
+  return sequel.refinements;
+}
+
+START_TEST(large_meshes_are_refined_from_coarse_ones) {
+  ck_assert_int_eq(count_refinements("size = 0.005", SQUARE "circle(0, 0, 0.5)"), 3);
+  ck_assert_int_eq(count_refinements("size = 0.008\ncells = quadrilaterals\nrefine = 1", SQUARE), 2);
+  ck_assert_int_eq(count_refinements("size = 0.02", SQUARE "polar(0, 0, 0.5 + 0.02 * sin(60*s))"), 0);
+  Mesh *mesh = test_shapes_mesh("size = 0.02", SQUARE "circle(0, 0, 0.5)");
+  ck_assert_double_eq_tol(mesh->cell_count, 4 / (0.433 * 0.02 * 0.02), 1500);
+  ck_assert_double_eq_tol(test_mesh_measure(mesh, 1), M_PI / 4, 1e-12);
+  mesh_free(mesh);
 }
 END_TEST
 
@@ -287,7 +360,10 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, areas_are_exact, 0, COUNT(KINDS));
   tcase_add_loop_test(tests, random_shapes_get_their_regions, 0, COUNT(KINDS));
   tcase_add_loop_test(tests, cells_are_star_shaped, 0, COUNT(KINDS));
-  tcase_add_test(tests, a_flat_contact_is_meshed);
+  tcase_add_loop_test(tests, cusps_survive_refinement, 0, COUNT(CELL_KINDS));
+  tcase_add_test(tests, a_circle_of_curvature_is_meshed);
+  tcase_add_loop_test(tests, touching_circles_keep_the_order, 0, COUNT(CELL_KINDS));
+  tcase_add_test(tests, large_meshes_are_refined_from_coarse_ones);
   tcase_add_test(tests, counts_follow_the_size);
   tcase_add_test(tests, sizes_grade_from_a_fine_region);
   tcase_add_loop_test(tests, refuses_what_cannot_be_meshed, 0, COUNT(REFUSALS));

@@ -1,3 +1,5 @@
+#include <stdlib.h>
+
 #include "support/drafts.h"
 #include "support/shapes.h"
 #include "support/test.h"
@@ -69,6 +71,18 @@ START_TEST(refinement_approaches_the_true_surface) {
 }
 END_TEST
 
+START_TEST(a_note_tells_where_cells_miss_a_surface) {
+  Mesh *mesh = test_shapes_mesh("size = 1", "sphere(0, 0, 0, 1); sphere(0.3, 0, 0, 0.7)");
+  ck_assert_int_eq(mesh->note_count, 1);
+  const char *place = strstr(mesh->notes[0], "near (");
+  ck_assert_msg(place && strtod(place + 6, NULL) > 0.7, "%s", mesh->notes[0]);
+  mesh_free(mesh);
+  mesh = test_shapes_mesh("size = 1", "sphere(0, 0, 0, 1); sphere(0, 0, 0, 0.5)");
+  ck_assert_int_eq(mesh->note_count, 0);
+  mesh_free(mesh);
+}
+END_TEST
+
 static const char *const REFUSALS[][3] = {
     {"", "sphere(0, 0, 0, 1); sphere(0, 0, 0, 2)", "test.ini:4: the shape of [region r0] is wholly covered"},
     {"", CUBE "sphere(0, 0, 0, 0.5) - sphere(0, 0, 0, 0.6)", "test.ini:6: the shape of [region r1] is empty"},
@@ -90,6 +104,7 @@ Suite *test_suite(void) {
   tcase_add_test(tests, volumes_match_closed_forms);
   tcase_add_test(tests, a_fine_tumour_needs_few_cells);
   tcase_add_test(tests, refinement_approaches_the_true_surface);
+  tcase_add_test(tests, a_note_tells_where_cells_miss_a_surface);
   tcase_add_test(tests, refuses_what_cannot_be_meshed);
   return suite;
 }
