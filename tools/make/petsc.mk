@@ -20,7 +20,7 @@ ifeq ($(WITH_PETSC),yes)
 all: $(BUILD)/libwgheat-petsc.so
 
 PETSC_INCLUDES = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I $(PETSC_PACKAGES)))
-$(PLUGIN_OBJECTS) tidy: ALL_CPPFLAGS += $(PETSC_INCLUDES)
+$(PLUGIN_OBJECTS) lint-tidy: ALL_CPPFLAGS += $(PETSC_INCLUDES)
 
 $(BUILD)/libwgheat-petsc.so: $(PLUGIN_OBJECTS) $(addprefix $(BUILD)/src/base/,error.o pool.o team.o)
 	$(LINK) -shared -Wl,--no-undefined $^ $(shell $(PKG_CONFIG) --libs $(PETSC_PACKAGES)) -lm -o $@
