@@ -2,6 +2,8 @@
 
 enum { SAMPLE_STEPS = 4, MOST_CONTACTS = 4000000 };
 
+static const double LONG_STRETCH = 0.03; /* of the domain's width */
+
 typedef struct {
   int pieces[2]; /* in increasing order */
   double s[2];   /* on each */
@@ -172,26 +174,42 @@ static bool contacts_share_stretch(const Outline *outline, const Contact *a, con
   return outline_find_on_piece(outline, a->pieces[1], -INFINITY, INFINITY, between, outline->tolerance, &s);
 }
 
+/* Curves that stay together for long, as the tail of a bump does with its base, are one curve from the first
+ * contact to the last. Others meet at one point. The ends of pieces are vertices already. */
+static void add_stretch_points(Outline *outline, const Contact *first, const Contact *last,
+                               PointList *points) {
+  if (vector_distance(first->point, last->point) > LONG_STRETCH * outline->extent) {
+    if (!first->at_end)
+      LIST_ADD(&outline->pool, *points, first->point);
+    if (!last->at_end)
+      LIST_ADD(&outline->pool, *points, last->point);
+    return;
+  }
+  const Contact *best = first;
+  for (const Contact *contact = first; contact <= last; contact++) {
+    if (contact->at_end)
+      return;
+    best = contact->demerit < best->demerit ? contact : best;
+  }
+  LIST_ADD(&outline->pool, *points, best->point);
+}
+
 static bool choose_points(Outline *outline, const Contact *contacts, int count, PointList *points,
                           Error *error) {
   for (int i = 0; i < count;) {
-    const Contact *best = &contacts[i++];
-    int node = outline->pieces.items[best->pieces[0]].node;
-    if (node == outline->pieces.items[best->pieces[1]].node) {
-      if (contact_is_joint(outline, best))
+    const Contact *first = &contacts[i++];
+    int node = outline->pieces.items[first->pieces[0]].node;
+    if (node == outline->pieces.items[first->pieces[1]].node) {
+      if (contact_is_joint(outline, first))
         continue;
       return FAIL_SHAPE(error, outline_region(outline, node),
                         "crosses or touches itself at (%g, %g); go round it once, in order, or join simpler "
                         "shapes with '+'",
-                        best->point.x, best->point.y);
+                        first->point.x, first->point.y);
     }
-    bool at_end = best->at_end;
-    for (; i < count && contacts_share_stretch(outline, &contacts[i - 1], &contacts[i]); i++) {
-      at_end |= contacts[i].at_end;
-      best = contacts[i].demerit < best->demerit ? &contacts[i] : best;
-    }
-    if (!at_end)
-      LIST_ADD(&outline->pool, *points, best->point);
+    while (i < count && contacts_share_stretch(outline, &contacts[i - 1], &contacts[i]))
+      i++;
+    add_stretch_points(outline, first, &contacts[i - 1], points);
   }
   return !outline->pool.failed || FAIL_MEMORY(error);
 }

@@ -99,6 +99,16 @@ START_TEST(a_circle_of_curvature_is_meshed) {
 }
 END_TEST
 
+START_TEST(a_bump_fades_into_its_base) {
+  static const int SHARPNESS[] = {20, 25, 50, 400};
+  char shapes[80];
+  snprintf(shapes, sizeof shapes, SQUARE "above(0) & below(0.3 * exp(-%d * x^2))", SHARPNESS[_i]);
+  Mesh *mesh = test_shapes_mesh("refine = 1", shapes);
+  ck_assert_double_eq_tol(test_mesh_measure(mesh, 1), 0.3 * sqrt(M_PI / SHARPNESS[_i]), 1e-8);
+  mesh_free(mesh);
+}
+END_TEST
+
 START_TEST(touching_circles_keep_the_order) {
   static const char SCENARIO[] = "[mesh]\nsize = 0.4\n[method]\ndegree = 3\n"
                                  "[region *]\nconductivity = 1\nexact = exp(x) * sin(2*y)\n"
@@ -362,6 +372,7 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, cells_are_star_shaped, 0, COUNT(KINDS));
   tcase_add_loop_test(tests, cusps_survive_refinement, 0, COUNT(CELL_KINDS));
   tcase_add_test(tests, a_circle_of_curvature_is_meshed);
+  tcase_add_loop_test(tests, a_bump_fades_into_its_base, 0, 4);
   tcase_add_loop_test(tests, touching_circles_keep_the_order, 0, COUNT(CELL_KINDS));
   tcase_add_test(tests, large_meshes_are_refined_from_coarse_ones);
   tcase_add_test(tests, counts_follow_the_size);
