@@ -12,6 +12,7 @@ const int TETRAHEDRON_EDGES[6][2] = {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2,
 typedef struct {
   Bends *bends;
   int *starts, *cells;
+  int *searches; /* how often each edge has tried to make room */
 } Stars;
 
 /* Four children sit at the corners, and four around a diagonal of the octahedron that is left. The shortest
@@ -163,8 +164,8 @@ static double cell_quality(const Bends *bends, int cell) {
 
 static bool find_stars(Bends *bends, Stars *stars) {
   size_t count = 6 * (size_t)bends->mesh->cells.count;
-  *stars =
-      (Stars){bends, POOL_NEW(&bends->pool, int, bends->table.count + 2), POOL_NEW(&bends->pool, int, count)};
+  *stars = (Stars){bends, POOL_NEW(&bends->pool, int, bends->table.count + 2),
+                   POOL_NEW(&bends->pool, int, count), POOL_NEW(&bends->pool, int, bends->table.count)};
   TRY(!bends->pool.failed);
   for (size_t i = 0; i < count; i++)
     stars->starts[bends->cell_to_edge[i] + 2]++;
@@ -175,10 +176,11 @@ static bool find_stars(Bends *bends, Stars *stars) {
   return true;
 }
 
-/* How far the cells around an edge fall short of a comfortable quality. */
-static double star_deficit(const Stars *stars, int edge) {
+/* How far the cells around an edge fall short of a comfortable quality. The sum stops once it reaches `most`.
+ */
+static double star_deficit(const Stars *stars, int edge, double most) {
   double deficit = 0;
-  for (int i = stars->starts[edge]; i < stars->starts[edge + 1]; i++)
+  for (int i = stars->starts[edge]; i < stars->starts[edge + 1] && deficit < most; i++)
     deficit += pow(greater(0, 0.2 - cell_quality(stars->bends, stars->cells[i])), 2);
   return deficit;
 }
@@ -190,15 +192,15 @@ static void make_room(const Stars *stars, int index, double step) {
   if (edge->surfaces[1] || (plane && plane->kind != SURFACE_PLANE))
     return;
   edge->curved = true;
-  double best = star_deficit(stars, index);
+  double best = star_deficit(stars, index, INFINITY);
   for (int round = 0; round < 10 && best > 0; round++) {
     double before = best;
-    for (int direction = 0; direction < 6; direction++) {
+    for (int direction = 0; direction < 6 && best > 0; direction++) {
       Point kept = edge->bulge;
       edge->bulge.at[direction / 2] += direction % 2 ? step : -step;
       if (plane)
         edge->bulge = point_add(edge->bulge, -point_dot(edge->bulge, plane->axis), plane->axis);
-      double deficit = star_deficit(stars, index);
+      double deficit = star_deficit(stars, index, best);
       edge->bulge = deficit < best ? edge->bulge : kept;
       best = lesser(best, deficit);
     }
@@ -215,7 +217,11 @@ static void repair_cell(const Stars *stars, int cell, int sweep) {
   for (int e = 0; e < 6; e++) {
     SolidEdge *edge = cell_edge(stars->bends, cell, e);
     if (sweep < FREE_SWEEPS) {
-      make_room(stars, (int)(edge - stars->bends->edges), 0.5 * largest);
+      int index = (int)(edge - stars->bends->edges);
+      if (stars->searches[index] <= sweep) { /* once a sweep, however many of its cells are at fault */
+        stars->searches[index] = sweep + 1;
+        make_room(stars, index, 0.5 * largest);
+      }
       continue;
     }
     edge->bulge = sweep < MOST_SWEEPS ? point_add((Point){{0}}, 0.8, edge->bulge) : (Point){{0}};
@@ -224,15 +230,26 @@ static void repair_cell(const Stars *stars, int cell, int sweep) {
   }
 }
 
+static void doubt_neighbours(const Stars *stars, int cell, bool *is_sound) {
+  const int *edges = stars->bends->cell_to_edge + 6 * (size_t)cell;
+  for (int e = 0; e < 6; e++)
+    for (int i = stars->starts[edges[e]]; i < stars->starts[edges[e] + 1]; i++)
+      is_sound[stars->cells[i]] = false;
+}
+
 static bool repair_cells(Bends *bends) {
   Stars stars = {0};
+  bool *is_sound = POOL_NEW(&bends->pool, bool, bends->mesh->cells.count);
+  TRY(is_sound);
   for (int sweep = 0, faults = 1; faults; sweep++) {
     faults = 0;
     for (int cell = 0; cell < bends->mesh->cells.count; cell++) {
-      if (cell_quality(bends, cell) >= LEAST_QUALITY)
+      is_sound[cell] = is_sound[cell] || cell_quality(bends, cell) >= LEAST_QUALITY;
+      if (is_sound[cell])
         continue;
       TRY(stars.bends || find_stars(bends, &stars));
       repair_cell(&stars, cell, sweep);
+      doubt_neighbours(&stars, cell, is_sound);
       faults++;
     }
   }
