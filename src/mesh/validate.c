@@ -17,11 +17,17 @@ static bool segments_cross(Point a, Point b, Point c, Point d) {
   return point_turn(a, b, c) * point_turn(a, b, d) <= 0 && point_turn(c, d, a) * point_turn(c, d, b) <= 0;
 }
 
-/* Newton's method for first(s) = second(t). Edges that only meet at a corner lead there, or in a cusp to a
- * place near it where they differ by round-off. So a crossing counts only if they part by more on either
- * side. */
+/* Whether edges that cross at (s, t), with this determinant of their tangents, part by enough on either side.
+ * In a cusp they differ by round-off for some way, and cubics that stand for touching curves overlap a little
+ * next to the tip. */
+static bool crossing_matters(const Patch *edge, double s, double t, double determinant) {
+  double room = 0.5 - greater(fabs(s - 0.5), fabs(t - 0.5)), width = patch_width(edge);
+  double slack = (room < 0.03 ? 1e-4 : 1e-9) * width + 1e-13 * point_magnitude(edge->corners[0]);
+  return room * fabs(determinant) > slack * width;
+}
+
+/* Newton's method for first(s) = second(t). Edges that only meet at a corner, even in a cusp, lead there. */
 static bool edges_meet_inside(const Patch *first, const Patch *second, double s, double t) {
-  double width = patch_width(first), noise = 1e-9 * width + 1e-13 * point_magnitude(first->corners[0]);
   for (int iteration = 0; iteration < 40; iteration++) {
     PatchPoint a = patch_evaluate(first, s, 0), b = patch_evaluate(second, t, 0);
     Point gap = point_minus(b.position, a.position);
@@ -31,9 +37,8 @@ static bool edges_meet_inside(const Patch *first, const Patch *second, double s,
     s += ds, t += dt;
     if (!(fabs(s - 0.5) < 1 && fabs(t - 0.5) < 1))
       return false;
-    double room = 0.5 - greater(fabs(s - 0.5), fabs(t - 0.5));
     if (fabs(ds) + fabs(dt) < 1e-8)
-      return room > 1e-4 && room * fabs(determinant) > noise * width;
+      return crossing_matters(first, s, t, determinant);
   }
   return false;
 }

@@ -69,6 +69,20 @@ def test_cells_and_measure_are_gmshs(wgheat, tmp_path, options):
     assert summary["errors"]["l2"] < 1e-8
 
 
+def test_cubic_cells_in_a_cusp_are_accepted(wgheat, tmp_path):
+    occ = gmsh.model.occ
+    occ.fragment([(2, occ.addRectangle(-1, -1, 0, 2, 2))], [(2, occ.addDisk(0, 0, 0, 1, 1))])
+    occ.synchronize()
+    gmsh.option.setNumber("Mesh.MeshSizeMax", 0.3)
+    gmsh.option.setNumber("Mesh.ElementOrder", 3)
+    gmsh.model.mesh.generate(2)
+    gmsh.write(str(tmp_path / "part.msh"))
+    summary = wgheat.run("[mesh]\nfile = part.msh\nrefine = 1\n[method]\ndegree = 4\n"
+                         "[region plate]\nconductivity = 1\nexact = x + 2*y\n")
+    assert summary["regions"]["plate"]["measure"] == pytest.approx(4, rel=1e-12)
+    assert summary["errors"]["l2"] < 1e-8
+
+
 def test_nothing_in_or_beside_a_mesh_file_is_run(wgheat, tmp_path):
     script = 'SystemCall "touch ran";\n'
     write_mesh(tmp_path / "part.msh")
