@@ -1,5 +1,10 @@
 #include "method/anchor.h"
 
+#include <math.h>
+#include <string.h>
+
+#include "base/dense.h"
+
 const Datum *prescribed_value(const Problem *problem, const Mesh *mesh, int face) {
   const int *regions = mesh->face_to_region + 2 * (size_t)face;
   int boundary = mesh->face_to_boundary[face];
@@ -64,4 +69,22 @@ bool anchor_check(const Problem *problem, const Mesh *mesh, Error *error) {
       ok = report_adrift(problem, &problem->regions[mesh->cell_to_region[cell]], error);
   pool_free(&pool);
   return ok;
+}
+
+double anchor_level(const Problem *problem, const Mesh *mesh) {
+  double least = INFINITY, greatest = -INFINITY;
+  for (int face = 0; face < mesh->face_count; face++) {
+    if (mesh->face_to_boundary[face] < 0)
+      continue;
+    const Boundary *boundary = &problem->boundaries[mesh->face_to_boundary[face]];
+    const Formula *level = boundary->value.formula ? boundary->value.formula : boundary->ambient.formula;
+    double variables[VARIABLE_COUNT] = {0};
+    memcpy(&variables[VARIABLE_X],
+           mesh->coordinates + times(mesh->face_to_vertex[times(face, mesh->dimension)], 3),
+           3 * sizeof(double));
+    double value = level ? formula_value(level, variables) : NAN;
+    least = isfinite(value) ? fmin(least, value) : least;
+    greatest = isfinite(value) ? fmax(greatest, value) : greatest;
+  }
+  return least <= greatest ? least / 2 + greatest / 2 : 0;
 }

@@ -32,8 +32,10 @@ static bool try_stage(StageSolver *solver, double sigma, double *from, double *u
 static bool approach(StageSolver *solver, double *guess, double *u, Error *error) {
   Error ignored;
   if (!stage_residual(solver, 0, guess, u, &ignored) ||
-      !system_update_mass(solver->system, 0, guess, &ignored))
-    return false; /* the first guess itself is unusable, as `error` already says */
+      !system_update_mass(solver->system, 0, guess, &ignored)) {
+    error_append(error, ". This u is only the first guess of the steady state; `initial` can give another");
+    return false;
+  }
   double sigma = diffusion_rate(solver);
   for (int step = 0, taken = 0; step < MOST_PSEUDO_STEPS && isnormal(sigma); step++) {
     bool ok = try_stage(solver, sigma, guess, u, &ignored);

@@ -153,6 +153,19 @@ START_TEST(a_linear_problem_never_iterates) {
 }
 END_TEST
 
+static const char BAR[] =
+    "[mesh]\ngrid = 20, 1\n[region a]\nshape = rectangle(0, 0, 1, 0.05)\nconductivity = 1\n"
+    "[boundary left]\nvalue = 0\n[boundary right]\nvalue = 1\n[probe p]\nat = 0.5, 0.02\n";
+
+/* With k = 1 / u, log u is linear. */
+START_TEST(a_steady_state_needs_no_law_at_zero) {
+  const char *const *silicon =
+      SET("region.a.conductivity=4e4 / u", "boundary.left.value=300", "boundary.right.value=1200",
+          _i ? "region.a.initial=steady" : NULL, "time.end=1e-9", "time.steps=1");
+  ck_assert_double_eq_tol(test_solve_for(BAR, silicon, "probes.p.final"), 600, 0.01);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("nonlinear", &tests);
@@ -166,5 +179,6 @@ Suite *test_suite(void) {
   tcase_add_test(tests, a_failing_step_is_shortened);
   tcase_add_loop_test(tests, a_hopeless_step_names_time_place_and_cause, 0, COUNT(FAILURES));
   tcase_add_test(tests, a_linear_problem_never_iterates);
+  tcase_add_loop_test(tests, a_steady_state_needs_no_law_at_zero, 0, 2);
   return suite;
 }

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "base/parallel.h"
+#include "method/anchor.h"
 #include "method/wg/parts.h"
 
 static bool allocate(System *system, Error *error) {
@@ -87,12 +88,25 @@ static bool project_initial(Pool *pool, const System *system, double *u, Error *
   return cell_data_project(&initial, 0, u, error);
 }
 
+/* Zero is a poor first guess of a steady state: a law such as 1 / u has no value there. */
+static void guess_steady_state(const System *system, double *u) {
+  const Problem *problem = system->problem;
+  double level = anchor_level(problem, system->mesh);
+  for (int cell = 0; cell < system->mesh->cell_count; cell++) {
+    const Region *region = &problem->regions[system->mesh->cell_to_region[cell]];
+    if ((region->starts_steady || !problem->time.transient) && formula_is_zero(region->initial.formula))
+      u[times(cell, system->space->size)] = level;
+  }
+}
+
 bool system_initial_state(const System *system, double *u, Error *error) {
   const CellMatrices *m = &system->matrices;
   Pool pool = {0};
   dense_zero(unknown_count(m), u);
   bool ok = project_initial(&pool, system, u, error);
   pool_free(&pool);
+  if (system->varies)
+    guess_steady_state(system, u);
   for (int cell = 0; cell < m->cell_count; cell++)
     for (int slot = m->slot_start[cell]; slot < m->slot_start[cell + 1]; slot++)
       if (m->slot_trace[slot] != NO_TRACE)
