@@ -166,6 +166,13 @@ START_TEST(a_steady_state_needs_no_law_at_zero) {
 }
 END_TEST
 
+/* The peak is a twentieth as wide as a step's change in u. */
+START_TEST(a_narrow_peak_of_latent_heat_is_not_missed) {
+  const char *const *melting = SET("region.a.capacity=1 + 100 * (abs(u - 3.3) < 0.05)", "region.a.source=20");
+  ck_assert_double_eq_tol(test_solve_for(LUMP, melting, "probes.p.final"), 10, 1e-6);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("nonlinear", &tests);
@@ -180,5 +187,6 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, a_hopeless_step_names_time_place_and_cause, 0, COUNT(FAILURES));
   tcase_add_test(tests, a_linear_problem_never_iterates);
   tcase_add_loop_test(tests, a_steady_state_needs_no_law_at_zero, 0, 2);
+  tcase_add_test(tests, a_narrow_peak_of_latent_heat_is_not_missed);
   return suite;
 }

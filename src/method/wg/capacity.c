@@ -2,7 +2,12 @@
 #include <math.h>
 
 #include "base/parallel.h"
+#include "formula/events.h"
 #include "method/wg/parts.h"
+
+/* Breaks are looked for in this range of u, which holds any temperature, and are found to within the margin.
+ */
+static const double BREAKS_FROM = -500, BREAKS_TO = 7500, BREAK_MARGIN = 2e-11;
 
 typedef struct {
   const System *system;
@@ -40,8 +45,34 @@ static bool mass_of_batch(void *context, int index, int thread, Error *error) {
   return true;
 }
 
+/* They are the events of the law with u read as a time. Real time, like place, then makes no events. A law
+ * with too many is left to the adaptive quadrature. */
+static void find_breaks(System *system, const Formula *law, Breaks *breaks) {
+  FormulaStore *store = system->problem->formulas;
+  const Formula *u =
+      formula_add(store, formula_variable(store, VARIABLE_T), formula_number(store, BREAKS_FROM));
+  law = formula_substitute(store, law, VARIABLE_T, formula_variable(store, VARIABLE_X));
+  law = formula_substitute(store, law, VARIABLE_U, u);
+  Pool scratch = {0};
+  FormulaEvent *events;
+  int count;
+  if (formula_find_events(&law, 1, BREAKS_TO - BREAKS_FROM, 1, NO_ORIGIN, &scratch, &events, &count,
+                          &(Error){0}) &&
+      (breaks->at = POOL_NEW(&system->pool, double, count)))
+    for (; breaks->count < count; breaks->count++)
+      breaks->at[breaks->count] = events[breaks->count].time + BREAKS_FROM;
+  pool_free(&scratch);
+}
+
 bool capacity_assemble(System *system, Error *error) {
   const Space *space = system->space;
+  const Problem *problem = system->problem;
+  system->capacity_breaks = POOL_NEW(&system->pool, Breaks, problem->region_count);
+  for (int r = 0; r < problem->region_count && !system->pool.failed; r++)
+    if (formula_uses(problem->regions[r].capacity.formula) & USES_U)
+      find_breaks(system, problem->regions[r].capacity.formula, &system->capacity_breaks[r]);
+  if (system->pool.failed)
+    return FAIL_MEMORY(error);
   return parallel_for(space->batch_count, space->threads, mass_of_batch, &(Job){.system = system}, error);
 }
 
@@ -75,7 +106,7 @@ static double curve_at(Curve *curve, double u) {
   return formula_value(curve->formula, curve->variables);
 }
 
-/* Halves the panels that hold a kink or a step, as latent heat has. `share` is this panel's part of all. */
+/* Halves the panels where the curve bends sharply. `share` is this panel's part of all. */
 static double refined_mean(Curve *curve, double from, double to, const double c[NODES], double share) {
   double doubt, mean = boole_mean(c, &doubt), width = to - from;
   if (!(share * doubt > curve->tolerance) || curve->evaluations_left <= 0 || share < 1e-13)
@@ -87,6 +118,40 @@ static double refined_mean(Curve *curve, double from, double to, const double c[
   return (refined_mean(curve, from, from + width / 2, low, share / 2) +
           refined_mean(curve, from + width / 2, to, high, share / 2)) /
          2;
+}
+
+static int first_break_above(const Breaks *breaks, double u) {
+  int low = 0, high = breaks->count;
+  while (low < high) {
+    int middle = (low + high) / 2;
+    if (breaks->at[middle] > u)
+      high = middle;
+    else
+      low = middle + 1;
+  }
+  return low;
+}
+
+/* The mean between two breaks, from values on this side of them. */
+static double piece_mean(Curve *curve, double from, double to) {
+  double inset = fmin(BREAK_MARGIN, (to - from) / 2), c[NODES];
+  for (int node = 0; node < NODES; node++)
+    c[node] = curve_at(curve, from + inset + (to - from - 2 * inset) * node / (NODES - 1));
+  return refined_mean(curve, from + inset, to - inset, c, 1);
+}
+
+/* Goes from break to break, so that no peak of latent heat is too narrow to be seen. */
+static double curve_mean(Curve *curve, const Breaks *breaks, double from, double to, const double c[NODES]) {
+  double low = fmin(from, to), high = fmax(from, to), start = low, sum = 0;
+  int next = first_break_above(breaks, low - BREAK_MARGIN);
+  if (low == high || next == breaks->count || breaks->at[next] > high + BREAK_MARGIN)
+    return refined_mean(curve, from, to, c, 1);
+  for (; start < high; next++) {
+    double stop = next < breaks->count ? fmin(breaks->at[next], high) : high;
+    sum += stop > start ? (stop - start) * piece_mean(curve, start, stop) : 0;
+    start = fmax(start, stop);
+  }
+  return sum / (high - low);
 }
 
 /* Replaces the first of the NODES rows by the mean at each point. */
@@ -105,7 +170,7 @@ static void average_nodes(const Job *job, const Batch *batch, PointState state, 
         formula, {position[q], position[count + q], position[2 * count + q]}, MEAN_TOLERANCE * c[2], 2000};
     curve.variables[VARIABLE_T] = state.t;
     curve.variables[VARIABLE_DAMAGE] = state.damage ? state.damage[q] : 0;
-    nodes[q] = refined_mean(&curve, from[q], to[q], c, 1);
+    nodes[q] = curve_mean(&curve, &system->capacity_breaks[batch->region], from[q], to[q], c);
   }
 }
 

@@ -22,6 +22,12 @@ typedef struct {
   Frequency frequency; /* of the first three together */
 } Variation;
 
+/* The values of u at which a law jumps or bends, in increasing order. */
+typedef struct {
+  int count;
+  double *at;
+} Breaks;
+
 typedef struct Source Source;
 typedef struct FaceTerm FaceTerm;
 
@@ -45,9 +51,10 @@ struct System {
   /* Cells. */
   double *weak_gradients; /* see weak_gradient_of */
   CellData conductivity, capacity, volume, velocity;
-  Variation *variations; /* by region */
-  double **kept;         /* by cell, where terms vary: the fixed part of its block, then its stabilizer */
-  double *sink_moments;  /* (sink, phi) for each cell; NULL when no region has a sink */
+  Breaks *capacity_breaks; /* by region */
+  Variation *variations;   /* by region */
+  double **kept;           /* by cell, where terms vary: the fixed part of its block, then its stabilizer */
+  double *sink_moments;    /* (sink, phi) for each cell; NULL when no region has a sink */
   Source *source;
 
   /* Faces. */
