@@ -250,5 +250,10 @@ json_t *results_notes(const Simulation *simulation) {
         notes, json_sprintf("the data bend at %d times, more than there are steps, and are read only "
                             "at the steps; shorten the step to follow them",
                             simulation->stepper->schedule.skipped_kinks));
+  if (simulation->stepper && simulation->stepper->solver.held_solves)
+    json_array_append_new(
+        notes, json_sprintf("u stayed at a jump of the data in %d solves, which are right only to about 1e-3 "
+                            "of u; smooth the jump with tanh for a faster and closer answer",
+                            simulation->stepper->solver.held_solves));
   return notes;
 }

@@ -10,12 +10,19 @@ enum {
   ROUND_ITERATIONS = 12, /* with one matrix */
   STEP_ROUNDS = 4,       /* a step that needs more is better shortened */
   STEADY_ROUNDS = 20,
-  FACTOR_COST = 30, /* about what a factorization costs, in iterations */
+  MOST_DESCENTS = 60, /* damped Newton steps, each with a new matrix */
+  MOST_TRIALS = 30,   /* in the search along one of them */
+  FACTOR_COST = 30,   /* about what a factorization costs, in iterations */
 };
 
 /* With high contrasts the corrections stall at the solver's rounding. Below this size, that is convergence.
  */
 static const double STALL_TOLERANCE = 1e-7;
+
+/* Where data jump with u there may be no solution, only a correction that flips a point from side to side. Up
+ * to this size, relative to u, it is applied with the data held. */
+static const double JUMP_TOLERANCE = 1e-3;
+static const double LEAST_DISTANCE = 1e-6; /* of a correction; a law that stops it sooner counts as a jump */
 
 /* The iterations with one matrix. */
 typedef struct {
@@ -32,8 +39,10 @@ struct Iteration {
   SUNContext context;
   void *kinsol;
   N_Vector iterate, ones;
-  double *heating, *change; /* cell unknowns */
-  double contraction;       /* how much the latest solve's corrections shrank each time */
+  double *heating, *change;             /* cell unknowns */
+  double *direction, *trial, *residual; /* whole vectors, for the damped steps */
+  bool rough;                           /* the latest solve needed them */
+  double contraction;                   /* how much the latest solve's corrections shrank each time */
   const Stage *stage;
   double *best; /* the caller's u */
   Round round;
@@ -44,20 +53,25 @@ static bool has_storage(const Stage *stage) {
   return stage->sigma > 0 && isfinite(stage->sigma);
 }
 
-static bool find_correction(Iteration *it, const double *u, double *correction) {
+static bool find_residual(Iteration *it, const double *u, double *residual) {
   const StageSolver *solver = it->solver;
-  TRY(stage_residual(solver, it->stage->t, u, correction, it->error));
+  TRY(stage_residual(solver, it->stage->t, u, residual, it->error));
   if (has_storage(it->stage)) {
     TRY(stage_heating(solver, it->stage, u, it->change, it->heating, it->error));
-    dense_axpy(cell_unknown_count(solver->matrices), -1, it->heating, correction);
+    dense_axpy(cell_unknown_count(solver->matrices), -1, it->heating, residual);
   }
-  return condensed_solve(it->round.factor->condensed, correction, it->error);
+  return true;
+}
+
+static bool find_correction(Iteration *it, const double *u, double *correction) {
+  return find_residual(it, u, correction) &&
+         condensed_solve(it->round.factor->condensed, correction, it->error);
 }
 
 static double largest_magnitude(size_t count, const double *x) {
   double least = 0, greatest = 0;
   dense_widen_range(count, x, &least, &greatest);
-  return fmax(-least, greatest);
+  return fmax(fabs(least), greatest);
 }
 
 /* After a correction of this size the error is about size * contraction / (1 - contraction). */
@@ -124,6 +138,9 @@ bool iteration_create(StageSolver *solver, Iteration **iteration, Error *error) 
   it->contraction = 0.5;
   it->heating = POOL_NEW(&it->pool, double, cell_unknown_count(solver->matrices));
   it->change = POOL_NEW(&it->pool, double, cell_unknown_count(solver->matrices));
+  it->direction = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
+  it->trial = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
+  it->residual = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
   return (!it->pool.failed && start_kinsol(it, (sunindextype)unknown_count(solver->matrices))) ||
          FAIL_MEMORY(error);
 }
@@ -157,31 +174,115 @@ static void run_round(Iteration *it, Factor *factor) {
   factor->extra_iterations += it->round.count - factor->fresh_iterations;
 }
 
-static bool report_failure(const Iteration *it) {
+static void report_failure(const Iteration *it) {
   if (it->round.data_failed)
-    return false; /* the message names the formula, the place and the time */
+    return; /* the message names the formula, the place and the time */
   const Region *region = system_region_of_unknown(it->solver->system, it->round.worst);
-  return FAIL_RUN_AT(
-      it->error, region->origin,
-      "the nonlinear iteration does not converge at t = %.10g, worst in region '%s', where |u| reaches "
-      "%.4g; likely causes are heating that runs away with u, or data that jump with u: smooth them",
-      it->stage->t, region->name, largest_magnitude(cell_unknown_count(it->solver->matrices), it->best));
+  error_set(it->error, ERROR_RUN, region->origin,
+            "the nonlinear iteration does not converge at t = %.10g, worst in region '%s', where |u| reaches "
+            "%.4g; likely causes are heating that runs away with u, or data that jump with u: smooth them",
+            it->stage->t, region->name,
+            largest_magnitude(cell_unknown_count(it->solver->matrices), it->best));
+}
+
+/* How hard the residual still pushes along the direction, this far along it; NAN where the data fail. */
+static double push_at(Iteration *it, double distance) {
+  size_t count = unknown_count(it->solver->matrices);
+  it->solver->iterations++;
+  dense_copy(count, it->best, it->trial);
+  dense_axpy(count, distance, it->direction, it->trial);
+  return find_residual(it, it->trial, it->residual) ? dense_dot(count, it->direction, it->residual) : NAN;
+}
+
+/* Bisects for where the push, which is positive at 0, has about ended. For losses that grow with u this
+ * minimises a convex energy along the direction. Sets *jumps if the push changes its sign without passing
+ * zero. */
+static double search_line(Iteration *it, double first_push, bool *jumps) {
+  double low = 0, high = 1, distance = 1;
+  if (!(first_push > 0))
+    return 1; /* an indefinite matrix has no energy to go by */
+  for (int trial = 0; trial < MOST_TRIALS && high >= LEAST_DISTANCE; trial++) {
+    double push = push_at(it, distance);
+    if (push >= -0.1 * first_push && (trial == 0 || push <= 0.3 * first_push))
+      return distance;
+    *(push > 0 ? &low : &high) = distance;
+    distance = low > 0 ? (low + high) / 2 : high / 4;
+  }
+  *jumps = isfinite(push_at(it, high));
+  return low;
+}
+
+typedef enum { DESCENT_FAILED, DESCENT_SHORT, DESCENT_WHOLE, DESCENT_DONE } Descent;
+
+/* Moves along the correction in `direction`, whose size is given, as far as is useful. */
+static Descent move_along(Iteration *it, double size, double least_size) {
+  size_t count = unknown_count(it->solver->matrices);
+  double scale = largest_magnitude(count, it->best);
+  bool jumps = false, done = size <= (size >= least_size ? STALL_TOLERANCE : ITERATION_TOLERANCE) * scale;
+  double distance = done ? 1 : search_line(it, push_at(it, 0), &jumps);
+  if (jumps && size <= JUMP_TOLERANCE * scale) {
+    it->solver->held_solves += size > STALL_TOLERANCE * scale;
+    done = isfinite(push_at(it, 0)); /* the heat rates must be those of the data held */
+  }
+  dense_axpy(count, done ? 1 : distance, it->direction, it->best);
+  if (done)
+    return DESCENT_DONE;
+  if (distance < LEAST_DISTANCE)
+    return DESCENT_FAILED;
+  return distance < 1 ? DESCENT_SHORT : DESCENT_WHOLE;
+}
+
+/* Newton's method with a line search: slower than the rounds, but it does not overshoot a steep law. A round
+ * is tried again whenever the correction has shrunk tenfold. */
+static bool descend(Iteration *it) {
+  size_t count = unknown_count(it->solver->matrices);
+  double least = INFINITY, tried = 0;
+  for (int step = 0; step < MOST_DESCENTS; step++) {
+    Factor *factor = refactor(it);
+    TRY(it->round.factor = factor);
+    TRY(find_correction(it, it->best, it->direction) && dense_is_finite(count, it->direction));
+    double size = largest_magnitude(count, it->direction);
+    Descent descent = size > 1e3 * least ? DESCENT_FAILED : move_along(it, size, least);
+    if (descent == DESCENT_FAILED || descent == DESCENT_DONE)
+      return descent == DESCENT_DONE;
+    least = fmin(least, size);
+    tried = step ? tried : size;
+    if (descent == DESCENT_WHOLE && size < tried / 10) {
+      tried = size;
+      run_round(it, factor);
+      if (it->round.converged)
+        return true;
+    }
+  }
+  return false;
+}
+
+/* Runs rounds while they help. False only if the matrix cannot be made. */
+static bool run_rounds(Iteration *it) {
+  Factor *factor = factors_find(&it->solver->factors, it->stage->sigma);
+  bool fresh = !factor || factor->extra_iterations > FACTOR_COST;
+  int most = !has_storage(it->stage) ? STEADY_ROUNDS : it->rough ? 1 : STEP_ROUNDS;
+  for (int round = 0; round < most; round++, fresh = true) {
+    if (fresh)
+      TRY(factor = refactor(it));
+    run_round(it, factor);
+    if (it->round.converged || (fresh && !it->round.improved))
+      break;
+  }
+  return true;
 }
 
 bool iteration_solve(Iteration *it, const Stage *stage, double *u, double *heating, Error *error) {
   it->stage = stage;
   it->best = u;
   it->error = error;
-  Factor *factor = factors_find(&it->solver->factors, stage->sigma);
-  bool fresh = !factor || factor->extra_iterations > FACTOR_COST;
-  for (int round = 0; round < (has_storage(stage) ? STEP_ROUNDS : STEADY_ROUNDS); round++, fresh = true) {
-    if (fresh)
-      TRY(factor = refactor(it));
-    run_round(it, factor);
-    if (it->round.converged)
-      return !heating || stage_heating(it->solver, stage, u, it->change, heating, error);
-    if (fresh && !it->round.improved)
-      break;
+  TRY(run_rounds(it));
+  it->rough = !it->round.converged;
+  if (it->rough) {
+    Error ignored; /* a descent that fails may end far from the cause */
+    report_failure(it);
+    it->error = &ignored;
+    TRY(descend(it));
   }
-  return report_failure(it);
+  return !heating || stage_heating(it->solver, stage, u, it->change, heating, error);
 }

@@ -1,5 +1,6 @@
 /* Solves a stage of a system that varies: u <- u + P^-1 residual(u) with KINSOL's Anderson acceleration,
- * where P is sigma M + A as they were when last factored. P is renewed only when convergence slows. */
+ * where P is sigma M + A as they were when last factored. P is renewed only when convergence slows.
+ * Where that fails, Newton steps with a line search take over. */
 #ifndef WGHEAT_TIME_ITERATION_H
 #define WGHEAT_TIME_ITERATION_H
 

@@ -29,6 +29,7 @@ typedef struct {
   double *work;         /* a whole vector, for anyone between calls */
   double load_seconds;  /* spent on the loads of linear stages */
   long iterations;      /* nonlinear ones, in all */
+  int held_solves;      /* that ended with data held on one side of a jump in u */
 } StageSolver;
 
 /* Starts from zero; stage_solver_free is due even after a failure. */

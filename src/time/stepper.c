@@ -176,6 +176,7 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
   archive_int(archive, &stepper->shortened_steps);
   archive_int(archive, &stepper->solver.factors.count);
   archive_long(archive, &stepper->solver.iterations);
+  archive_int(archive, &stepper->solver.held_solves);
   if (stepper->adaptive)
     adaptive_archive(stepper->adaptive, archive);
   ledger_archive(&stepper->ledger, archive);

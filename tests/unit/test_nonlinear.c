@@ -173,6 +173,43 @@ START_TEST(a_narrow_peak_of_latent_heat_is_not_missed) {
 }
 END_TEST
 
+/* Neumann's solution for ice at 0 C behind a wall at 10 C; lambda exp(lambda^2) erf(lambda) = St / sqrt(pi).
+ */
+START_TEST(ice_melts_as_in_the_stefan_problem) {
+  Simulation *simulation =
+      test_solve(BAR, SET("region.a.capacity=1 + 825 * (abs(u) < 0.05)", "region.a.initial=-0.05",
+                          "boundary.left.value=10", "boundary.right.value=", "time.end=2", "time.steps=50",
+                          "probe.p.at=0.2, 0.02"));
+  double lambda = 0.2;
+  for (int i = 0; i < 50; i++)
+    lambda = sqrt(10 / 82.5 / sqrt(M_PI) * lambda / (exp(lambda * lambda) * erf(lambda)));
+  double heat = 0.05 * 2 * 10 * sqrt(2 / M_PI) / erf(lambda);
+  ck_assert_double_eq_tol(test_result(simulation, "probes.p.final"),
+                          10 * (1 - erf(0.1 / sqrt(2)) / erf(lambda)), 0.05);
+  ck_assert_double_eq_tol(test_result(simulation, "energy.stored") / heat, 1, 0.01);
+  ck_assert_double_eq_tol(test_result(simulation, "energy.imbalance"), 0, 1e-6);
+  simulation_free(simulation);
+}
+END_TEST
+
+/* The thermostat reaches 1 at t = 0.105, and has to hold it against the loss. */
+START_TEST(a_thermostat_holds_its_temperature) {
+  Simulation *simulation = test_solve(
+      LUMP, SET("region.a.source=10 * (u < 1)", "region.a.reaction=1", "time.end=0.2", "time.steps=20"));
+  ck_assert_double_eq_tol(test_result(simulation, "probes.p.final"), 1, 5e-3);
+  ck_assert_double_eq_tol(test_result(simulation, "energy.imbalance"), 0, 1e-8);
+  ck_assert_int_gt(simulation->stepper->solver.held_solves, 0);
+  simulation_free(simulation);
+}
+END_TEST
+
+/* exp(10 u) is linear in x. */
+START_TEST(an_exponential_conductivity_converges) {
+  ck_assert_double_eq_tol(test_solve_for(BAR, SET("region.a.conductivity=exp(10 * u)"), "probes.p.final"),
+                          log((1 + exp(10)) / 2) / 10, 1e-3);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("nonlinear", &tests);
@@ -188,5 +225,8 @@ Suite *test_suite(void) {
   tcase_add_test(tests, a_linear_problem_never_iterates);
   tcase_add_loop_test(tests, a_steady_state_needs_no_law_at_zero, 0, 2);
   tcase_add_test(tests, a_narrow_peak_of_latent_heat_is_not_missed);
+  tcase_add_test(tests, ice_melts_as_in_the_stefan_problem);
+  tcase_add_test(tests, a_thermostat_holds_its_temperature);
+  tcase_add_test(tests, an_exponential_conductivity_converges);
   return suite;
 }
