@@ -210,6 +210,24 @@ START_TEST(an_exponential_conductivity_converges) {
 }
 END_TEST
 
+/* The law is negative below u = -0.0101, where the front undershoots. In the end u + 49.5 u^2 is linear in x.
+ */
+START_TEST(an_overshoot_does_not_make_the_conductivity_negative) {
+  const char *const *steep =
+      SET("region.a.conductivity=1 + 99 * u", _i ? "time.end=1" : NULL, "time.steps=50");
+  ck_assert_double_eq_tol(test_solve_for(BAR, steep, "probes.p.final"), (sqrt(1 + 99 * 50.5) - 1) / 99, 5e-4);
+}
+END_TEST
+
+START_TEST(a_conductivity_that_is_negative_at_a_boundary_value_is_refused) {
+  Simulation *simulation;
+  Error error;
+  ASSERT_FAILS(test_solve_try(BAR, SET("region.a.conductivity=0.9 - u"), 1, &simulation, &error),
+               "must be positive");
+  simulation_free(simulation);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("nonlinear", &tests);
@@ -228,5 +246,7 @@ Suite *test_suite(void) {
   tcase_add_test(tests, ice_melts_as_in_the_stefan_problem);
   tcase_add_test(tests, a_thermostat_holds_its_temperature);
   tcase_add_test(tests, an_exponential_conductivity_converges);
+  tcase_add_loop_test(tests, an_overshoot_does_not_make_the_conductivity_negative, 0, 2);
+  tcase_add_test(tests, a_conductivity_that_is_negative_at_a_boundary_value_is_refused);
   return suite;
 }

@@ -50,6 +50,7 @@ static unsigned classify_region(System *system, int r) {
   variation->velocity = velocity & USES_STATE;
   variation->capacity = capacity & USES_STATE && system->problem->time.transient;
   variation->frequency = frequency_of(diffusion | velocity | volume);
+  system->conductivity_uses_u |= (diffusion & USES_U) != 0;
   system->capacity_uses |= variation->capacity ? capacity & USES_STATE : 0;
   system->varies |= variation->capacity || variation->frequency != ONCE;
   system->matrices.symmetric &= !system->problem->regions[r].has_velocity;

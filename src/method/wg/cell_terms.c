@@ -83,7 +83,7 @@ static bool evaluate_terms(const Job *job, int index, int thread, BatchTerms *te
   batch_weights(system->space, batch, weights);
   *terms = (BatchTerms){.weights = weights};
   if (varies->diffusion == varying)
-    TRY(terms->conductivity = material_run_positive(&system->conductivity, index, state, thread, error));
+    TRY(terms->conductivity = conductivity_run(system, index, state, thread, error));
   if (varies->volume == varying && system->volume.by_region[r].count)
     TRY(evaluate_volume(job, index, state, thread, terms, error));
   if (varies->velocity == varying && system->velocity.by_region[r].count)

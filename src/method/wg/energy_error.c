@@ -72,7 +72,7 @@ static bool batch_energy(void *context, int index, int thread, Error *error) {
   const Batch *batch = &system->space->batches[index];
   PointState state =
       batch_state(system, batch, system->conductivity.by_region[batch->region].uses, job->t, job->u, thread);
-  const double *conductivity = material_run_positive(&system->conductivity, index, state, thread, error);
+  const double *conductivity = conductivity_run(system, index, state, thread, error);
   TRY(conductivity);
   for (int c = 0; c < batch->cell_count; c++) {
     int cell = batch->cells[c], n0 = system->space->size;

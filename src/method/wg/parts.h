@@ -67,10 +67,11 @@ struct System {
   int *boundary_faces;
 
   /* The latest state. */
-  bool varies;
+  bool varies, conductivity_uses_u;
   unsigned capacity_uses;
-  double time;        /* NAN when the timed terms have to be rebuilt in any case */
-  double *timed_load; /* for a system that varies: the cells' load without the terms in u */
+  double time;                      /* NAN when the timed terms have to be rebuilt in any case */
+  double *timed_load;               /* for a system that varies: the cells' load without the terms in u */
+  double least_mean, greatest_mean; /* of u over a cell or a prescribed face; for a conductivity in u */
   double supplied, supplied_magnitude, released;
   Kinetics damage; /* at the quadrature points; count is 0 unless some formula reads it */
   double damage_time;
@@ -99,6 +100,11 @@ Conductivity cell_conductivity(const System *system, const Batch *batch, int ind
 bool cell_terms_compile(System *system, Error *error);
 /* d/du of (coefficient u - supply): how fast the net loss grows with u. */
 Datum loss_slope(FormulaStore *store, const Datum *coefficient, const Datum *supply);
+
+/* conductivity.c */
+void conductivity_find_range(System *system, const double *u);
+/* As material_run_positive. */
+const double *conductivity_run(const System *system, int batch, PointState state, int thread, Error *error);
 
 /* capacity.c */
 bool capacity_assemble(System *system, Error *error);

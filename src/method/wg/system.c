@@ -150,6 +150,8 @@ bool system_load(System *system, double t, const double *u, double *load, Error 
     if (t != system->time || system_has_outside_source(system))
       TRY(move_in_time(system, t, system->timed_load, error));
     dense_copy(cell_unknowns, system->timed_load, load);
+    if (system->conductivity_uses_u)
+      conductivity_find_range(system, u);
     TRY(cell_terms_update(system, EACH_ITERATION, u, load, error));
     TRY(face_terms_update(system, EACH_ITERATION, u, error));
   }
