@@ -147,6 +147,19 @@ START_TEST(a_hopeless_step_names_time_place_and_cause) {
 }
 END_TEST
 
+START_TEST(a_perfusion_that_turns_negative_stops_the_run) {
+  Simulation *simulation;
+  Error error;
+  ASSERT_FAILS(
+      test_solve_try(LUMP,
+                     SET("blood.density=1", "blood.specific_heat=1", "blood.temperature=37",
+                         _i ? "region.a.perfusion=0.5 - t" : "region.a.perfusion=cos(9 * t) + u / 1e3"),
+                     1, &simulation, &error),
+      "perfusion of [region a] must be zero or more");
+  simulation_free(simulation);
+}
+END_TEST
+
 START_TEST(a_linear_problem_never_iterates) {
   ck_assert_double_eq(
       test_solve_for(DISC, SET("boundary.left.transfer=2 + y", "boundary.left.ambient=t"), "iterations"), 0);
@@ -248,5 +261,6 @@ Suite *test_suite(void) {
   tcase_add_test(tests, an_exponential_conductivity_converges);
   tcase_add_loop_test(tests, an_overshoot_does_not_make_the_conductivity_negative, 0, 2);
   tcase_add_test(tests, a_conductivity_that_is_negative_at_a_boundary_value_is_refused);
+  tcase_add_loop_test(tests, a_perfusion_that_turns_negative_stops_the_run, 0, 2);
   return suite;
 }

@@ -4,6 +4,8 @@
 #include "method/wg/convection.h"
 #include "method/wg/parts.h"
 
+static const double ROUNDING_OF_PERFUSION = 1e-12; /* 1/s; a ramp to zero may end just below it */
+
 typedef struct {
   System *system;
   Frequency frequency; /* ONCE for the fixed terms */
@@ -54,6 +56,32 @@ static void linearise(int count, const double *u, double *rows) {
   }
 }
 
+/* A negative sink may come from a reaction, and must not come from the perfusion. */
+static bool check_sink(const System *system, const Batch *batch, PointState state, const double *sink,
+                       int thread, Error *error) {
+  const Datum *perfusion = &system->problem->regions[batch->region].perfusion;
+  double least = 0, greatest = 0, *position = batch_scratch_row(&system->volume.positions, thread, 0);
+  int count = batch->point_count;
+  if (formula_uses(perfusion->formula) & USES_STATE)
+    dense_widen_range((size_t)count, sink, &least, &greatest);
+  if (least == 0)
+    return true;
+  batch_positions(system->space, batch, position);
+  for (int q = 0; q < count; q++) {
+    double variables[VARIABLE_COUNT] = {position[q], position[count + q], position[2 * count + q]};
+    variables[VARIABLE_T] = state.t;
+    variables[VARIABLE_U] = state.u ? state.u[q] : 0;
+    variables[VARIABLE_DAMAGE] = state.damage ? state.damage[q] : 0;
+    double value = formula_value(perfusion->formula, variables);
+    if (value < -ROUNDING_OF_PERFUSION) {
+      material_report_sign(perfusion, "zero or more", value, position + q, count, state.t,
+                           &variables[VARIABLE_U], error);
+      return false;
+    }
+  }
+  return true;
+}
+
 /* Adds a varying supply to the load, and leaves the sink for the cells. */
 static bool evaluate_volume(const Job *job, int index, PointState state, int thread, BatchTerms *terms,
                             Error *error) {
@@ -61,7 +89,7 @@ static bool evaluate_volume(const Job *job, int index, PointState state, int thr
   const Batch *batch = &space->batches[index];
   int row_count = job->system->volume.by_region[batch->region].count, count = batch->point_count;
   double *rows = cell_data_run(&job->system->volume, index, state, thread, error);
-  TRY(rows);
+  TRY(rows && check_sink(job->system, batch, state, rows, thread, error));
   if (row_count == 3)
     linearise(count, state.u, rows);
   dense_scale_columns(row_count > 1 ? 2 : 1, count, rows, terms->weights, rows);
