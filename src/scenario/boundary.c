@@ -117,13 +117,12 @@ static bool add_radiation(Problem *problem, const Section *section, Boundary *bo
   if (!formula_uses(ambient->formula) && formula_value(ambient->formula, NULL) < -problem->kelvin_offset)
     return FAIL_INPUT(error, ambient->origin, "%s is below absolute zero; check it and 'temperature_unit'",
                       ambient->label);
-  Datum emissivity = {0};
-  TRY(value_datum(problem, section, KEY_EMISSIVITY, &emissivity, error));
+  TRY(value_datum(problem, section, KEY_EMISSIVITY, &boundary->emissivity, error));
   const Formula *exchange =
       formula_subtract(store, absolute_fourth_power(problem, ambient->formula),
                        absolute_fourth_power(problem, formula_variable(store, VARIABLE_U)));
   const Formula *factor =
-      formula_multiply(store, emissivity.formula, formula_number(store, STEFAN_BOLTZMANN));
+      formula_multiply(store, boundary->emissivity.formula, formula_number(store, STEFAN_BOLTZMANN));
   return datum_set(&boundary->supply,
                    formula_add(store, boundary->supply.formula, formula_multiply(store, factor, exchange)),
                    error);

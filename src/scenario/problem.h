@@ -62,10 +62,11 @@ typedef struct {
   Origin origin; /* of `on`, or else of the section */
   int part_count;
   const BoundaryPart *parts;
-  Datum value;    /* absent unless the value is prescribed */
-  Datum transfer; /* zero when not given */
-  Datum supply;   /* flux + transfer * ambient + radiation, which depends on u */
-  Datum ambient;  /* may be absent; supply includes it */
+  Datum value;      /* absent unless the value is prescribed */
+  Datum transfer;   /* zero when not given */
+  Datum supply;     /* flux + transfer * ambient + radiation, which depends on u */
+  Datum emissivity; /* may be absent; supply includes it */
+  Datum ambient;    /* may be absent; supply includes it */
 } Boundary;
 
 typedef struct {

@@ -241,6 +241,20 @@ START_TEST(a_conductivity_that_is_negative_at_a_boundary_value_is_refused) {
 }
 END_TEST
 
+static const char *const EMISSIVITIES[] = {"boundary.top.emissivity=0.9 + x",
+                                           "boundary.top.emissivity=0.5 - t",
+                                           "boundary.top.emissivity=0.8 + u / 100"};
+
+START_TEST(an_emissivity_is_held_to_its_range) {
+  Simulation *simulation;
+  Error error;
+  ASSERT_FAILS(
+      test_solve_try(LUMP, SET("boundary.top.ambient=100", EMISSIVITIES[_i]), 1, &simulation, &error),
+      "emissivity of [boundary top] must be from 0 to 1");
+  simulation_free(simulation);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("nonlinear", &tests);
@@ -262,5 +276,6 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, an_overshoot_does_not_make_the_conductivity_negative, 0, 2);
   tcase_add_test(tests, a_conductivity_that_is_negative_at_a_boundary_value_is_refused);
   tcase_add_loop_test(tests, a_perfusion_that_turns_negative_stops_the_run, 0, 2);
+  tcase_add_loop_test(tests, an_emissivity_is_held_to_its_range, 0, COUNT(EMISSIVITIES));
   return suite;
 }

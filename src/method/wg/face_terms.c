@@ -181,7 +181,12 @@ static bool add_boundary_terms(Builder *builder, Error *error) {
   }
   if (nonlinear)
     data[3] = loss_slope(problem->formulas, &data[1], &data[0]);
-  return add_term(builder, TERM_BOUNDARY, data, 3 + nonlinear, error);
+  TRY(add_term(builder, TERM_BOUNDARY, data, 3 + nonlinear, error));
+  const Datum *emissivity = nonlinear ? &problem->boundaries[keys[KEY_BOUNDARY]].emissivity : &zero;
+  FaceTerm *term = &builder->system->terms[builder->system->term_count - 1];
+  return !formula_uses(emissivity->formula) ||
+         evaluator_create(&builder->system->pool, emissivity, 1, term->points.count, 1, &term->emissivity,
+                          error);
 }
 
 static bool build(System *system, Pool *scratch, Error *error) {

@@ -22,6 +22,7 @@ struct FaceTerm {
   TermKind kind;
   Frequency frequency;
   Evaluator evaluator;
+  Evaluator emissivity; /* only to check its range; none unless it is a formula */
   int face_count, face_points;
   OrientedFace *faces;
   const double *basis;        /* face_size rows of face_points */

@@ -1,4 +1,6 @@
 /* Evaluates the face terms, and adds them to F. */
+#include <math.h>
+
 #include "method/wg/face_terms.h"
 
 /* u at the term's points: the mean of the two sides, which on a boundary are the same. */
@@ -24,6 +26,19 @@ static bool check_coefficient(const FaceTerm *term, const double *coefficient, d
       return false;
     }
   return true;
+}
+
+static bool check_emissivity(const FaceTerm *term, double t, Error *error) {
+  Points points = {term->points.count, term->points.position, term->points.normal, NULL};
+  const double *values =
+      evaluator_run(&term->emissivity, points, (PointState){.t = t, .u = term->u}, 0, error);
+  for (int q = 0; values && q < points.count; q++)
+    if (fabs(values[q] - 0.5) > 0.5 + 1e-12) {
+      material_report_sign(term->emissivity.data, "from 0 to 1", values[q], points.position + q, points.count,
+                           t, term->u + q, error);
+      return false;
+    }
+  return values;
 }
 
 /* Leaves the load's density in row 0 and the link's in row 1. As in the cells, Newton's slope goes into A. */
@@ -72,7 +87,7 @@ static bool update_term(System *system, FaceTerm *term, const double *u, Error *
   if (term->frequency == EACH_ITERATION)
     find_face_values(system, term, u);
   double *rows = evaluator_run(&term->evaluator, term->points, (PointState){.t = t, .u = term->u}, 0, error);
-  TRY(rows);
+  TRY(rows && (!term->emissivity.count || check_emissivity(term, t, error)));
   if (term->first_link >= 0)
     TRY(check_coefficient(term, rows + term->points.count, t, error));
   if (term->kind == TERM_BOUNDARY)
