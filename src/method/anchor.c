@@ -29,6 +29,16 @@ static bool anchors(const Problem *problem, const Mesh *mesh, int face) {
           is_loss(&problem->boundaries[boundary].transfer, &problem->boundaries[boundary].supply));
 }
 
+/* A contact whose conductance is switched off at t = 0 joins nothing. */
+static bool is_open(const Problem *problem, int a, int b) {
+  for (const Interface *it = problem->interfaces;
+       a != b && it < problem->interfaces + problem->interface_count; it++)
+    if ((it->regions[0] == a && it->regions[1] == b) || (it->regions[0] == b && it->regions[1] == a))
+      return formula_uses(it->conductance.formula) == USES_T &&
+             formula_value(it->conductance.formula, (double[VARIABLE_COUNT]){0}) == 0;
+  return false;
+}
+
 /* Marks the part that holds `start`, with `queue` as scratch, and says whether anything anchors it. */
 static bool explore(const Problem *problem, const Mesh *mesh, int start, bool *seen, int *queue) {
   bool anchored = false;
@@ -43,7 +53,7 @@ static bool explore(const Problem *problem, const Mesh *mesh, int start, bool *s
       int other = mesh->face_to_cell[2 * (size_t)face + (size_t)!mesh_side(mesh, face, cell)];
       if (other == MESH_NONE)
         anchored = anchored || anchors(problem, mesh, face);
-      else if (!seen[other])
+      else if (!seen[other] && !is_open(problem, mesh->cell_to_region[cell], mesh->cell_to_region[other]))
         seen[queue[count++] = other] = true;
     }
   }

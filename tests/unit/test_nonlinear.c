@@ -255,6 +255,18 @@ START_TEST(an_emissivity_is_held_to_its_range) {
 }
 END_TEST
 
+START_TEST(an_open_contact_fixes_no_level) {
+  Simulation *simulation;
+  Error error;
+  ASSERT_FAILS(test_solve_try(DISC,
+                              SET("interface.in out.conductance=pulse(0.1, 1)", "region.in.initial=steady"),
+                              1, &simulation, &error),
+               "nothing fixes the level of the steady state in region 'in'");
+  ck_assert_int_eq(error.kind, ERROR_INPUT);
+  simulation_free(simulation);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("nonlinear", &tests);
@@ -277,5 +289,6 @@ Suite *test_suite(void) {
   tcase_add_test(tests, a_conductivity_that_is_negative_at_a_boundary_value_is_refused);
   tcase_add_loop_test(tests, a_perfusion_that_turns_negative_stops_the_run, 0, 2);
   tcase_add_loop_test(tests, an_emissivity_is_held_to_its_range, 0, COUNT(EMISSIVITIES));
+  tcase_add_test(tests, an_open_contact_fixes_no_level);
   return suite;
 }
