@@ -41,7 +41,6 @@ struct Iteration {
   N_Vector iterate, ones;
   double *heating, *change;             /* cell unknowns */
   double *direction, *trial, *residual; /* whole vectors, for the damped steps */
-  bool rough;                           /* the latest solve needed them */
   double contraction;                   /* how much the latest solve's corrections shrank each time */
   const Stage *stage;
   double *best; /* the caller's u */
@@ -261,7 +260,7 @@ static bool descend(Iteration *it) {
 static bool run_rounds(Iteration *it) {
   Factor *factor = factors_find(&it->solver->factors, it->stage->sigma);
   bool fresh = !factor || factor->extra_iterations > FACTOR_COST;
-  int most = !has_storage(it->stage) ? STEADY_ROUNDS : it->rough ? 1 : STEP_ROUNDS;
+  int most = !has_storage(it->stage) ? STEADY_ROUNDS : it->solver->rough ? 1 : STEP_ROUNDS;
   for (int round = 0; round < most; round++, fresh = true) {
     if (fresh)
       TRY(factor = refactor(it));
@@ -277,8 +276,8 @@ bool iteration_solve(Iteration *it, const Stage *stage, double *u, double *heati
   it->best = u;
   it->error = error;
   TRY(run_rounds(it));
-  it->rough = !it->round.converged;
-  if (it->rough) {
+  it->solver->rough = !it->round.converged;
+  if (it->solver->rough) {
     Error ignored; /* a descent that fails may end far from the cause */
     report_failure(it);
     it->error = &ignored;

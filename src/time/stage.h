@@ -29,6 +29,7 @@ typedef struct {
   double *work;         /* a whole vector, for anyone between calls */
   double load_seconds;  /* spent on the loads of linear stages */
   long iterations;      /* nonlinear ones, in all */
+  bool rough;           /* the latest solve needed a line search */
   int held_solves;      /* that ended with data held on one side of a jump in u */
 } StageSolver;
 

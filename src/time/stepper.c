@@ -130,13 +130,15 @@ static bool take_or_shorten(Stepper *stepper, SchemeStep *scheme, const Step *st
          take_or_shorten(stepper, scheme, &second, halvings + 1, error);
 }
 
-/* Backward Euler half steps damp what Crank-Nicolson would let ring, and share its matrix. The other schemes
- * are L-stable, and damp by themselves. */
+/* Backward Euler half steps damp what Crank-Nicolson would let ring, and share its matrix. A solve that was
+ * rough, as at a melting front, sets off ringing as a switch does. The other schemes are L-stable, and damp
+ * by themselves. */
 static bool take_step(Stepper *stepper, const Step *step, Error *error) {
   if (stepper->adaptive)
     return adaptive_step(stepper->adaptive, step, error);
   Scheme scheme = stepper->problem->time.scheme;
-  if (scheme == SCHEME_CRANK_NICOLSON && step->damped) {
+  if (scheme == SCHEME_CRANK_NICOLSON &&
+      (step->damped || (stepper->solver.rough && stepper->schedule.damping))) {
     Step first = step_half(step, 0), second = step_half(step, 1);
     return take_or_shorten(stepper, backward_euler_step, &first, 0, error) &&
            take_or_shorten(stepper, backward_euler_step, &second, 0, error);
@@ -177,6 +179,7 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
   archive_int(archive, &stepper->solver.factors.count);
   archive_long(archive, &stepper->solver.iterations);
   archive_int(archive, &stepper->solver.held_solves);
+  archive_bool(archive, &stepper->solver.rough);
   if (stepper->adaptive)
     adaptive_archive(stepper->adaptive, archive);
   ledger_archive(&stepper->ledger, archive);
