@@ -219,6 +219,8 @@ static Descent move_along(Iteration *it, double size, double least_size) {
   double scale = largest_magnitude(count, it->best);
   bool jumps = false, done = size <= (size >= least_size ? STALL_TOLERANCE : ITERATION_TOLERANCE) * scale;
   double distance = done ? 1 : search_line(it, push_at(it, 0), &jumps);
+  /* Jumps at many points add up to a steep slope. So does latent heat, which must not be held. */
+  jumps |= distance < 1e-3 && !(system_capacity_uses(it->solver->system) & USES_U);
   if (jumps && size <= JUMP_TOLERANCE * scale) {
     it->solver->held_solves += size > STALL_TOLERANCE * scale;
     done = isfinite(push_at(it, 0)); /* the heat rates must be those of the data held */
