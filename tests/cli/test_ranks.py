@@ -155,8 +155,9 @@ def local_mpi(monkeypatch):
                             odls_base_sigkill_timeout="0").items():
         monkeypatch.setenv(f"OMPI_MCA_{name}", value)
     monkeypatch.delenv("PETSC_OPTIONS", raising=False)
-    # MPI keeps memory to the end, in libraries that are unloaded before a sanitizer could name them.
-    monkeypatch.setenv("ASAN_OPTIONS", os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0")
+    # Open MPI's own leaks are suppressed by their callers, which only the slow unwinder finds.
+    whole_stacks = ":fast_unwind_on_malloc=0:malloc_context_size=60"
+    monkeypatch.setenv("ASAN_OPTIONS", os.environ.get("ASAN_OPTIONS", "") + whole_stacks)
 
 
 def leaves(tree, prefix=""):
