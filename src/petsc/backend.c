@@ -20,6 +20,7 @@ typedef struct {
   SparseFactor base;
   Solver *solver;
   Holding *held;
+  KrylovPlan plan;
 } Factor;
 
 /* The arguments and results of work in PETSc. */
@@ -83,19 +84,27 @@ static PetscErrorCode estimate_traffic(Factor *factor) {
   return 0;
 }
 
-static PetscErrorCode set_up(void *context) {
+static PetscErrorCode prepare_krylov(void *context) {
   Task *task = context;
-  Solver *solver = task->solver;
   Holding *held = task->factor->held;
-  SparseStatistics *statistics = &solver->base.statistics;
+  SparseStatistics *statistics = &task->solver->base.statistics;
   PC pc;
-  PetscCall(layout_assemble(&solver->layout, task->values, &held->matrix));
-  PetscCall(MatCreateVecs(held->matrix, &held->solution, NULL));
-  PetscCall(krylov_create(held->matrix, solver->layout.pattern.symmetric, solver->dimension, &held->krylov));
+  PetscCall(KSPDestroy(&held->krylov));
+  PetscCall(krylov_create(held->matrix, &task->factor->plan, &held->krylov));
   PetscCall(krylov_describe(held->krylov, statistics->method, sizeof statistics->method));
   PetscCall(KSPGetPC(held->krylov, &pc));
-  PetscCall(PCGetFailedReasonRank(pc, &task->failure));
-  return estimate_traffic(task->factor);
+  return PCGetFailedReasonRank(pc, &task->failure);
+}
+
+static PetscErrorCode set_up(void *context) {
+  Task *task = context;
+  const Layout *layout = &task->solver->layout;
+  Factor *factor = task->factor;
+  PetscCall(layout_assemble(layout, task->values, &factor->held->matrix));
+  PetscCall(MatCreateVecs(factor->held->matrix, &factor->held->solution, NULL));
+  PetscCall(estimate_traffic(factor));
+  PetscCall(krylov_plan(layout->whole_count, &factor->plan));
+  return prepare_krylov(task);
 }
 
 static bool check_set_up(const Task *task, Error *error) {
@@ -118,7 +127,10 @@ static bool make_factor(SparseSolver *base, const double *values, SparseFactor *
   *result = (SparseFactor *)factor;
   if (!factor)
     return FAIL_MEMORY(error);
-  *factor = (Factor){{.backend = &BACKEND}, solver, holding_create(team)};
+  *factor = (Factor){{.backend = &BACKEND},
+                     solver,
+                     holding_create(team),
+                     {.dimension = solver->dimension, .symmetric = solver->layout.pattern.symmetric}};
   if (!factor->held)
     return FAIL_MEMORY(error);
   Task task = {.solver = solver, .factor = factor, .values = values};
@@ -138,9 +150,20 @@ static PetscErrorCode apply(void *context) {
   PetscCall(KSPSolve(held->krylov, layout->held->right, held->solution));
   PetscCall(KSPGetConvergedReason(held->krylov, &task->reason));
   PetscCall(KSPGetIterationNumber(held->krylov, &task->iterations));
-  if (guesses && task->reason > 0 && task->iterations)
+  task->solver->base.statistics.iterations += task->iterations;
+  if (task->reason < 0)
+    return 0;
+  if (guesses && task->iterations)
     PetscCall(guess_learn(&held->guess, held->matrix, held->solution));
   return layout_read(layout, held->solution, task->x);
+}
+
+/* Multigrid can fail on an indefinite matrix, or under a very strong flow. */
+static bool factor_instead(Task *task, Error *error) {
+  Team *team = task->factor->held->team;
+  task->factor->plan.iterates = false;
+  return session_do(team, prepare_krylov, task, error) && check_set_up(task, error) &&
+         session_do(team, apply, task, error);
 }
 
 static bool solve(SparseFactor *base, double *x, Error *error) {
@@ -150,8 +173,9 @@ static bool solve(SparseFactor *base, double *x, Error *error) {
   if (!factor->solver->layout.whole_count)
     return true;
   TRY(session_do(factor->held->team, apply, &task, error));
+  if (task.reason < 0 && factor->plan.iterates && !factor->plan.users_choice)
+    TRY(factor_instead(&task, error));
   statistics->solves++;
-  statistics->iterations += task.iterations;
   return task.reason > 0 ||
          FAIL_RUN(
              error,

@@ -13,15 +13,16 @@ static bool is_factorization(const char *type) {
 }
 
 /* A preconditioner or a Krylov method among the options decides; otherwise the size does. */
-static PetscErrorCode choose_iteration(Mat matrix, int dimension, bool *iterates) {
+PetscErrorCode krylov_plan(PetscInt size, KrylovPlan *plan) {
   char method[64] = "", preconditioner[64] = "";
-  PetscInt size;
-  PetscCall(MatGetSize(matrix, &size, NULL));
+  PetscInt limit = plan->dimension == 3 ? DIRECT_SIZE_3D : DIRECT_SIZE_2D;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-wgheat_direct_limit", &limit, NULL));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-ksp_type", method, sizeof method, NULL));
   PetscCall(PetscOptionsGetString(NULL, NULL, "-pc_type", preconditioner, sizeof preconditioner, NULL));
-  *iterates = *preconditioner ? !is_factorization(preconditioner)
-              : *method       ? strcmp(method, KSPPREONLY) != 0
-                              : size > (dimension == 3 ? DIRECT_SIZE_3D : DIRECT_SIZE_2D);
+  plan->users_choice = *preconditioner || *method;
+  plan->iterates = *preconditioner ? !is_factorization(preconditioner)
+                   : *method       ? strcmp(method, KSPPREONLY) != 0
+                                   : size > limit;
   return 0;
 }
 
@@ -66,9 +67,10 @@ static PetscErrorCode create_injection(Mat matrix, PetscInt block, Mat *injectio
   return MatAssemblyEnd(*injection, MAT_FINAL_ASSEMBLY);
 }
 
-/* What varies within a face is local, and Gauss-Seidel removes it. The faces' means form a scalar problem
- * like the Laplacian, which is what algebraic multigrid is made for. */
-static PetscErrorCode use_two_levels(PC pc, Mat matrix, PetscInt block) {
+/* What varies within a face is local, and Gauss-Seidel removes it; with a flow, ILU on each rank does better.
+ * The faces' means form a scalar problem like the Laplacian, which is what algebraic multigrid is made for.
+ */
+static PetscErrorCode use_two_levels(PC pc, Mat matrix, PetscInt block, bool symmetric) {
   Mat injection;
   KSP level;
   PC inner;
@@ -82,7 +84,7 @@ static PetscErrorCode use_two_levels(PC pc, Mat matrix, PetscInt block) {
   PetscCall(KSPSetType(level, KSPRICHARDSON));
   PetscCall(KSPSetTolerances(level, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
   PetscCall(KSPGetPC(level, &inner));
-  PetscCall(PCSetType(inner, PCSOR));
+  PetscCall(PCSetType(inner, symmetric ? PCSOR : PCBJACOBI));
   PetscCall(PCMGGetCoarseSolve(pc, &level));
   PetscCall(KSPGetPC(level, &inner));
   return use_algebraic_multigrid(inner);
@@ -111,7 +113,7 @@ static PetscErrorCode use_iteration(KSP krylov, PC pc, Mat matrix, bool symmetri
   if (chosen)
     return set_near_null_space(matrix);
   PetscCall(MatGetBlockSize(matrix, &block));
-  return block > 1 ? use_two_levels(pc, matrix, block) : use_algebraic_multigrid(pc);
+  return block > 1 ? use_two_levels(pc, matrix, block, symmetric) : use_algebraic_multigrid(pc);
 }
 
 /* MUMPS pivots in its symmetric factorization too, so the matrix may be indefinite. */
@@ -124,20 +126,25 @@ static PetscErrorCode use_factorization(KSP krylov, PC pc, bool symmetric, int d
   return PetscDefined(HAVE_MUMPS) ? PCFactorSetMatSolverType(pc, MATSOLVERMUMPS) : 0;
 }
 
-PetscErrorCode krylov_create(Mat matrix, bool symmetric, int dimension, KSP *krylov) {
+/* Anything but a factorization, applied once, would give a wrong answer without a word; so it is repeated. */
+static PetscErrorCode apply_options(KSP krylov, bool iterates) {
+  PetscBool once;
+  PetscCall(KSPSetFromOptions(krylov));
+  PetscCall(PetscObjectTypeCompare((PetscObject)krylov, KSPPREONLY, &once));
+  if (once && iterates)
+    PetscCall(KSPSetType(krylov, KSPRICHARDSON));
+  return KSPSetInitialGuessNonzero(krylov, once && !iterates ? PETSC_FALSE : PETSC_TRUE);
+}
+
+PetscErrorCode krylov_create(Mat matrix, const KrylovPlan *plan, KSP *krylov) {
   PC pc;
-  bool iterates = false;
-  PetscBool direct;
-  PetscCall(choose_iteration(matrix, dimension, &iterates));
   PetscCall(KSPCreate(PetscObjectComm((PetscObject)matrix), krylov));
   PetscCall(KSPSetOperators(*krylov, matrix, matrix));
   PetscCall(KSPSetTolerances(*krylov, TOLERANCE, 0, PETSC_MAX_REAL, MOST_ITERATIONS));
   PetscCall(KSPGetPC(*krylov, &pc));
-  PetscCall(iterates ? use_iteration(*krylov, pc, matrix, symmetric)
-                     : use_factorization(*krylov, pc, symmetric, dimension));
-  PetscCall(KSPSetFromOptions(*krylov));
-  PetscCall(PetscObjectTypeCompare((PetscObject)*krylov, KSPPREONLY, &direct));
-  PetscCall(KSPSetInitialGuessNonzero(*krylov, direct ? PETSC_FALSE : PETSC_TRUE));
+  PetscCall(plan->iterates ? use_iteration(*krylov, pc, matrix, plan->symmetric)
+                           : use_factorization(*krylov, pc, plan->symmetric, plan->dimension));
+  PetscCall(apply_options(*krylov, plan->iterates));
   PetscCall(KSPSetUp(*krylov));
   return KSPSetUpOnBlocks(*krylov);
 }

@@ -5,8 +5,17 @@
 #include <petscksp.h>
 #include <stdbool.h>
 
-/* Factors the matrix, or builds its preconditioner. `dimension` is the mesh's. */
-PetscErrorCode krylov_create(Mat matrix, bool symmetric, int dimension, KSP *krylov);
+typedef struct {
+  int dimension; /* of the mesh */
+  bool symmetric;
+  bool iterates, users_choice;
+} KrylovPlan;
+
+/* Given the first two members, decides the others for a system of this size. */
+PetscErrorCode krylov_plan(PetscInt size, KrylovPlan *plan);
+
+/* Factors the matrix, or builds its preconditioner. */
+PetscErrorCode krylov_create(Mat matrix, const KrylovPlan *plan, KSP *krylov);
 
 /* Such as "mumps" or "cg, hypre". */
 PetscErrorCode krylov_describe(KSP krylov, char *text, size_t size);

@@ -158,11 +158,34 @@ bool session_do(Team *team, SessionWork *work, void *context, Error *error) {
 }
 
 /* This is when -log_view prints. No rank leaves before rank 0 has come here, with its message written. */
-static void finish(void) {
-  if (PetscInitializeCalled && !PetscFinalizeCalled) {
+static void end_petsc(void) {
+  int ended = 0;
+  MPI_Finalized(&ended);
+  if (!ended && PetscInitializeCalled) {
     MPI_Barrier(PETSC_COMM_WORLD);
     PetscFinalize();
   }
+}
+
+static void end_mpi(void) {
+  int ended = 0;
+  MPI_Finalized(&ended);
+  if (!ended)
+    MPI_Finalize();
+}
+
+static bool start_mpi(Error *error) {
+  int started = 0, ended = 0, provided;
+  MPI_Initialized(&started);
+  MPI_Finalized(&ended);
+  if (ended)
+    return FAIL_RUN(error, "MPI has been finalized, and cannot start again; use solver = auto");
+  if (started)
+    return true;
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0); /* without mpirun, start no daemon */
+  if (MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &provided) != MPI_SUCCESS)
+    return FAIL_RUN(error, "MPI could not start; use solver = auto");
+  return !atexit(end_mpi) || FAIL_MEMORY(error);
 }
 
 static PetscErrorCode add_options(void *options) {
@@ -176,15 +199,11 @@ static PetscErrorCode initialise(void *options) {
 }
 
 bool session_start(const char *options, Error *error) {
-  int ended = 0;
-  MPI_Finalized(&ended);
-  if (ended)
-    return FAIL_RUN(error, "MPI has been finalized, and cannot start again; use solver = auto");
+  TRY(start_mpi(error));
   if (PetscInitializeCalled)
     return true;
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0); /* without mpirun, start no daemon */
   TRY(do_quietly(initialise, (void *)options, error));
-  return !atexit(finish) || FAIL_MEMORY(error);
+  return !atexit(end_petsc) || FAIL_MEMORY(error);
 }
 
 /* Some options, such as -log_view, are read at the start. Adding them again puts them above PETSC_OPTIONS. */

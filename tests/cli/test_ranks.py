@@ -256,8 +256,9 @@ def test_features_work_across_ranks(tmp_path, scenario, count, options, settings
 @needs_plugin
 def test_petsc_takes_its_options_from_the_line_and_the_environment(tmp_path, monkeypatch):
     monkeypatch.setenv("PETSC_OPTIONS", "-pc_type gamg -ksp_type bcgs")
+    (tmp_path / "more.txt").write_text("-log_view\n")
     ranks = Ranks(tmp_path, 2)
-    done = ranks.call("run", SQUARE, "-ksp_type", "cg", "-log_view")
+    done = ranks.call("run", SQUARE, "-ksp_type", "cg", "-options_file", "more.txt")
     assert ranks.summary()["petsc"]["method"] == "cg, gamg"
     assert ranks.summary()["maximum"] == pytest.approx(0.5, abs=1e-9)
     assert done.stdout.count("Results are in") == 1 and "KSPSolve" in done.stdout
@@ -314,6 +315,14 @@ def test_refusals_are_said_once(tmp_path, command, scenario, options, settings, 
 @needs_plugin
 def test_a_solver_that_stops_short_fails_the_run(tmp_path):
     assert "DIVERGED_ITS" in Ranks(tmp_path, 2).message("run", SQUARE, *ITERATE, "-ksp_max_it", 2, status=1)
+
+
+@needs_plugin
+@pytest.mark.parametrize("reaction, method", [(0, "cg, mg"), (-100, "mumps")])
+def test_large_systems_iterate_unless_that_fails(tmp_path, reaction, method):
+    _, ranks = compare(tmp_path, 2, SQUARE, "-wgheat_direct_limit", 100,
+                       settings=[f"region.plate.reaction={reaction}"])
+    assert ranks.summary()["petsc"]["method"] == method
 
 
 @needs_plugin
