@@ -187,6 +187,7 @@ def compare(folder, count, scenario, *options, settings=()):
     assert_same_results(serial, ranks)
     assert (summary["solver"], summary["ranks"]) == ("petsc", count)
     assert sum(summary["rank_cells"]) == summary["cells"]
+    assert max(summary["rank_cells"]) <= 1.05 * summary["cells"] / count + 1
     assert len(summary["rank_memory"]) == count and min(summary["rank_memory"]) > 1e6
     return serial, ranks
 
