@@ -181,7 +181,9 @@ static bool read_option(int argc, char **argv, Arguments *arguments, ArgumentsOu
 ArgumentsOutcome arguments_parse(int argc, char **argv, Arguments *arguments) {
   *arguments =
       (Arguments){.options.size = sizeof(wgheat_options), .settings = calloc((size_t)argc, sizeof(char *))};
-  ArgumentsOutcome outcome = arguments->settings ? ARGUMENTS_GOOD : complain("out of memory");
+  if (!arguments->settings)
+    return complain("out of memory");
+  ArgumentsOutcome outcome = ARGUMENTS_GOOD;
   while (!outcome && read_option(argc, argv, arguments, &outcome))
     continue;
   for (; !outcome && optind < argc; optind++) /* after -- */

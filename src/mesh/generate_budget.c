@@ -4,13 +4,16 @@
 
 #include "base/limits.h"
 
+/* For a cell while it is meshed, which every rank does for the whole mesh. */
+static const double MESHING_BYTES = 1000;
+
 /* 2 kB for a triangle of degree 1, which has 6 unknowns with its edges; local matrices grow as their square.
  */
 static double bytes_per_cell(const Problem *problem) {
   double k = fmax(problem->method.degree, 1);
   double unknowns = problem->dimension == 2 ? (k + 1) * (k + 2) / 2 + 3 * k
                                             : (k + 1) * (k + 2) * (k + 3) / 6 + 2 * k * (k + 1);
-  return 2000 * (unknowns / 6) * (unknowns / 6);
+  return fmax(2000 * (unknowns / 6) * (unknowns / 6) / (1 + problem->mesh.other_ranks), MESHING_BYTES);
 }
 
 bool budget_check(const Problem *problem, double cells, int region, Error *error) {

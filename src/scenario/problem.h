@@ -87,6 +87,7 @@ typedef struct {
   int grid[2];   /* 0 without a grid */
   Origin origin; /* of size, file or grid; or else of the section or the scenario */
   Origin refine_origin, cells_origin;
+  int other_ranks; /* not read: the processes that will share the cells with this one */
 } MeshSettings;
 
 typedef enum { SCHEME_CRANK_NICOLSON, SCHEME_BACKWARD_EULER, SCHEME_SDIRK4, SCHEME_CVODE, SCHEME_IDA } Scheme;

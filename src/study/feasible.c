@@ -14,11 +14,12 @@ static bool check_cell_shapes(const Problem *problem, const Mesh *mesh, Error *e
 }
 
 /* A low estimate: each cell's block of A, as much again condensed, and its weak gradient. */
-static bool check_memory(const Problem *problem, const Mesh *mesh, int ranks, Error *error) {
+static bool check_memory(const Problem *problem, const Mesh *mesh, Error *error) {
   int d = mesh->dimension, k = problem->method.degree;
   double faces = (double)mesh->cell_face_start[mesh->cell_count] / mesh->cell_count;
   double local = basis_size(d, k) + faces * basis_size(d - 1, k - 1);
-  double bytes = sizeof(double) * (3 * local * local + 40) * mesh->cell_count / ranks;
+  double bytes =
+      sizeof(double) * (3 * local * local + 40) * mesh->cell_count / (1 + problem->mesh.other_ranks);
   if (bytes <= limits_memory_bytes())
     return true;
   return FAIL_INPUT(error, problem->mesh.origin,
@@ -27,10 +28,10 @@ static bool check_memory(const Problem *problem, const Mesh *mesh, int ranks, Er
                     mesh->cell_count, k, bytes / 1e9, limits_memory_bytes() / 1e9);
 }
 
-bool feasible_check(const Problem *problem, const Mesh *mesh, int ranks, Error *error) {
+bool feasible_check(const Problem *problem, const Mesh *mesh, Error *error) {
   bool solves_steady = !problem->time.transient;
   for (int r = 0; r < problem->region_count; r++)
     solves_steady |= problem->regions[r].starts_steady;
-  return check_cell_shapes(problem, mesh, error) && check_memory(problem, mesh, ranks, error) &&
+  return check_cell_shapes(problem, mesh, error) && check_memory(problem, mesh, error) &&
          (!solves_steady || anchor_check(problem, mesh, error));
 }

@@ -5,6 +5,6 @@
 #include "mesh/mesh.h"
 #include "scenario/problem.h"
 
-bool feasible_check(const Problem *problem, const Mesh *mesh, int ranks, Error *error);
+bool feasible_check(const Problem *problem, const Mesh *mesh, Error *error);
 
 #endif

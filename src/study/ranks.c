@@ -28,11 +28,24 @@ static bool check_other_solver(const Problem *problem, const char *petsc_options
                     petsc_options);
 }
 
+/* Ranks that chose different solvers would wait for each other for ever. */
+static bool check_same_options(Team *team, const char *petsc_options, Error *error) {
+  uint64_t own = 0;
+  for (const char *letter = petsc_options; letter && *letter; letter++)
+    own = own * 0x100000001b3U + (unsigned char)*letter;
+  uint64_t first = own;
+  TRY(team_broadcast(team, &first, sizeof first, error));
+  return first == own ||
+         FAIL_INPUT(error, NO_ORIGIN, "rank %d has other PETSc options than rank 0; give all ranks the same",
+                    team_rank(team));
+}
+
 static bool open_team(const Problem *problem, const char *petsc_options, Team **team, Error *error) {
   if (problem->method.solver != SOLVER_PETSC)
     return check_other_solver(problem, petsc_options, error);
   const PetscPlugin *plugin = petsc_plugin_load(problem->method.solver_origin, error);
-  return plugin && plugin->open_team(petsc_options, team, error);
+  return plugin && plugin->open_team(petsc_options, team, error) &&
+         check_same_options(*team, petsc_options, error);
 }
 
 static bool check_command(const char *name, const Team *team, Error *error) {

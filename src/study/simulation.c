@@ -71,7 +71,7 @@ static bool build(Simulation *simulation, int threads, Error *error) {
   timings->started = clock_seconds();
   TRY(!simulation->team || ranks_check_problem(simulation->problem, error));
   TRY(mesh_create(simulation->problem, &simulation->mesh, error));
-  TRY(feasible_check(simulation->problem, simulation->mesh, team_size(simulation->team), error));
+  TRY(feasible_check(simulation->problem, simulation->mesh, error));
   TRY(!simulation->team || ranks_divide(simulation, error));
   timings->mesh = clock_seconds() - timings->started;
   simulation->threads = threads > 0 ? threads : simulation->team ? 1 : choose_threads(simulation);
@@ -88,6 +88,7 @@ static bool create(Problem *problem, int threads, Team *team, Simulation **resul
   }
   simulation->problem = problem;
   simulation->team = team;
+  problem->mesh.other_ranks = team_size(team) - 1;
   if (!build(simulation, threads, error)) {
     simulation_free(simulation);
     return false;
