@@ -240,13 +240,15 @@ def test_ranks_match_the_serial_run(tmp_path, scenario, count, options, method):
 @needs_plugin
 @pytest.mark.parametrize("scenario, count, options, settings", [
     pytest.param(EXACT, 3, (), ["method.name=wg-rt", "method.degree=1"], id="wg-rt"),
-    pytest.param(EXACT, 2, ITERATE, ["method.name=wg-super", "method.degree=1", "time.end=0.2", "time.steps=2",
-                                     "time.scheme=sdirk4"], id="wg-super-sdirk4"),
-    pytest.param(TISSUE, 2, ("-ksp_type", "gmres"), ["region.cyst.velocity=3, 1", "region.skin.initial=steady",
-                                                     "time.scheme=backward-euler"], id="flow-steady-start"),
-    pytest.param(SQUARE + VERTEX_PROBES, 3, (), ["problem.coordinates=axisymmetric", "region.plate.reaction=1",
-                                                 "boundary.left.on=top", "region.plate.velocity=0, 2"],
-                 id="probes-between-ranks"),
+    pytest.param(EXACT, 2, ITERATE,
+                 ["method.name=wg-super", "method.degree=1", "time.end=0.2", "time.steps=2",
+                  "time.scheme=sdirk4"], id="wg-super-sdirk4"),
+    pytest.param(TISSUE, 2, ("-ksp_type", "gmres"),
+                 ["region.cyst.velocity=3, 1", "region.skin.initial=steady", "time.scheme=backward-euler"],
+                 id="flow-steady-start"),
+    pytest.param(SQUARE + VERTEX_PROBES, 3, (),
+                 ["problem.coordinates=axisymmetric", "region.plate.reaction=1", "boundary.left.on=top",
+                  "region.plate.velocity=0, 2"], id="probes-between-ranks"),
     pytest.param(TRANSIENT, 2, (), ["mesh.grid=1, 1", "boundary.left.on=all", "region.plate.initial=x"],
                  id="a-cell-each"),
 ])
@@ -379,6 +381,6 @@ def test_the_plugin_is_found_from_an_installed_program(tmp_path):
     for folder, file in (("bin", PROGRAM), ("lib/wgheat", PLUGIN)):
         (tmp_path / folder).mkdir(parents=True)
         shutil.copy(file, tmp_path / folder)
-    done = subprocess.run([tmp_path / "bin/wgheat", "run", "case.ini", "--set", PETSC], cwd=tmp_path, text=True,
-                          capture_output=True, env={**os.environ, "LD_DEBUG": "files"})
+    done = subprocess.run([tmp_path / "bin/wgheat", "run", "case.ini", "--set", PETSC], cwd=tmp_path,
+                          text=True, capture_output=True, env={**os.environ, "LD_DEBUG": "files"})
     assert done.returncode == 0 and f"{tmp_path}/bin/../lib/wgheat/{PLUGIN.name}" in done.stderr

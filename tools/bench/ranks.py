@@ -53,7 +53,8 @@ def run(program: str, ranks: int, dimension: int, settings: list[str], options: 
         scenario.write_text(SCENARIO.format(**SHAPES[dimension]))
         start = time.perf_counter()
         subprocess.run([*launcher, program, "run", str(scenario), "-o", folder, "--quiet", "--threads", "1",
-                        *overrides, *solver], check=True, env={**LOCAL, **os.environ}, stdin=subprocess.DEVNULL)
+                        *overrides, *solver],
+                       check=True, env={**LOCAL, **os.environ}, stdin=subprocess.DEVNULL)
         wall = time.perf_counter() - start
         return {**json.loads(Path(folder, "summary.json").read_text()), "wall": wall}
 
@@ -72,7 +73,8 @@ def megabytes(summary: Summary) -> str:
     return ", ".join(f"{size / 1e6:.0f}" for size in summary["rank_memory"])
 
 
-def speed_row(program: str, dimension: int, size: float, refine: int, steps: int, options: list[str]) -> list[str]:
+def speed_row(program: str, dimension: int, size: float, refine: int, steps: int,
+              options: list[str]) -> list[str]:
     settings = [f"mesh.size={size}", f"mesh.refine={refine}", "time.end=0.1", f"time.steps={steps}"]
     serial = run(program, 0, dimension, settings, [])
     pairs = [[run(program, ranks, dimension, settings, options) for ranks in (1, 2)] for _ in range(REPEATS)]
@@ -83,16 +85,16 @@ def speed_row(program: str, dimension: int, size: float, refine: int, steps: int
     solving = [statistics.median(solving_seconds(pair[i]) for pair in pairs) for i in (0, 1)]
     one, two = pairs[0]
     return [f"{dimension}D, {one['unknowns']:,} unknowns, {steps} steps", two["petsc"]["method"],
-            f"{walls[0]:.2f}", f"{walls[1]:.2f}", f"{walls[0] / walls[1]:.2f}", f"{solving[0] / solving[1]:.2f}",
-            megabytes(one), megabytes(two), f"{serial['wall']:.2f}"]
+            f"{walls[0]:.2f}", f"{walls[1]:.2f}", f"{walls[0] / walls[1]:.2f}",
+            f"{solving[0] / solving[1]:.2f}", megabytes(one), megabytes(two), f"{serial['wall']:.2f}"]
 
 
 def growth_row(program: str, dimension: int, degree: int) -> list[str]:
     small, large = (run(program, 2, dimension, [f"mesh.size={size}", f"method.degree={degree}"], ITERATE)
                     for size in GROWN[dimension])
     few, many = small["petsc"]["iterations"], large["petsc"]["iterations"]
-    return [f"{dimension}D, degree {degree}", f"{small['cells']:,}", str(few), f"{large['cells']:,}", str(many),
-            f"{many / few:.2f}"]
+    return [f"{dimension}D, degree {degree}", f"{small['cells']:,}", str(few), f"{large['cells']:,}",
+            str(many), f"{many / few:.2f}"]
 
 
 def main(program: str) -> None:
