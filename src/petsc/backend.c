@@ -21,6 +21,7 @@ typedef struct {
   Solver *solver;
   Holding *held;
   KrylovPlan plan;
+  PetscReal norm; /* of the matrix: its largest row sum */
 } Factor;
 
 /* The arguments and results of work in PETSc. */
@@ -101,7 +102,8 @@ static PetscErrorCode set_up(void *context) {
   const Layout *layout = &task->solver->layout;
   Factor *factor = task->factor;
   PetscCall(layout_assemble(layout, task->values, &factor->held->matrix));
-  PetscCall(MatCreateVecs(factor->held->matrix, &factor->held->solution, NULL));
+  PetscCall(MatCreateVecs(factor->held->matrix, &factor->held->solution, &factor->held->right));
+  PetscCall(MatNorm(factor->held->matrix, NORM_INFINITY, &factor->norm));
   PetscCall(estimate_traffic(factor));
   PetscCall(krylov_plan(layout->whole_count, &factor->plan));
   return prepare_krylov(task);
@@ -130,12 +132,28 @@ static bool make_factor(SparseSolver *base, const double *values, SparseFactor *
   *factor = (Factor){{.backend = &BACKEND},
                      solver,
                      holding_create(team),
-                     {.dimension = solver->dimension, .symmetric = solver->layout.pattern.symmetric}};
+                     {.dimension = solver->dimension, .symmetric = solver->layout.pattern.symmetric},
+                     0};
   if (!factor->held)
     return FAIL_MEMORY(error);
   Task task = {.solver = solver, .factor = factor, .values = values};
   return !solver->layout.whole_count ||
          (session_do(team, set_up, &task, error) && check_set_up(&task, error));
+}
+
+/* A preconditioner that blows up, as on an indefinite matrix, can meet its own tolerance with a wrong answer.
+ * So the true residual must be small too, within a wide margin. */
+static PetscErrorCode confirm_convergence(Task *task, Vec right) {
+  const Holding *held = task->factor->held;
+  PetscReal tolerance, residual, solution, load;
+  PetscCall(KSPGetTolerances(held->krylov, &tolerance, NULL, NULL, NULL));
+  PetscCall(MatResidual(held->matrix, right, held->solution, held->right));
+  PetscCall(VecNorm(held->right, NORM_INFINITY, &residual));
+  PetscCall(VecNorm(held->solution, NORM_INFINITY, &solution));
+  PetscCall(VecNorm(right, NORM_INFINITY, &load));
+  if (!(residual <= 1e4 * PetscMax(tolerance, 1e-13) * (task->factor->norm * solution + load)))
+    task->reason = KSP_DIVERGED_BREAKDOWN;
+  return 0;
 }
 
 static PetscErrorCode apply(void *context) {
@@ -151,6 +169,8 @@ static PetscErrorCode apply(void *context) {
   PetscCall(KSPGetConvergedReason(held->krylov, &task->reason));
   PetscCall(KSPGetIterationNumber(held->krylov, &task->iterations));
   task->solver->base.statistics.iterations += task->iterations;
+  if (guesses && task->reason > 0)
+    PetscCall(confirm_convergence(task, layout->held->right));
   if (task->reason < 0)
     return 0;
   if (guesses && task->iterations)

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 #include "base/clock.h"
@@ -192,10 +193,20 @@ static PetscErrorCode add_options(void *options) {
   return options ? PetscOptionsInsertString(NULL, options) : 0;
 }
 
+/* The options become a command line, which PETSc points into for the life of the process. */
 static PetscErrorCode initialise(void *options) {
+  const char *text = options ? options : "";
+  char **words;
+  int count = 1;
+  PetscToken splitter;
+  PetscCall(PetscCalloc1(strlen(text) + 3, &words));
+  words[0] = "wgheat";
+  PetscCall(PetscTokenCreate(text, ' ', &splitter));
+  do
+    PetscCall(PetscTokenFind(splitter, &words[count]));
+  while (*text && words[count] && ++count);
   PetscCall(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
-  PetscCall(add_options(options));
-  return PetscInitializeNoArguments();
+  return PetscInitialize(&count, &words, NULL, NULL);
 }
 
 bool session_start(const char *options, Error *error) {
@@ -206,7 +217,7 @@ bool session_start(const char *options, Error *error) {
   return !atexit(end_petsc) || FAIL_MEMORY(error);
 }
 
-/* Some options, such as -log_view, are read at the start. Adding them again puts them above PETSC_OPTIONS. */
+/* Some options, such as -log_view, are read at the start. They are added again in case PETSc ran already. */
 bool session_open(const char *options, Team **team, Error *error) {
   int size, rank;
   TRY(session_start(options, error));
