@@ -34,7 +34,8 @@ ITERATE = ["-ksp_type", "cg"]
 REPEATS = 3
 
 # Dimension, mesh size, refinements, steps and PETSc's options.
-TIMED = [(3, 0.11, 0, 20, ITERATE), (2, 0.05, 2, 20, ITERATE), (3, 0.13, 0, 20, [])]
+TIMED: list[tuple[int, float, int, int, list[str]]] = [
+    (3, 0.11, 0, 20, ITERATE), (2, 0.05, 2, 20, ITERATE), (3, 0.13, 0, 20, [])]
 # For each dimension, two mesh sizes with about a factor of ten between their cells.
 GROWN = {2: (0.04, 0.0125), 3: (0.22, 0.097)}
 
