@@ -67,7 +67,8 @@ ALWAYS_INLINE void apply_mass(const CellMatrices *m, double sigma, int cell, int
     x[j] *= sigma;
 }
 
-/* Completes b_0, and leaves each slot's share of -A_b0 K^-1 b_0. */
+/* Completes b_0, and adds -A_b0 K^-1 b_0 to the traces: directly, or through the shares if threads might
+ * meet. */
 ALWAYS_INLINE void sweep_forward(Sweep sweep, Condensed c, CellMatrices m, int cell, int n0, int nf) {
   size_t at = times(cell, n0);
   double b[MAX_CELL_SIZE];
@@ -81,8 +82,13 @@ ALWAYS_INLINE void sweep_forward(Sweep sweep, Condensed c, CellMatrices m, int c
       sweep.x[at + (size_t)j] = b[j] += sweep.x[at + (size_t)j];
   }
   for (int slot = m.slot_start[cell]; slot < m.slot_start[cell + 1]; slot++)
-    for (int i = 0, share = m.slot_share[slot]; i < nf && share != NO_TRACE; i++)
-      m.shares[times(share, nf) + (size_t)i] = row_times(n0, c.forward + times(slot, nf * n0) + i * n0, b);
+    for (int i = 0, trace = m.slot_trace[slot]; i < nf && trace != NO_TRACE; i++) {
+      double share = row_times(n0, c.forward + times(slot, nf * n0) + i * n0, b);
+      if (m.threads == 1)
+        sweep.x[cell_unknown_count(&m) + times(trace, nf) + (size_t)i] += share;
+      else
+        m.shares[times(m.slot_share[slot], nf) + (size_t)i] = share;
+    }
 }
 
 /* x_0 = K^-1 b_0 - K^-1 A_0b x_b, and the heating that goes with it. */
@@ -148,7 +154,8 @@ VECTOR_KERNEL static void sweep_range(void *context, size_t begin, size_t end) {
 bool condensed_step(const Condensed *condensed, Memory memory, double *x, Error *error) {
   const CellMatrices *m = condensed->matrices;
   parallel_ranges((size_t)m->cell_count, m->threads, sweep_range, &(Sweep){condensed, memory, x, false});
-  cell_matrices_add_shares(m, x);
+  if (m->threads > 1)
+    cell_matrices_add_shares(m, x);
   TRY(sparse_solve(condensed->factor, x + cell_unknown_count(m), error));
   parallel_ranges((size_t)m->cell_count, m->threads, sweep_range, &(Sweep){condensed, memory, x, true});
   return true;

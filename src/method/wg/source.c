@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/parallel.h"
+#include "base/simd.h"
 #include "method/wg/parts.h"
 
 typedef struct {
@@ -128,19 +129,30 @@ static bool find_factors(RegionSource *region, double t) {
   return region->unsplit = !dense_is_finite((size_t)region->split.count, region->factors);
 }
 
-enum { CHUNK = 1024 }; /* a stretch of the load stays in cache while every term is added */
+/* Two terms a pass, which is all that most sources have: each pass is bound by memory traffic. */
+VECTOR_KERNEL static void combine_run(const Source *source, const RegionSource *region, size_t begin,
+                                      size_t end, double *load) {
+  int count = region->unsplit ? 0 : region->split.count;
+  if (!count)
+    dense_zero(end - begin, load + begin);
+  for (int i = 0; i < count; i += 2) {
+    int other = i + 1 < count ? i + 1 : i;
+    const double *first = source->terms[i], *second = source->terms[other];
+    double a = region->factors[i], b = other > i ? region->factors[other] : 0;
+#pragma omp simd
+    for (size_t at = begin; at < end; at++)
+      load[at] = (i ? load[at] : 0) + a * first[at] + b * second[at];
+  }
+}
 
 static void combine_terms(void *context, size_t begin, size_t end) {
   const Job *job = context;
   const Source *source = job->system->source;
   size_t n0 = (size_t)job->system->space->size;
-  for (size_t at = begin * n0, stop; at < end * n0; at = stop) {
-    const RegionSource *region = &source->regions[job->system->mesh->cell_to_region[at / n0]];
-    size_t last = n0 * ((size_t)region->end_cell < end ? (size_t)region->end_cell : end);
-    stop = at + CHUNK < last ? at + CHUNK : last;
-    dense_zero(stop - at, job->load + at);
-    for (int i = 0; i < region->split.count && !region->unsplit; i++)
-      dense_axpy(stop - at, region->factors[i], source->terms[i] + at, job->load + at);
+  for (size_t cell = begin, stop; cell < end; cell = stop) {
+    const RegionSource *region = &source->regions[job->system->mesh->cell_to_region[cell]];
+    stop = (size_t)region->end_cell < end ? (size_t)region->end_cell : end;
+    combine_run(source, region, cell * n0, stop * n0, job->load);
   }
 }
 
