@@ -10,8 +10,7 @@ bool parallel_for(int count, int threads, ParallelTask *task, void *context, Err
     return true;
   }
   atomic_int first_failure = count;
-  int chunk = 1 + count / (32 * threads);
-#pragma omp parallel for num_threads(threads) schedule(dynamic, chunk)
+#pragma omp parallel for num_threads(threads) schedule(dynamic, 1 + count / (32 * threads))
   for (int i = 0; i < count; i++) {
     Error own;
     if (i > atomic_load(&first_failure) || task(context, i, omp_get_thread_num(), &own))

@@ -54,6 +54,21 @@ ALWAYS_INLINE void row_sum_store(int n0, const RowSum *sum, double *out) {
     out[n0 / 4 * 4 + j] = sum->rest[j];
 }
 
+/* With small cells a sweep reads too many arrays at once for the processor to foresee. This asks for a cell's
+ * worth of values 4 kB ahead. */
+ALWAYS_INLINE void fetch_ahead(int n0, const double *values, int count) {
+  for (int i = 0; n0 <= 10 && i < count; i += 8)
+    __builtin_prefetch(values + 512 + i);
+}
+
+ALWAYS_INLINE void fetch_vectors(Sweep sweep, size_t at, int n0) {
+  fetch_ahead(n0, sweep.x + at, n0);
+  if (sweep.memory.known) {
+    fetch_ahead(n0, sweep.memory.base + at, n0);
+    fetch_ahead(n0, sweep.memory.known + at, n0);
+  }
+}
+
 /* x <- sigma M x on one cell. */
 ALWAYS_INLINE void apply_mass(const CellMatrices *m, double sigma, int cell, int n0, double *x) {
   if (m->scalar_mass) {
@@ -72,6 +87,8 @@ ALWAYS_INLINE void apply_mass(const CellMatrices *m, double sigma, int cell, int
 ALWAYS_INLINE void sweep_forward(Sweep sweep, Condensed c, CellMatrices m, int cell, int n0, int nf) {
   size_t at = times(cell, n0);
   double b[MAX_CELL_SIZE];
+  fetch_vectors(sweep, at, n0);
+  fetch_ahead(n0, c.forward + times(m.slot_start[cell], nf * n0), 3 * nf * n0);
   for (int j = 0; j < n0; j++)
     b[j] = (sweep.memory.base ? sweep.memory.base : sweep.x)[at + (size_t)j];
   if (sweep.memory.base) {
@@ -96,6 +113,9 @@ ALWAYS_INLINE void sweep_backward(Sweep sweep, Condensed c, CellMatrices m, int 
   size_t at = times(cell, n0);
   const double *traces = sweep.x + cell_unknown_count(&m);
   RowSum sum = {0};
+  fetch_vectors(sweep, at, n0);
+  fetch_ahead(n0, c.back + times(m.slot_start[cell], nf * n0), 3 * nf * n0);
+  fetch_ahead(n0, c.inverses + times(cell, n0 * n0), n0 * n0);
   row_sum_add(n0, n0, sweep.x + at, c.inverses + times(cell, n0 * n0), &sum);
   for (int slot = m.slot_start[cell]; slot < m.slot_start[cell + 1]; slot++)
     if (m.slot_trace[slot] != NO_TRACE)
@@ -133,12 +153,16 @@ ALWAYS_INLINE void sweep_sized(Sweep sweep, size_t begin, size_t end, int n0, in
 VECTOR_KERNEL static void sweep_range(void *context, size_t begin, size_t end) {
   Sweep sweep = *(const Sweep *)context;
   int n0 = sweep.condensed->matrices->cell_size, nf = sweep.condensed->matrices->trace_size;
-  switch (n0 == 3 && nf > 1 ? 0 : n0) {
-  case 3:
+  if (n0 == 3 && nf == 1) {
     sweep_sized(sweep, begin, end, 3, 1);
-    break;
+    return;
+  }
+  if (n0 == 6 && nf == 2) {
+    sweep_sized(sweep, begin, end, 6, 2);
+    return;
+  }
+  switch (n0) {
     SIZE_CASE(4);
-    SIZE_CASE(6);
     SIZE_CASE(10);
     SIZE_CASE(15);
     SIZE_CASE(20);

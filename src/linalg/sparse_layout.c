@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-
 enum {
   BRANCH_ENTRIES = 400000, /* the least that is worth waking a thread for */
   PANEL_COST = 24,         /* starting a panel takes as long as reading this many entries */

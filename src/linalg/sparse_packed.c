@@ -3,7 +3,6 @@
 #include <float.h>
 #include <math.h>
 
-
 /* Where entry (i, j) of a panel lies. */
 static size_t panel_offset(int width, int height, int i, int j) {
   if (i < width)
