@@ -126,7 +126,7 @@ ALWAYS_INLINE void multiply_mass(const CellMatrices *m, double sigma, int first,
 VECTOR_KERNEL static void add_history_range(void *context, size_t begin, size_t end) {
   const Operands *o = context;
   int n = o->m->cell_size, most = CHUNK / n;
-  double product[CHUNK];
+  double product[CHUNK] = {0};
   for (int first = (int)begin; first < (int)end; first += most) {
     int cells = (int)end - first < most ? (int)end - first : most;
     size_t at = times(first, n);
@@ -145,7 +145,7 @@ void cell_matrices_add_history(const CellMatrices *m, double sigma, const double
 VECTOR_KERNEL static void mass_rate_range(void *context, size_t begin, size_t end) {
   const Operands *o = context;
   int n = o->m->cell_size, most = CHUNK / n;
-  double change[CHUNK], product[CHUNK];
+  double change[CHUNK] = {0}, product[CHUNK] = {0};
   for (int first = (int)begin; first < (int)end; first += most) {
     int cells = (int)end - first < most ? (int)end - first : most;
     size_t at = times(first, n), count = times(cells, n);

@@ -37,8 +37,12 @@ checkpoint = 0.01
 def start(wgheat, *options, settings=(), until="solution_000003.vtu"):
     """A run, frozen as soon as it has written the file `until`."""
     line = wgheat.command_line("run", LONG, "--threads", 1, *options, settings=settings)
-    process = subprocess.Popen(line, cwd=wgheat.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-    while process.poll() is None and not all((wgheat.out / name).exists() for name in (until, "checkpoint.bin")):
+    process = subprocess.Popen(
+        line, cwd=wgheat.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
+    while process.poll() is None and not all(
+        (wgheat.out / name).exists() for name in (until, "checkpoint.bin")
+    ):
         time.sleep(0.001)
     process.send_signal(signal.SIGSTOP)
     return process
@@ -53,8 +57,16 @@ def stop(process, how):
 
 
 def results(wgheat):
-    summary = {key: value for key, value in wgheat.summary().items() if key not in ("seconds", "factorizations", "solve_bytes")}
-    return summary, {path.name: path.read_bytes() for kind in ("vtu", "pvd", "csv") for path in wgheat.out.glob(f"*.{kind}")}
+    summary = {
+        key: value
+        for key, value in wgheat.summary().items()
+        if key not in ("seconds", "factorizations", "solve_bytes")
+    }
+    return summary, {
+        path.name: path.read_bytes()
+        for kind in ("vtu", "pvd", "csv")
+        for path in wgheat.out.glob(f"*.{kind}")
+    }
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
@@ -74,7 +86,9 @@ def test_a_nonlinear_run_resumes_to_the_iterations_tolerance(wgheat):
     settings = ["region.tissue.perfusion=0.1 * exp(-damage)", "time.steps=800"]
     stop(start(wgheat, settings=settings), signal.SIGINT)
     resumed = wgheat.run(LONG, "--resume", settings=settings)
-    assert resumed["probes"]["p"] == pytest.approx(wgheat.run(LONG, settings=settings)["probes"]["p"], rel=1e-6)
+    assert resumed["probes"]["p"] == pytest.approx(
+        wgheat.run(LONG, settings=settings)["probes"]["p"], rel=1e-6
+    )
 
 
 def test_a_foreign_or_damaged_checkpoint_is_refused(wgheat):
@@ -91,7 +105,9 @@ def test_a_foreign_or_damaged_checkpoint_is_refused(wgheat):
 
 def test_two_runs_cannot_share_a_folder(wgheat):
     first = start(wgheat)
-    second = subprocess.run(wgheat.command_line("run", LONG), cwd=wgheat.folder, capture_output=True, text=True)
+    second = subprocess.run(
+        wgheat.command_line("run", LONG), cwd=wgheat.folder, capture_output=True, text=True
+    )
     stop(first, signal.SIGKILL)
     assert second.returncode in (1, 2) and "another" in second.stderr
 

@@ -27,13 +27,24 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-@pytest.mark.parametrize("words, status, text", [
-    (["--help"], 0, "crosscheck"), (["run", "-h"], 0, "--set"), (["--version"], 0, "wgheat 0."),
-    ([], 2, "give a command"), (["solve", "a.ini"], 2, "no command 'solve'"), (["run"], 2, "needs a scenario"),
-    (["run", "a.ini", "b.ini"], 2, "too many"), (["run", "a.ini", "--fast"], 2, "--fast"),
-    (["run", "a.ini", "-o"], 2, "needs a value"), (["run", "a.ini", "--set", "degree"], 2, "KEY=VALUE"),
-    (["run", "a.ini", "--threads", "0"], 2, "whole number"), (["check", "a.ini", "--resume"], 2, "belongs to run"),
-    (["run", "missing.ini"], 2, "missing.ini")])
+@pytest.mark.parametrize(
+    "words, status, text",
+    [
+        (["--help"], 0, "crosscheck"),
+        (["run", "-h"], 0, "--set"),
+        (["--version"], 0, "wgheat 0."),
+        ([], 2, "give a command"),
+        (["solve", "a.ini"], 2, "no command 'solve'"),
+        (["run"], 2, "needs a scenario"),
+        (["run", "a.ini", "b.ini"], 2, "too many"),
+        (["run", "a.ini", "--fast"], 2, "--fast"),
+        (["run", "a.ini", "-o"], 2, "needs a value"),
+        (["run", "a.ini", "--set", "degree"], 2, "KEY=VALUE"),
+        (["run", "a.ini", "--threads", "0"], 2, "whole number"),
+        (["check", "a.ini", "--resume"], 2, "belongs to run"),
+        (["run", "missing.ini"], 2, "missing.ini"),
+    ],
+)
 def test_arguments(words, status, text, tmp_path):
     done = subprocess.run([PROGRAM, *words], capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == status
@@ -67,7 +78,9 @@ def test_check_describes_and_writes_nothing(wgheat):
 
 def test_a_terminal_gets_a_progress_bar(wgheat):
     reader, writer = pty.openpty()
-    subprocess.run(wgheat.command_line("run", WALL), cwd=wgheat.folder, stdout=writer, stderr=writer, check=True)
+    subprocess.run(
+        wgheat.command_line("run", WALL), cwd=wgheat.folder, stdout=writer, stderr=writer, check=True
+    )
     shown = os.read(reader, 65536)
     os.close(reader)
     os.close(writer)
@@ -75,20 +88,24 @@ def test_a_terminal_gets_a_progress_bar(wgheat):
     assert "[#" not in wgheat.call("run", WALL).stderr
 
 
-@pytest.mark.parametrize("old, new, line, cause", [
-    ("conductivity", "conductivty", 5, "'conductivity'"),
-    ("flux = 6", "flux = 6\nflux = 7", 8, "flux"),
-    ("= 3", "= 3 *", 5, "formula"),
-    ("= 3", "= 0", 5, "positive"),
-    ("= 3", "= x - 1", 5, "positive"),
-    ("= 3", "= 1, 2*x, 1", 5, "positive definite"),
-    ("= 3", "= 3\ncapacity = y - 0.5", 6, "positive"),
-    ("flux = 6", "transfer = y - 0.5\nambient = 0", 7, "zero or more"),
-    ("at = 1,", "at = 3,", 9, "outside"),
-    ("[time]\nend = 1\nsteps = 10\n", "", 3, "nothing fixes the level"),
-    ("= 3", "= 3\ninitial = steady", 3, "nothing fixes the level"),
-    ("grid = 4, 2", "size = 1e-6", 2, "cells"),
-    ("[mesh]", "[parameters]\na = b\nb = a\n[mesh]", 2, "cycle")])
+@pytest.mark.parametrize(
+    "old, new, line, cause",
+    [
+        ("conductivity", "conductivty", 5, "'conductivity'"),
+        ("flux = 6", "flux = 6\nflux = 7", 8, "flux"),
+        ("= 3", "= 3 *", 5, "formula"),
+        ("= 3", "= 0", 5, "positive"),
+        ("= 3", "= x - 1", 5, "positive"),
+        ("= 3", "= 1, 2*x, 1", 5, "positive definite"),
+        ("= 3", "= 3\ncapacity = y - 0.5", 6, "positive"),
+        ("flux = 6", "transfer = y - 0.5\nambient = 0", 7, "zero or more"),
+        ("at = 1,", "at = 3,", 9, "outside"),
+        ("[time]\nend = 1\nsteps = 10\n", "", 3, "nothing fixes the level"),
+        ("= 3", "= 3\ninitial = steady", 3, "nothing fixes the level"),
+        ("grid = 4, 2", "size = 1e-6", 2, "cells"),
+        ("[mesh]", "[parameters]\na = b\nb = a\n[mesh]", 2, "cycle"),
+    ],
+)
 def test_bad_input_names_its_line_and_spares_old_results(wgheat, old, new, line, cause):
     wgheat.run(WALL)
     before = contents(wgheat.out)
@@ -100,7 +117,7 @@ def test_bad_input_names_its_line_and_spares_old_results(wgheat, old, new, line,
 
 def test_a_part_adrift_is_found_beside_an_anchored_one(wgheat):
     island = "[region island]\nshape = circle(4, 0, 1)\nconductivity = 1\n"
-    steady = WALL[WALL.index("[region"):WALL.index("[time]")].replace("flux", "value") + island
+    steady = WALL[WALL.index("[region") : WALL.index("[time]")].replace("flux", "value") + island
     assert "'island'" in wgheat.call("run", steady, status=2).stderr
 
 
@@ -139,7 +156,9 @@ def test_a_full_disk_leaves_earlier_snapshots_whole(wgheat):
 
 
 def test_a_folder_that_cannot_be_made_is_an_error(wgheat):
-    done = subprocess.run(wgheat.command_line("run", WALL, "-o", "case.ini/out"), cwd=wgheat.folder, capture_output=True)
+    done = subprocess.run(
+        wgheat.command_line("run", WALL, "-o", "case.ini/out"), cwd=wgheat.folder, capture_output=True
+    )
     assert done.returncode in (1, 2) and b"case.ini/out" in done.stderr
 
 

@@ -52,7 +52,9 @@ class Snapshot:
         self.grid = reader.GetOutput()
         self.x, self.y, self.z = vtk_to_numpy(self.grid.GetPoints().GetData()).T
         self.piece_region = vtk_to_numpy(self.grid.GetCellData().GetArray("region"))
-        corners = vtk_to_numpy(self.grid.GetCells().GetConnectivityArray()).reshape(len(self.piece_region), -1)
+        corners = vtk_to_numpy(self.grid.GetCells().GetConnectivityArray()).reshape(
+            len(self.piece_region), -1
+        )
         self.region = np.zeros(len(self.x))
         self.region[corners] = self.piece_region[:, None]
 
@@ -99,7 +101,8 @@ def test_a_solid_has_positive_pieces_that_fill_it(wgheat):
 
 def test_peak_and_dose_are_taken_between_snapshots(wgheat):
     """u rises from 44 + x to 46 + x in two minutes and falls back, with no snapshot on the way."""
-    wgheat.run("""
+    wgheat.run(
+        """
         [mesh]
         grid = 2, 2
         [region skin]
@@ -113,7 +116,8 @@ def test_peak_and_dose_are_taken_between_snapshots(wgheat):
         step = 20
         [output]
         every = 240
-        """)
+        """
+    )
     snapshots = series(wgheat.out)
     assert list(snapshots) == [0, 240]
     last = snapshots[240]
