@@ -18,7 +18,7 @@ SplitErrors *split_errors_create(Pool *pool, const Problem *problem, const Space
 /* False if some a_i(t) is not finite, although the whole solution may be. */
 bool split_errors_set_time(SplitErrors *split, double t);
 
-/* The squares of the two errors on one batch. */
-void split_errors_of_batch(const SplitErrors *split, int batch, const double *values, double squares[2]);
+/* The squares of the two errors on batch number `index`. */
+void split_errors_of_batch(const SplitErrors *split, int index, const double *values, double squares[2]);
 
 #endif

@@ -58,8 +58,8 @@ bool cell_data_set(Pool *pool, CellData *cell_data, int region, const Datum *dat
  * whose data use any of the variables `uses`. */
 bool cell_data_keep(Pool *pool, CellData *cell_data, unsigned uses, Error *error);
 
-/* As evaluator_run, on batch number `batch`. */
-double *cell_data_run(const CellData *cell_data, int batch, PointState state, int thread, Error *error);
+/* As evaluator_run, on batch number `index`. */
+double *cell_data_run(const CellData *cell_data, int index, PointState state, int thread, Error *error);
 
 /* The L2 projection Q_0 of each region's first datum onto the space's polynomials. */
 bool cell_data_project(const CellData *cell_data, double t, double *coefficients, Error *error);

@@ -17,7 +17,7 @@ static inline int tensor_row(int dimension, int a, int b) {
 int conductivity_data(const Region *region, int dimension, Datum data[6]);
 
 /* As cell_data_run, for a scalar that must be positive or a tensor that must be positive definite. */
-double *material_run_positive(const CellData *cell_data, int batch, PointState state, int thread,
+double *material_run_positive(const CellData *cell_data, int index, PointState state, int thread,
                               Error *error);
 
 /* Reports that a datum has the wrong sign at a point; `coordinate` points at x, with `stride` to y and z.

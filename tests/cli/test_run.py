@@ -117,7 +117,7 @@ def test_bad_input_names_its_line_and_spares_old_results(wgheat, old, new, line,
 
 def test_a_part_adrift_is_found_beside_an_anchored_one(wgheat):
     island = "[region island]\nshape = circle(4, 0, 1)\nconductivity = 1\n"
-    steady = WALL[WALL.index("[region") : WALL.index("[time]")].replace("flux", "value") + island
+    steady = WALL.split("[time]")[0].replace("grid = 4, 2", "size = 1").replace("flux", "value") + island
     assert "'island'" in wgheat.call("run", steady, status=2).stderr
 
 

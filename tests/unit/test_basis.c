@@ -63,7 +63,7 @@ END_TEST
 START_TEST(derivatives_match_difference_quotients) {
   Pool pool = {0};
   Basis basis = simplex_basis(&pool, _i, 4);
-  for (int axis = 0; axis < _i; axis++) {
+  for (int axis = 0; axis < _i && axis < 3; axis++) {
     double x[3] = {0.2, 0.3, 0.1}, at[BASIS_MAX_SIZE], above[BASIS_MAX_SIZE], below[BASIS_MAX_SIZE];
     double slopes[BASIS_MAX_SIZE];
     basis_evaluate(&basis, 1, x, at);

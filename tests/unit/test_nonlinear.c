@@ -56,7 +56,7 @@ START_TEST(time_orders_stay) {
   else
     ck_assert_double_eq_tol(order, 2, 0.1);
   ck_assert_double_eq_tol(test_result(fine, "energy.imbalance"), 0, 1e-7);
-  ck_assert_double_lt(test_result(fine, "factorizations"), 32 / 2);
+  ck_assert_double_lt(test_result(fine, "factorizations"), 16);
   simulation_free(coarse);
   simulation_free(fine);
 }

@@ -90,7 +90,7 @@ static bool evaluate_volume(const Job *job, int index, PointState state, int thr
   int row_count = job->system->volume.by_region[batch->region].count, count = batch->point_count;
   double *rows = cell_data_run(&job->system->volume, index, state, thread, error);
   TRY(rows && check_sink(job->system, batch, state, rows, thread, error));
-  if (row_count == 3)
+  if (row_count == 3 && state.u)
     linearise(count, state.u, rows);
   dense_scale_columns(row_count > 1 ? 2 : 1, count, rows, terms->weights, rows);
   if (row_count > 1)
