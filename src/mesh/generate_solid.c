@@ -3,6 +3,8 @@
 #include "mesh/draft_faces.h"
 #include "mesh/generate_bend.h"
 #include "mesh/generate_budget.h"
+#include "mesh/generate_caps.h"
+#include "mesh/generate_smooth.h"
 
 static void split_cell(SolidMesh *mesh, const int nodes[10], int region) {
   Point points[10];
@@ -135,10 +137,12 @@ static void find_shortfall(const Bends *bends, Shortfall *worst) {
 
 static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draft, Shortfall *worst,
                         Error *error) {
+  if (!solid_split_caps(mesh))
+    return FAIL_MEMORY(error);
   TRY(budget_check(problem, mesh->cells.count, -1, error));
   for (int level = 0; level <= problem->mesh.refine; level++) {
     Bends bends = {.will_refine = level < problem->mesh.refine};
-    bool done = bends_create(mesh, &bends);
+    bool done = solid_smooth(mesh) && bends_create(mesh, &bends);
     if (done)
       find_shortfall(&bends, worst);
     done = done && (bends.will_refine ? refine_mesh(mesh, &bends)

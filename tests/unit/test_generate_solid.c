@@ -83,6 +83,46 @@ START_TEST(a_note_tells_where_cells_miss_a_surface) {
 }
 END_TEST
 
+static void find_corners(const Mesh *mesh, int cell, Point corners[4]) {
+  const int *faces = mesh->cell_to_face + mesh->cell_face_start[cell];
+  const int *base = mesh->face_to_vertex + 3 * (size_t)faces[0],
+            *side = mesh->face_to_vertex + 3 * (size_t)faces[1];
+  while (*side == base[0] || *side == base[1] || *side == base[2])
+    side++;
+  for (int i = 0; i < 4; i++)
+    corners[i] = point_load(mesh->coordinates + 3 * (size_t)(i < 3 ? base[i] : *side));
+}
+
+/* The least volume of a straight cell, over that of the regular one with its longest edge. */
+static double worst_shape(const Mesh *mesh) {
+  double worst = INFINITY;
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    Point corners[4];
+    find_corners(mesh, cell, corners);
+    double longest = 0;
+    for (int i = 0; i < 4; i++) {
+      for (int j = 0; j < i; j++)
+        longest = fmax(longest, point_distance(corners[i], corners[j]));
+    }
+    Point normal = point_cross(point_minus(corners[1], corners[0]), point_minus(corners[2], corners[0]));
+    worst =
+        fmin(worst, M_SQRT2 * fabs(point_dot(normal, point_minus(corners[3], corners[0]))) / pow(longest, 3));
+  }
+  return worst;
+}
+
+START_TEST(refining_a_coarse_sphere_leaves_no_slivers) {
+  static const char *const SHAPES[] = {CUBE "sphere(0, 0, 0, 0.6)", CUBE "sphere(0, 0, 0, 0.7)"};
+  for (int i = 0; i < COUNT(SHAPES); i++) {
+    Mesh *mesh = test_shapes_mesh("size = 1\nrefine = 2", SHAPES[i]);
+    ck_assert_int_eq(mesh->note_count, 0);
+    ck_assert_double_gt(worst_shape(mesh), 0.04);
+    ck_assert_double_eq_tol(test_mesh_measure(mesh, 0) + test_mesh_measure(mesh, 1), 8, 1e-9);
+    mesh_free(mesh);
+  }
+}
+END_TEST
+
 static const char *const REFUSALS[][3] = {
     {"", "sphere(0, 0, 0, 1); sphere(0, 0, 0, 2)", "test.ini:4: the shape of [region r0] is wholly covered"},
     {"", CUBE "sphere(0, 0, 0, 0.5) - sphere(0, 0, 0, 0.6)", "test.ini:6: the shape of [region r1] is empty"},
@@ -105,6 +145,7 @@ Suite *test_suite(void) {
   tcase_add_test(tests, a_fine_tumour_needs_few_cells);
   tcase_add_test(tests, refinement_approaches_the_true_surface);
   tcase_add_test(tests, a_note_tells_where_cells_miss_a_surface);
+  tcase_add_test(tests, refining_a_coarse_sphere_leaves_no_slivers);
   tcase_add_test(tests, refuses_what_cannot_be_meshed);
   return suite;
 }
