@@ -5,6 +5,7 @@
 
 #include "base/limits.h"
 #include "formula/names.h"
+#include "formula/path.h"
 #include "formula/token.h"
 
 typedef struct {
@@ -155,10 +156,8 @@ static bool parse_table(Parser *parser, const Formula **result) {
   TRY(parse_expression(parser, LEVEL_OR, &argument));
   TRY(!accept(parser, TOKEN_COMMA) || parse_column(parser, &column));
   TRY(expect(parser, TOKEN_CLOSE));
-  const char *directory = parser->scope && *name != '/' ? parser->scope->directory : NULL;
-  const char *path = directory && *directory ? pool_format(&parser->pool, "%s/%s", directory, name) : name;
-  if (!path)
-    return FAIL_MEMORY(parser->error);
+  const char *directory = parser->scope ? parser->scope->directory : NULL, *path = NULL;
+  TRY(path_resolve(&parser->pool, directory, name, parser->origin, &path, parser->error));
   FormulaStore *store = parser->store;
   const Table *table = NULL;
   TRY(table_load(&store->pool, &store->table_files, path, column, parser->origin, &table, parser->error));

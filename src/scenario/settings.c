@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "formula/path.h"
 #include "scenario/stages.h"
 #include "scenario/values.h"
 
@@ -51,11 +52,7 @@ static bool read_problem(Problem *problem, const Section *section, Error *error)
 static bool read_mesh_file(Problem *problem, const Section *section, Error *error) {
   const char *path = section->entries[KEY_FILE]->text, *directory = problem->sections->scope.directory;
   problem->mesh.origin = section->entries[KEY_FILE]->origin;
-  problem->mesh.file = path;
-  if (directory && *path != '/')
-    problem->mesh.file = pool_format(&problem->pool, "%s/%s", directory, path);
-  if (!problem->mesh.file)
-    return FAIL_MEMORY(error);
+  TRY(path_resolve(&problem->pool, directory, path, problem->mesh.origin, &problem->mesh.file, error));
   return section_forbid(section, KEY_CELLS, "on a mesh file, which has its own cells", error);
 }
 
@@ -161,11 +158,13 @@ static bool read_output(Problem *problem, const Section *section, Error *error) 
   const char *directory = pool_format(&problem->pool, "output/%s", problem->name);
   if (!directory)
     return FAIL_MEMORY(error);
-  *output = (OutputSettings){.directory = text_or(section, KEY_DIRECTORY, directory),
+  *output = (OutputSettings){.directory = directory,
                              .snapshots = true,
                              .report = true,
                              .checkpoint = 60,
                              .origin = section_origin(problem, section, KEY_EVERY)};
+  const Entry *given = section_entry(section, KEY_DIRECTORY);
+  TRY(!given || path_resolve(&problem->pool, NULL, given->text, given->origin, &output->directory, error));
   int final = 0;
   TRY(value_yes_no(section, KEY_SNAPSHOTS, &output->snapshots, error));
   TRY(value_yes_no(section, KEY_REPORT, &output->report, error));
