@@ -30,6 +30,7 @@ static bool read_segment(Problem *problem, const Section *section, const char *o
   List list;
   if (!split_list(&problem->pool, open + 1, (size_t)(close - open - 1), &list))
     return FAIL_MEMORY(error);
+  TRY(split_check_commas(&list, origin, error));
   if (list.count != 4) {
     error_set(error, ERROR_INPUT, origin, "segment(x0, y0, x1, y1) takes 4 numbers, not %d", list.count);
     split_explain_commas(&list, error);

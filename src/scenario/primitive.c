@@ -139,6 +139,7 @@ bool primitive_read(const ShapeContext *context, const char *name, const List *a
   TRY(find_kind(name, context->origin, &kind, error));
   const Primitive *primitive = &PRIMITIVES[kind];
   TRY(check_count(primitive, arguments, context->origin, error) && arguments);
+  TRY(split_check_commas(arguments, context->origin, error));
   int count = arguments->count - primitive->formula_count;
   double *numbers = POOL_NEW(context->pool, double, count);
   if (!numbers)

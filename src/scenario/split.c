@@ -91,13 +91,24 @@ bool split_list(Pool *pool, const char *text, size_t length, List *list) {
     TRY(list->items);
     char *comma = next_separator(item);
     if (comma) {
-      list->has_decimal_comma |= comma > item && is_digit(comma[-1]) && is_digit(comma[1]);
+      bool between_digits = comma > item && is_digit(comma[-1]) && is_digit(comma[1]);
+      list->has_decimal_comma |= between_digits;
+      if (between_digits && !list->padded && comma[1] == '0' && is_digit(comma[2]))
+        list->padded = comma + 1;
       *comma = '\0';
     }
     list->items[list->count++] = text_trim(item);
     item = comma ? comma + 1 : NULL;
   }
   return true;
+}
+
+bool split_check_commas(const List *list, Origin origin, Error *error) {
+  return !list->padded ||
+         FAIL_INPUT(error, origin,
+                    "the comma before '%.*s' is ambiguous; write a decimal comma as a point, leave out a "
+                    "thousands separator, or put a blank after a comma between entries",
+                    split_excerpt(list->padded), list->padded);
 }
 
 void split_explain_commas(const List *list, Error *error) {

@@ -25,11 +25,15 @@ typedef struct {
   int count;
   char **items;
   bool has_decimal_comma; /* some separator stands between two digits */
+  const char *padded;     /* an item after such a separator that starts like 000 or 05, or NULL */
 } List;
 
 /* Copies `length` bytes into `pool`, and cuts them into trimmed items at the commas outside brackets and
  * quotations. There is at least one item. False when memory runs out. */
 bool split_list(Pool *pool, const char *text, size_t length, List *list);
+
+/* Refuses a list such as 1,000 or 0,05, where a comma is likely part of a number. */
+bool split_check_commas(const List *list, Origin origin, Error *error);
 
 /* Ends an error about the length of a list with the mend, if a decimal comma may be the cause. */
 void split_explain_commas(const List *list, Error *error);

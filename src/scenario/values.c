@@ -132,8 +132,9 @@ bool value_list(Problem *problem, const Section *section, Key key, List *list, E
   const char *text = section->entries[key]->text;
   size_t length = strlen(text);
   bool enclosed = *text == '(' && split_closing_bracket(text) == text + length - 1;
-  return split_list(&problem->pool, text + enclosed, enclosed ? length - 2 : length, list) ||
-         FAIL_MEMORY(error);
+  if (!split_list(&problem->pool, text + enclosed, enclosed ? length - 2 : length, list))
+    return FAIL_MEMORY(error);
+  return split_check_commas(list, section->entries[key]->origin, error);
 }
 
 bool value_check_count(const Section *section, Key key, const List *list, int count, const char *form,
