@@ -159,6 +159,7 @@ static bool parse_table(Parser *parser, const Formula **result) {
   const char *directory = parser->scope ? parser->scope->directory : NULL, *path = NULL;
   TRY(path_resolve(&parser->pool, directory, name, parser->origin, &path, parser->error));
   FormulaStore *store = parser->store;
+  column.at_time = argument == formula_variable(store, VARIABLE_T);
   const Table *table = NULL;
   TRY(table_load(&store->pool, &store->table_files, path, column, parser->origin, &table, parser->error));
   return built(parser, formula_table(store, OP_TABLE, table, argument), result);

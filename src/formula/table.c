@@ -1,7 +1,9 @@
 #include "formula/table.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/limits.h"
 #include "base/text.h"
@@ -153,6 +155,32 @@ static bool starts_with_row_numbers(const TableFile *file) {
          sheet_split(&file->sheet, file->sheet.first_data - 1, cells) >= file->width && cells[0].length == 0;
 }
 
+/* "Time", "time_s" or "t (s)"; a capital T is a temperature. */
+static bool names_time(SheetCell cell) {
+  int length = 0;
+  while (length < cell.length && isalpha((unsigned char)cell.start[length]))
+    length++;
+  if (length == 1 && *cell.start == 't')
+    return cell.length == 1 || strchr(" ([/", cell.start[1]);
+  return length == 4 && strncasecmp(cell.start, "time", 4) == 0;
+}
+
+/* A function of t whose values are headed as times has its columns the wrong way round. */
+static bool check_column_order(const TableFile *file, int column, Error *error) {
+  const Sheet *sheet = &file->sheet;
+  for (int row = sheet->first_data - 1; row >= 0 && row >= sheet->first_data - 2; row--) {
+    SheetCell cells[TABLE_MAX_COLUMNS + 1];
+    int count = sheet_split(sheet, row, cells);
+    if (count == cell_count(sheet, sheet->first_data) && count > column && names_time(cells[column]) &&
+        !names_time(cells[0]))
+      return FAIL_INPUT(error, row_origin(file, row),
+                        "the table is read at t, but '%.*s' is not its first column; swap the columns, or "
+                        "confirm them with table(\"file.csv\", t, %d)",
+                        SHOWN(cells[column]), column + 1);
+  }
+  return true;
+}
+
 static bool find_column(const TableFile *file, TableColumn wanted, Origin origin, int *column, Error *error) {
   if (starts_with_row_numbers(file))
     return FAIL_INPUT(error, row_origin(file, file->sheet.first_data - 1),
@@ -174,7 +202,7 @@ static bool find_column(const TableFile *file, TableColumn wanted, Origin origin
   if (*column >= file->width)
     return FAIL_INPUT(error, origin, "the table '%s' has no numbers in column %d; choose one up to %d",
                       file->path, *column + 1, file->width);
-  return true;
+  return !wanted.at_time || wanted.name || wanted.number || check_column_order(file, *column, error);
 }
 
 static bool read_cell(const TableFile *file, int row, const SheetCell *cells, int count, int column,

@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
   char *name;
   int number;
+  bool at_time; /* the table is read at t itself */
 } TableColumn;
 
 typedef struct TableFile TableFile;

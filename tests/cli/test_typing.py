@@ -35,3 +35,12 @@ def test_backslashes_separate_folders_beside_a_scenario_elsewhere(wgheat):
                                      r"output.directory=\\server\results"])
 def test_a_windows_drive_is_refused_as_such(wgheat, setting):
     assert "Windows drive or share" in wgheat.call("check", PLATE, settings=[setting], status=2).stderr
+
+
+@pytest.mark.parametrize("header, column, status", [
+    ("power,Time (s)", "", 2), ("power,t", "", 2), ("power,time", ", 2", 0), ("seconds,T", "", 0),
+    ("seconds,t_out", "", 0)])
+def test_a_table_with_its_times_second_is_refused(wgheat, header, column, status):
+    (wgheat.folder / "power.csv").write_text(f"{header}\n0,0\n6,1\n")
+    done = wgheat.call("check", PLATE, settings=[f'region.plate.source=table("power.csv", t{column})'], status=status)
+    assert ("power.csv:1: " in done.stderr and "swap the columns" in done.stderr) == (status == 2)
