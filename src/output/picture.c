@@ -157,7 +157,8 @@ static void draw_axes(const Picture *picture) {
   }
   draw_vertical_axis(picture, &y, LEFT, picture->top, picture->height, -1);
   draw_vertical_axis(picture, &picture->scale, picture->bar_left + BAR_WIDTH, TOP, picture->bar_height, 1);
-  char label[64] = {section->axes[0]};
+  char label[64];
+  snprintf(label, sizeof label, "%c%s", section->axes[0], section->remark);
   if (section->normal)
     snprintf(label + 1, sizeof label - 1, "   (slice at %c = %.6g)", section->normal, section->level);
   draw_text(picture, label, LEFT + picture->width / 2.0, bottom + 42, 0.5);

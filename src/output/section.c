@@ -142,8 +142,9 @@ static bool build_slice(Section *section, const ViewerLayout *layout, Pool *pool
 }
 
 bool section_build(Section *section, const ViewerLayout *layout, Pool *pool) {
-  const char *axes = layout->axisymmetric ? "rz" : "xy";
-  *section = (Section){.grid = *layout->grid, .axes = {axes[0], axes[1]}};
+  *section = (Section){.grid = *layout->grid,
+                       .axes = {'x', 'y'},
+                       .remark = layout->axisymmetric ? " (the radius; y is the axis)" : ""};
   if (layout->grid->dimension == 3 && !build_slice(section, layout, pool))
     return false;
   find_box(&section->grid, 2, section->lower, section->upper);

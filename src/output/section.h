@@ -9,7 +9,7 @@ typedef struct {
   const SampleGrid *grid; /* its arrays must outlive the viewer */
   int region_count;
   const char *const *region_names; /* must outlive the viewer */
-  bool axisymmetric;               /* names the axes r and z */
+  bool axisymmetric;               /* x is labelled as the radius */
   bool steady;                     /* no time is shown */
   const double *slice_point;       /* 3D: x, y, z of a point of the slice, or NULL for the centre */
   char slice_axis;                 /* 3D: the slice's normal, 'x', 'y' or 'z'; 0 for the shortest side */
@@ -27,6 +27,7 @@ typedef struct {
   double *values;            /* likewise: room for section_values() */
   double lower[2], upper[2]; /* the bounding box, never empty */
   char axes[2];              /* the letters of the horizontal and the vertical axis */
+  const char *remark;        /* follows the horizontal letter in its label */
   char normal;               /* a slice is the plane `normal` = `level`; 0 in 2D */
   double level;
 } Section;

@@ -194,6 +194,7 @@ static void add_data(const Viewer *viewer, Buffer *json) {
   const Section *section = &coder->section;
   buffer_format(json, "{\"lower\":[%.17g,%.17g],\"upper\":[%.17g,%.17g],\"axes\":\"%.2s\",",
                 section->lower[0], section->lower[1], section->upper[0], section->upper[1], section->axes);
+  buffer_format(json, "\"remark\":\"%s\",", section->remark);
   buffer_format(json, "\"steady\":%d,\"seen\":%zu,\"levels\":%d,\"width\":%d,\"height\":%d,\"colours\":[",
                 viewer->layout.steady, viewer->seen, coder->levels, coder->raster.width,
                 coder->raster.height);

@@ -149,7 +149,7 @@ class Viewer {
       context.fillRect(left - 5, y - 0.5, 5, 1);
       widest = Math.max(widest, context.measureText(text).width);
     }
-    this.label(this.data.axes[0], left + width / 2, bottom + 33, "center");
+    this.label(this.data.axes[0] + this.data.remark, left + width / 2, bottom + 33, "center");
     this.label(this.data.axes[1], Math.max(6, left - widest - 22), top + height / 2, "center");
   }
 

@@ -44,3 +44,8 @@ def test_a_table_with_its_times_second_is_refused(wgheat, header, column, status
     (wgheat.folder / "power.csv").write_text(f"{header}\n0,0\n6,1\n")
     done = wgheat.call("check", PLATE, settings=[f'region.plate.source=table("power.csv", t{column})'], status=status)
     assert ("power.csv:1: " in done.stderr and "swap the columns" in done.stderr) == (status == 2)
+
+
+def test_an_axisymmetric_report_names_the_axes_as_the_scenario_does(wgheat):
+    wgheat.run(PLATE, settings=["problem.coordinates=axisymmetric"])
+    assert '"axes":"xy","remark":" (the radius; y is the axis)"' in (wgheat.out / "report.html").read_text()
