@@ -96,5 +96,10 @@ double anchor_level(const Problem *problem, const Mesh *mesh) {
     least = isfinite(value) ? fmin(least, value) : least;
     greatest = isfinite(value) ? fmax(greatest, value) : greatest;
   }
+  double blood = problem->blood_temperature
+                     ? formula_value(problem->blood_temperature, (double[VARIABLE_COUNT]){0})
+                     : NAN;
+  if (isfinite(blood))
+    return blood;
   return least <= greatest ? least / 2 + greatest / 2 : 0;
 }

@@ -13,7 +13,8 @@ bool anchor_check(const Problem *problem, const Mesh *mesh, Error *error);
  * if there is one. */
 const Datum *prescribed_value(const Problem *problem, const Mesh *mesh, int face);
 
-/* The middle of the prescribed and ambient values at t = 0, or 0 without any: where a steady state may lie.
+/* Where a steady state may lie: at the blood's temperature, or else in the middle of the prescribed and
+ * ambient values at t = 0, or else at 0.
  */
 double anchor_level(const Problem *problem, const Mesh *mesh);
 

@@ -30,9 +30,12 @@ unsigned system_capacity_uses(const System *system);
  * are this rank's terms, while heat contents, heat rates and norms are those of the whole body. */
 bool system_share_traces(const System *system, Pool *pool, SparseSharing *sharing, Error *error);
 
-/* Sets the cells to Q_0 of the initial value or to a steady state's first guess, and each trace to a
- * neighbouring cell's mean. */
+/* Sets the cells to Q_0 of the initial value, and each trace to a neighbouring cell's mean. */
 bool system_initial_state(const System *system, double *u, Error *error);
+
+/* Turns that state into a second guess of a nonlinear steady state, for laws such as 1 / u that fail at zero:
+ * regions that had no guess get the level of their surroundings. Returns whether it differs. */
+bool system_guess_steady_state(const System *system, double *u);
 
 /* Copies the cell unknowns of the regions that do not start from the steady state. */
 void system_keep_given_initial(const System *system, const double *initial, double *u);

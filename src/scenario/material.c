@@ -18,6 +18,7 @@ bool blood_read(Problem *problem, Blood *blood, Error *error) {
   TRY(value_datum(problem, section, KEY_BLOOD_TEMPERATURE, &temperature, error));
   TRY(datum_set(&density, formula_multiply(problem->formulas, density.formula, specific_heat.formula),
                 error));
+  problem->blood_temperature = temperature.formula;
   *blood = (Blood){density.formula, temperature.formula};
   return true;
 }

@@ -148,7 +148,8 @@ typedef struct {
 
   int dimension; /* with a mesh file, 0 until problem_complete */
   bool axisymmetric;
-  double kelvin_offset; /* u + kelvin_offset is the absolute temperature */
+  double kelvin_offset;             /* u + kelvin_offset is the absolute temperature */
+  const Formula *blood_temperature; /* NULL without [blood] */
   bool has_exact;
 
   MeshSettings mesh;

@@ -78,8 +78,13 @@ static bool describe(Pool *pool, const Job *job, const Simulation *simulation) {
 /* The data at t = 0 are evaluated too, so that an unusable formula shows up here. */
 static bool try_data(const Simulation *simulation, Error *error) {
   const Stepper *stepper = simulation->stepper;
-  return !stepper || (system_initial_state(simulation->system, stepper->u, error) &&
-                      system_load(simulation->system, 0, stepper->u, stepper->next, error));
+  System *system = simulation->system;
+  if (!stepper)
+    return true;
+  TRY(system_initial_state(system, stepper->u, error));
+  return system_load(system, 0, stepper->u, stepper->next, error) ||
+         (system_guess_steady_state(system, stepper->u) &&
+          system_load(system, 0, stepper->u, stepper->next, error));
 }
 
 bool job_check(const Job *job, Error *error) {

@@ -50,6 +50,9 @@ static bool approach(StageSolver *solver, double *guess, double *u, Error *error
 
 bool stage_solve_steady(StageSolver *solver, double *u, double *scratch, Error *error) {
   dense_copy(unknown_count(solver->matrices), u, scratch);
-  return try_stage(solver, 0, scratch, u, error) ||
-         (solver->iteration && error->kind == ERROR_RUN && approach(solver, scratch, u, error));
+  if (try_stage(solver, 0, scratch, u, error))
+    return true;
+  TRY(solver->iteration && error->kind == ERROR_RUN);
+  return (system_guess_steady_state(solver->system, scratch) && try_stage(solver, 0, scratch, u, error)) ||
+         approach(solver, scratch, u, error);
 }

@@ -267,6 +267,23 @@ START_TEST(an_open_contact_fixes_no_level) {
 }
 END_TEST
 
+/* Oxygen runs out before the middle. From u = 1, Newton's method would leap the pole and find a negative
+ * root. */
+START_TEST(a_steady_state_is_sought_from_zero_first) {
+  const char *const *uptake = SET("region.a.source=-50 * u / (0.01 + u)", "boundary.left.value=1");
+  ck_assert_double_eq_tol(test_solve_for(BAR, uptake, "probes.p.final"), 0, 1e-6);
+}
+END_TEST
+
+/* The law is negative at zero. The rise r obeys (1 + r / 5) r = 10. */
+START_TEST(a_perfused_steady_state_is_sought_from_the_blood) {
+  const char *const *tissue =
+      SET("blood.density=1", "blood.specific_heat=1", "blood.temperature=37",
+          "region.a.perfusion=1 + (u - 37) / 5", "region.a.source=10", "region.a.initial=steady");
+  ck_assert_double_eq_tol(test_solve_for(LUMP, tissue, "probes.p.minimum"), 42, 1e-7);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("nonlinear", &tests);
@@ -290,5 +307,7 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, a_perfusion_that_turns_negative_stops_the_run, 0, 2);
   tcase_add_loop_test(tests, an_emissivity_is_held_to_its_range, 0, COUNT(EMISSIVITIES));
   tcase_add_test(tests, an_open_contact_fixes_no_level);
+  tcase_add_test(tests, a_steady_state_is_sought_from_zero_first);
+  tcase_add_test(tests, a_perfused_steady_state_is_sought_from_the_blood);
   return suite;
 }

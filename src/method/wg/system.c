@@ -88,30 +88,35 @@ static bool project_initial(Pool *pool, const System *system, double *u, Error *
   return cell_data_project(&initial, 0, u, error);
 }
 
-/* Zero is a poor first guess of a steady state: a law such as 1 / u has no value there. */
-static void guess_steady_state(const System *system, double *u) {
-  const Problem *problem = system->problem;
-  double level = anchor_level(problem, system->mesh);
-  for (int cell = 0; cell < system->mesh->cell_count; cell++) {
-    const Region *region = &problem->regions[system->mesh->cell_to_region[cell]];
-    if ((region->starts_steady || !problem->time.transient) && formula_is_zero(region->initial.formula))
-      u[times(cell, system->space->size)] = level;
-  }
-}
-
-bool system_initial_state(const System *system, double *u, Error *error) {
-  const CellMatrices *m = &system->matrices;
-  Pool pool = {0};
-  dense_zero(unknown_count(m), u);
-  bool ok = project_initial(&pool, system, u, error);
-  pool_free(&pool);
-  if (system->varies)
-    guess_steady_state(system, u);
+static void copy_means_to_traces(const CellMatrices *m, double *u) {
   for (int cell = 0; cell < m->cell_count; cell++)
     for (int slot = m->slot_start[cell]; slot < m->slot_start[cell + 1]; slot++)
       if (m->slot_trace[slot] != NO_TRACE)
         u[trace_offset(m, m->slot_trace[slot])] = u[times(cell, m->cell_size)];
+}
+
+bool system_initial_state(const System *system, double *u, Error *error) {
+  Pool pool = {0};
+  dense_zero(unknown_count(&system->matrices), u);
+  bool ok = project_initial(&pool, system, u, error);
+  pool_free(&pool);
+  copy_means_to_traces(&system->matrices, u);
   return ok;
+}
+
+bool system_guess_steady_state(const System *system, double *u) {
+  const Problem *problem = system->problem;
+  double level = system->varies ? anchor_level(problem, system->mesh) : 0;
+  bool changed = false;
+  for (int cell = 0; cell < system->mesh->cell_count && level != 0; cell++) {
+    const Region *region = &problem->regions[system->mesh->cell_to_region[cell]];
+    if ((region->starts_steady || !problem->time.transient) && formula_is_zero(region->initial.formula)) {
+      u[times(cell, system->space->size)] = level;
+      changed = true;
+    }
+  }
+  copy_means_to_traces(&system->matrices, u);
+  return changed;
 }
 
 void system_keep_given_initial(const System *system, const double *initial, double *u) {
