@@ -284,6 +284,14 @@ START_TEST(a_perfused_steady_state_is_sought_from_the_blood) {
 }
 END_TEST
 
+START_TEST(a_huge_conductance_is_perfect_contact) {
+  const char *const *joint =
+      SET("region.b.shape=rectangle(0.5, 0, 1, 0.05)", "region.b.conductivity=1",
+          "interface.a b.conductance=1e15", "boundary.left.value=300", "boundary.right.value=301");
+  ck_assert_double_eq_tol(test_solve_for(BAR, joint, "boundaries.right.heat_flow") / 0.05, 1, 1e-4);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("nonlinear", &tests);
@@ -309,5 +317,6 @@ Suite *test_suite(void) {
   tcase_add_test(tests, an_open_contact_fixes_no_level);
   tcase_add_test(tests, a_steady_state_is_sought_from_zero_first);
   tcase_add_test(tests, a_perfused_steady_state_is_sought_from_the_blood);
+  tcase_add_test(tests, a_huge_conductance_is_perfect_contact);
   return suite;
 }

@@ -52,6 +52,30 @@ static void combine_boundary(const FaceTerm *term, double *rows) {
   }
 }
 
+/* The conductance of side A's cell to its face, or infinity if that varies or a flow adds to it. */
+static double cell_conductance(const System *system, const FaceTerm *term, int f) {
+  int face = term->faces[f].face,
+      cell = system->mesh->face_to_cell[2 * (size_t)face + (size_t)term->faces[f].side];
+  int region = system->mesh->cell_to_region[cell];
+  if (system->variations[region].diffusion || system->problem->regions[region].has_velocity)
+    return INFINITY;
+  int row = face_column(system, cell, face), nf = system->space->face_size;
+  double measure =
+      dense_dot((size_t)term->face_points, term->moments + times(f, nf * term->face_points), term->basis);
+  return fabs(stiffness_block(&system->matrices, cell)[row * (local_size(&system->matrices, cell) + 1)]) /
+         measure;
+}
+
+/* A contact this much better than the cell beside it is perfect. More would only drown the cell in rounding.
+ */
+static void limit_conductance(const System *system, const FaceTerm *term, double *conductance) {
+  for (int f = 0; f < term->face_count; f++) {
+    double most = 1e6 * cell_conductance(system, term, f);
+    for (int q = f * term->face_points; q < (f + 1) * term->face_points; q++)
+      conductance[q] = fmin(conductance[q], most);
+  }
+}
+
 /* Leaves side A's load density in row 0 and side B's in row 2: half the release, and +- conductance * jump.
  */
 static void combine_contact(const FaceTerm *term, double *rows) {
@@ -92,8 +116,10 @@ static bool update_term(System *system, FaceTerm *term, const double *u, Error *
     TRY(check_coefficient(term, rows + term->points.count, t, error));
   if (term->kind == TERM_BOUNDARY)
     combine_boundary(term, rows);
-  if (term->kind == TERM_CONTACT)
+  if (term->kind == TERM_CONTACT) {
+    limit_conductance(system, term, rows + term->points.count);
     combine_contact(term, rows);
+  }
   for (int f = 0; f < term->face_count; f++)
     integrate_face(system, term, f, rows);
   return true;
@@ -122,9 +148,8 @@ static void add_lift_load(const System *system, int index, double *load) {
   const CellMatrices *m = &system->matrices;
   Lift lift = system->lifts[index];
   int cell = system->mesh->face_to_cell[2 * (size_t)lift.face + (size_t)lift.side];
-  int n = local_size(m, cell), n0 = m->cell_size, nf = m->trace_size, column = n0;
-  for (const int *face = mesh_cell_faces(system->mesh, cell); *face != lift.face; face++)
-    column += nf;
+  int n = local_size(m, cell), n0 = m->cell_size, nf = m->trace_size;
+  int column = face_column(system, cell, lift.face);
   const double *block = stiffness_block(m, cell), *values = system->lift_values + times(index, nf);
   double product[LOCAL_MAX_SIZE];
   if (m->symmetric) /* rows are contiguous, and columns are not */

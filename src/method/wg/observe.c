@@ -55,9 +55,7 @@ int system_heat_rate_count(const System *system) {
 /* A cell's row for v_b = 1 on a face is the method's conservative flux into the cell through that face. */
 static void add_face_flow(const System *system, const double *u, int face, double *rates) {
   int cell = system->mesh->face_to_cell[2 * (size_t)face], boundary = system->mesh->face_to_boundary[face];
-  int n = local_size(&system->matrices, cell), row = system->space->size;
-  for (const int *own = mesh_cell_faces(system->mesh, cell); *own != face; own++)
-    row += system->space->face_size;
+  int n = local_size(&system->matrices, cell), row = face_column(system, cell, face);
   const double *entries = stiffness_block(&system->matrices, cell) + row * n;
   double local[LOCAL_MAX_SIZE];
   local_state(system, u, cell, local);

@@ -83,6 +83,14 @@ static inline double *weak_gradient_of(const System *system, int cell) {
   return system->weak_gradients + columns * times(space->dimension, space->gradient_size);
 }
 
+/* Where a face's unknowns start in its cell's block. */
+static inline int face_column(const System *system, int cell, int face) {
+  int column = system->space->size;
+  for (const int *own = mesh_cell_faces(system->mesh, cell); *own != face; own++)
+    column += system->space->face_size;
+  return column;
+}
+
 static inline double *scratch_row(const System *system, int thread, int row) {
   return batch_scratch_row(&system->scratch, thread, row);
 }
