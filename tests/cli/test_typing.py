@@ -31,8 +31,8 @@ def test_backslashes_separate_folders_beside_a_scenario_elsewhere(wgheat):
     wgheat.call("check", scenario, settings=[r"mesh.file=été 1\pipe.msh"])
 
 
-@pytest.mark.parametrize("setting", [r'region.plate.source=table("C:\data\power.csv", t)', "mesh.file=d:/part.msh",
-                                     r"output.directory=\\server\results"])
+@pytest.mark.parametrize("setting", [r'region.plate.source=table("C:\data\power.csv", t)',
+                                     "mesh.file=d:/part.msh", r"output.directory=\\server\results"])
 def test_a_windows_drive_is_refused_as_such(wgheat, setting):
     assert "Windows drive or share" in wgheat.call("check", PLATE, settings=[setting], status=2).stderr
 
@@ -42,7 +42,8 @@ def test_a_windows_drive_is_refused_as_such(wgheat, setting):
     ("seconds,t_out", "", 0)])
 def test_a_table_with_its_times_second_is_refused(wgheat, header, column, status):
     (wgheat.folder / "power.csv").write_text(f"{header}\n0,0\n6,1\n")
-    done = wgheat.call("check", PLATE, settings=[f'region.plate.source=table("power.csv", t{column})'], status=status)
+    source = f'region.plate.source=table("power.csv", t{column})'
+    done = wgheat.call("check", PLATE, settings=[source], status=status)
     assert ("power.csv:1: " in done.stderr and "swap the columns" in done.stderr) == (status == 2)
 
 
