@@ -112,7 +112,7 @@ Datum loss_slope(FormulaStore *store, const Datum *coefficient, const Datum *sup
 /* conductivity.c */
 void conductivity_find_range(System *system, const double *u);
 /* As material_run_positive. */
-const double *conductivity_run(const System *system, int batch, PointState state, int thread, Error *error);
+const double *conductivity_run(const System *system, int index, PointState state, int thread, Error *error);
 
 /* capacity.c */
 bool capacity_assemble(System *system, Error *error);
