@@ -135,17 +135,46 @@ static void find_shortfall(const Bends *bends, Shortfall *worst) {
   }
 }
 
+/* `miss` is the shortfall of the coarsest cells. It does not depend on `refine`, so that all levels of a
+ * study descend from one mesh. */
+static bool fill_coarse(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, double *miss,
+                        Error *error) {
+  TRY(gmsh_fill_solids(problem, algorithm, mesh, error));
+  Bends bends = {.will_refine = true};
+  Shortfall worst = {0};
+  bool done = solid_split_caps(mesh) && solid_smooth(mesh) && bends_create(mesh, &bends);
+  if (done)
+    find_shortfall(&bends, &worst);
+  pool_free(&bends.pool);
+  *miss = worst.distance;
+  return done || FAIL_MEMORY(error);
+}
+
+/* Near the pole of a cut sphere, Gmsh's default can leave a triangle that will not bend. */
+static bool choose_coarse(const Problem *problem, SolidMesh *mesh, Error *error) {
+  double miss = 0, other_miss = 0;
+  TRY(fill_coarse(problem, ALGORITHM_FRONTAL, mesh, &miss, error));
+  if (miss == 0)
+    return true;
+  SolidMesh other = {0};
+  Error ignored = {0};
+  bool better =
+      fill_coarse(problem, ALGORITHM_MESH_ADAPT, &other, &other_miss, &ignored) && other_miss < miss;
+  pool_free(better ? &mesh->pool : &other.pool);
+  if (better)
+    *mesh = other;
+  return true;
+}
+
 static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draft, Shortfall *worst,
                         Error *error) {
-  if (!solid_split_caps(mesh))
-    return FAIL_MEMORY(error);
   TRY(budget_check(problem, mesh->cells.count, -1, error));
   for (int level = 0; level <= problem->mesh.refine; level++) {
     Bends bends = {.will_refine = level < problem->mesh.refine};
-    bool done = solid_smooth(mesh) && bends_create(mesh, &bends);
+    bool done = bends_create(mesh, &bends);
     if (done)
       find_shortfall(&bends, worst);
-    done = done && (bends.will_refine ? refine_mesh(mesh, &bends)
+    done = done && (bends.will_refine ? refine_mesh(mesh, &bends) && solid_smooth(mesh)
                                       : write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft));
     pool_free(&bends.pool);
     if (!done)
@@ -157,7 +186,7 @@ static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draf
 bool generate_solid(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error) {
   SolidMesh mesh = {0};
   Shortfall worst = {0};
-  bool made = gmsh_fill_solids(problem, &mesh, error) && finish_mesh(problem, &mesh, draft, &worst, error);
+  bool made = choose_coarse(problem, &mesh, error) && finish_mesh(problem, &mesh, draft, &worst, error);
   pool_free(&mesh.pool);
   if (worst.distance > 0)
     snprintf(sequel->note, sizeof sequel->note,

@@ -15,6 +15,7 @@ static const double GAP_FLOOR = 0.2;           /* the share of the size below wh
 typedef struct {
   SolidModel model;
   const Problem *problem;
+  SurfaceAlgorithm algorithm;
   double *region_sizes, *sheet_sizes;
   double largest_size;
   BoxTree tree; /* of the sheets' shadows on the x-y plane */
@@ -173,6 +174,7 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
   SolidMesher *mesher = context;
   TRY(model_build(gmsh, &mesher->model, error) && choose_sizes(mesher, error));
   GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", 1e-4);
+  GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm", mesher->algorithm);
   gmsh_set_sizes(gmsh, size_at, mesher);
   gmsh_generate(gmsh, 3);
   TRY(gmsh_check(gmsh, mesher->problem->mesh.origin, error));
@@ -182,8 +184,8 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
   return read;
 }
 
-bool gmsh_fill_solids(const Problem *problem, SolidMesh *mesh, Error *error) {
-  SolidMesher mesher = {.model = {.mesh = mesh}, .problem = problem};
+bool gmsh_fill_solids(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, Error *error) {
+  SolidMesher mesher = {.model = {.mesh = mesh}, .problem = problem, .algorithm = algorithm};
   bool filled = sets_create(&mesher.model.pool, problem, &mesher.model.sets, error) &&
                 sets_bound(&mesher.model.sets, error) && gmsh_run(fill, &mesher, error);
   pool_free(&mesher.model.pool);

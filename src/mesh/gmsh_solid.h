@@ -23,7 +23,10 @@ typedef struct {
   SimplexList cells, skin;
 } SolidMesh;
 
+/* Values of Gmsh's option Mesh.Algorithm. */
+typedef enum { ALGORITHM_MESH_ADAPT = 1, ALGORITHM_FRONTAL = 6 } SurfaceAlgorithm;
+
 /* Fills a zeroed mesh, whose pool the caller frees. */
-bool gmsh_fill_solids(const Problem *problem, SolidMesh *mesh, Error *error);
+bool gmsh_fill_solids(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, Error *error);
 
 #endif

@@ -83,6 +83,15 @@ START_TEST(a_note_tells_where_cells_miss_a_surface) {
 }
 END_TEST
 
+START_TEST(cells_reach_a_sphere_that_is_cut_near_its_pole) {
+  Mesh *mesh = test_shapes_mesh(
+      "size = 1",
+      CUBE "(sphere(0.1, 0.44, 0.06, 0.88) - sphere(0.47, -0.09, 0.25, 0.4)) & box(-1, -1, -1, 1, 1, 1)");
+  ck_assert_int_eq(mesh->note_count, 0);
+  mesh_free(mesh);
+}
+END_TEST
+
 static void find_corners(const Mesh *mesh, int cell, Point corners[4]) {
   const int *faces = mesh->cell_to_face + mesh->cell_face_start[cell];
   const int *base = mesh->face_to_vertex + 3 * (size_t)faces[0],
@@ -145,6 +154,7 @@ Suite *test_suite(void) {
   tcase_add_test(tests, a_fine_tumour_needs_few_cells);
   tcase_add_test(tests, refinement_approaches_the_true_surface);
   tcase_add_test(tests, a_note_tells_where_cells_miss_a_surface);
+  tcase_add_test(tests, cells_reach_a_sphere_that_is_cut_near_its_pole);
   tcase_add_test(tests, refining_a_coarse_sphere_leaves_no_slivers);
   tcase_add_test(tests, refuses_what_cannot_be_meshed);
   return suite;
