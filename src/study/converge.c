@@ -1,5 +1,7 @@
 #include "study/converge.h"
 
+#include "study/digest.h"
+
 static bool open_folder(Study *study, Error *error) {
   static const char *const NAMES[] = {CONVERGENCE_CSV, CONVERGENCE_TEX, CONVERGENCE_SVG, SUMMARY_FILE};
   const Problem *problem = study->simulation->problem;
@@ -49,6 +51,7 @@ static bool conclude(const Study *study, Error *error) {
 static bool execute(Study *study, Error *error) {
   TRY(prepare(study, error));
   study_say_plan(study);
+  digest_notes(study->job, study->simulation);
   return solve_levels(study, error) && study_judge(study, error) && study_write(study, error) &&
          conclude(study, error);
 }

@@ -2,6 +2,13 @@
 
 enum { MOST_LINES = 12 }; /* of one kind; the files have the rest */
 
+void digest_notes(const Job *job, const Simulation *simulation) {
+  json_t *notes = results_notes(simulation);
+  for (size_t i = 0; i < json_array_size(notes); i++)
+    job_say(job, "  note: %s", json_string_value(json_array_get(notes, i)));
+  json_decref(notes);
+}
+
 void digest_problem(const Job *job, const Simulation *simulation) {
   const Problem *problem = simulation->problem;
   job_say(job, "%s", problem->title);
@@ -15,10 +22,7 @@ void digest_problem(const Job *job, const Simulation *simulation) {
             scheme_name(problem->time.scheme), problem->time.end);
   else
     job_say(job, "  steady state");
-  json_t *notes = results_notes(simulation);
-  for (size_t i = 0; i < json_array_size(notes); i++)
-    job_say(job, "  note: %s", json_string_value(json_array_get(notes, i)));
-  json_decref(notes);
+  digest_notes(job, simulation);
 }
 
 static void say_probes(const Job *job, const Simulation *simulation) {

@@ -5,6 +5,7 @@
 #include "study/job.h"
 #include "study/results.h"
 
+void digest_notes(const Job *job, const Simulation *simulation);
 void digest_problem(const Job *job, const Simulation *simulation);
 void digest_results(const Job *job, const Simulation *simulation, const json_t *results);
 

@@ -165,3 +165,5 @@ def test_a_folder_that_cannot_be_made_is_an_error(wgheat):
 def test_a_stabilizer_without_effect_is_noted(wgheat):
     summary = wgheat.run(WALL + "[method]\nstabilization = 20\n", settings=["method.name=wg-rt"])
     assert "no effect" in summary["notes"][0]
+    study = wgheat.call("converge", WALL + "[method]\nstabilization = 20\nname = wg-rt\n", "--levels", 3)
+    assert "note: the stabilization" in study.stdout
