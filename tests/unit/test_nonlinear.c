@@ -208,7 +208,7 @@ END_TEST
 /* The thermostat reaches 1 at t = 0.105, and has to hold it against the loss. */
 START_TEST(a_thermostat_holds_its_temperature) {
   Simulation *simulation = test_solve(
-      LUMP, SET("region.a.source=10 * (u < 1)", "region.a.reaction=1", "mesh.grid=8, 2", "time.steps=100"));
+      LUMP, SET("region.a.source=10 * (u < 1)", "region.a.reaction=1", "time.end=0.14", "time.steps=14"));
   ck_assert_double_eq_tol(test_result(simulation, "probes.p.final"), 1, 5e-3);
   ck_assert_double_eq_tol(test_result(simulation, "energy.imbalance"), 0, 1e-8);
   ck_assert_int_gt(simulation->stepper->solver.held_solves, 0);
