@@ -83,23 +83,32 @@ VECTOR_KERNEL static void multiply(int m, int n, int k, int row_step, int column
   multiply_strips(p, column, 1);
 }
 
-ALWAYS_INLINE double dot(size_t count, const double *x, const double *y) {
-  double sum = 0;
-  if (count < 8) { /* too short to repay a vector reduction */
-    for (size_t i = 0; i < count; i++)
-      sum += x[i] * y[i];
-    return sum;
+/* `rows` rows of A times one vector. Their sums run side by side, which hides the latency of each. */
+ALWAYS_INLINE void dot_rows(int rows, int k, const double *a, const double *x, int stride, double *c) {
+  Lanes sums[TILE_ROWS] = {{0}, {0}, {0}, {0}};
+  int whole = k - k % 4;
+  for (int l = 0; l < whole; l += 4) {
+    UNROLLED
+    for (int i = 0; i < rows; i++)
+      sums[i] += *(const Lanes *)(a + i * k + l) * *(const Lanes *)(x + l);
   }
-#pragma omp simd reduction(+ : sum)
-  for (size_t i = 0; i < count; i++)
-    sum += x[i] * y[i];
-  return sum;
+  UNROLLED
+  for (int i = 0; i < rows; i++) {
+    double sum = (sums[i][0] + sums[i][2]) + (sums[i][1] + sums[i][3]);
+    for (int l = 0; l < k % 4 && l < 3; l++)
+      sum += a[i * k + whole + l] * x[whole + l];
+    c[i * stride] = sum;
+  }
 }
 
 VECTOR_KERNEL void dense_product_nt(int m, int n, int k, const double *a, const double *b, double *c) {
-  for (int i = 0; i < m; i++)
-    for (int j = 0; j < n; j++)
-      c[times(i, n) + (size_t)j] = dot((size_t)k, a + times(i, k), b + times(j, k));
+  for (int j = 0; j < n; j++, b += k) {
+    int i = 0;
+    for (; i + TILE_ROWS <= m; i += TILE_ROWS)
+      dot_rows(TILE_ROWS, k, a + times(i, k), b, n, c + times(i, n) + j);
+    for (; i < m; i++)
+      dot_rows(1, k, a + times(i, k), b, n, c + times(i, n) + j);
+  }
 }
 
 void dense_product(int m, int n, int k, const double *a, const double *b, double *c) {
@@ -170,7 +179,11 @@ VECTOR_KERNEL bool dense_invert(int n, double *a) {
 }
 
 VECTOR_KERNEL double dense_dot(size_t count, const double *x, const double *y) {
-  return dot(count, x, y);
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (size_t i = 0; i < count; i++)
+    sum += x[i] * y[i];
+  return sum;
 }
 
 VECTOR_KERNEL void dense_axpy(size_t count, double alpha, const double *x, double *y) {

@@ -13,6 +13,9 @@
 #define VECTOR_KERNEL
 #endif
 
+/* Four doubles at any address. */
+typedef double Lanes __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
+
 /* For the helpers of a kernel: they take on its instruction set and its constant sizes. */
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 

@@ -15,9 +15,6 @@ typedef struct {
   bool backward;
 } Sweep;
 
-/* Four doubles at any address. */
-typedef double Lanes __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
-
 ALWAYS_INLINE double row_times(int n0, const double *row, const double *x) {
   Lanes sums[2] = {{0}, {0}};
   double sum = 0;

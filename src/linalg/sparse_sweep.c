@@ -6,8 +6,7 @@
 #include "base/simd.h"
 #include "linalg/sparse_packed.h"
 
-/* One column of a tile, at any address. */
-typedef double Lanes __attribute__((vector_size(TILE_HEIGHT * sizeof(double)), aligned(8), may_alias));
+_Static_assert(sizeof(Lanes) == TILE_HEIGHT * sizeof(double), "a tile's column is one vector");
 
 enum { LINE = 8, AHEAD = 768 }; /* in values: a cache line, and how far ahead to fetch */
 

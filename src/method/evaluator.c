@@ -104,17 +104,24 @@ static bool fill_cache(void *context, int index, int thread, Error *error) {
   return true;
 }
 
+static size_t cache_size(const CellData *cell_data, int index, unsigned uses) {
+  const Batch *batch = &cell_data->space->batches[index];
+  const Evaluator *evaluator = &cell_data->by_region[batch->region];
+  return evaluator->uses & uses ? times(evaluator->cache_width, batch->point_count) : 0;
+}
+
+/* The caches share one array, which is large enough for huge pages and is read in order. */
 bool cell_data_keep(Pool *pool, CellData *cell_data, unsigned uses, Error *error) {
   const Space *space = cell_data->space;
+  size_t total = 0;
+  for (int i = 0; i < space->batch_count; i++)
+    total += cache_size(cell_data, i, uses);
+  double *next = POOL_NEW(pool, double, total);
   cell_data->caches = POOL_NEW(pool, double *, space->batch_count);
-  for (int i = 0; i < space->batch_count && !pool->failed; i++) {
-    const Evaluator *evaluator = &cell_data->by_region[space->batches[i].region];
-    if (evaluator->uses & uses)
-      cell_data->caches[i] =
-          POOL_NEW(pool, double, times(evaluator->cache_width, space->batches[i].point_count));
-  }
   if (pool->failed)
     return FAIL_MEMORY(error);
+  for (int i = 0; i < space->batch_count; next += cache_size(cell_data, i++, uses))
+    cell_data->caches[i] = cache_size(cell_data, i, uses) ? next : NULL;
   return parallel_for(space->batch_count, space->threads, fill_cache, cell_data, error);
 }
 
