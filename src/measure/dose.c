@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/simd.h"
+
 bool dose_create(Pool *pool, const Problem *problem, size_t count, bool with_peak, Dose *dose) {
   *dose = (Dose){.count = count};
   if (with_peak)
@@ -15,7 +17,7 @@ bool dose_create(Pool *pool, const Problem *problem, size_t count, bool with_pea
           kinetics_create(pool, problem, KINETICS_ARRHENIUS, count, &dose->damage));
 }
 
-void dose_advance(const Dose *dose, size_t first, int count, const double *u, double length) {
+VECTOR_KERNEL void dose_advance(const Dose *dose, size_t first, int count, const double *u, double length) {
   if (dose->peak) {
     double *peak = dose->peak + first;
 #pragma omp simd

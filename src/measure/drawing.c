@@ -89,6 +89,26 @@ static void store_flux(int dimension, int count, int rows, const double *k, cons
     }
 }
 
+bool drawing_needs_gradient(const Drawing *drawing) {
+  return drawing->flux && drawing->space->gradient_degree >= drawing->space->degree;
+}
+
+static void sample_gradient(const Job *job, const Batch *batch, double *gradient) {
+  const Space *space = job->drawing->space;
+  if (drawing_needs_gradient(job->drawing)) {
+    for (int a = 0; a < space->dimension; a++)
+      batch_sample(batch, gradient_component(space, job->solution->gradient, a),
+                   gradient + a * batch->sample_count);
+    return;
+  }
+  double expansion[BATCH_MAX_EXPANSION];
+  int cells = batch->cell_count, rows = batch->table->basis.lower_size;
+  batch_expand(space, batch, job->solution->values, expansion);
+  for (int a = 0; a < space->dimension; a++)
+    dense_product_tn(batch->table->samples.point_count, cells, rows, batch->table->sample_values,
+                     expansion + (space->size + a * rows) * cells, gradient + a * batch->sample_count);
+}
+
 static bool draw_batch(void *context, int index, int thread, Error *error) {
   const Job *job = context;
   const Drawing *drawing = job->drawing;
@@ -107,9 +127,7 @@ static bool draw_batch(void *context, int index, int thread, Error *error) {
   const double *k = evaluator_run(conductivity, (Points){.count = batch->sample_count, .position = position},
                                   state, thread, error);
   TRY(k);
-  for (int a = 0; a < space->dimension; a++)
-    batch_sample(batch, gradient_component(space, job->solution->gradient, a),
-                 gradient + a * batch->sample_count);
+  sample_gradient(job, batch, gradient);
   store_flux(space->dimension, batch->sample_count, conductivity->count, k, gradient,
              drawing->flux + 3 * batch->first_sample);
   return true;

@@ -18,8 +18,11 @@ typedef struct {
 bool drawing_create(Pool *pool, const Problem *problem, const Space *space, bool with_flux, Drawing *drawing,
                     Error *error);
 
-/* Fills u, and the conducted flux -k grad u from the method's own gradient. `damage` is at the sample points,
- * or NULL. */
+/* Whether the flux is drawn from the method's own gradient. It is when that has a higher degree than the
+ * gradient of u_0; otherwise the two are as accurate, and the second is much cheaper. */
+bool drawing_needs_gradient(const Drawing *drawing);
+
+/* Fills u and the conducted flux -k grad u. `damage` is at the sample points, or NULL. */
 bool drawing_update(const Drawing *drawing, const Solution *solution, double t, const double *damage,
                     Error *error);
 

@@ -129,7 +129,7 @@ static bool show_fields(Recorder *recorder, Error *error) {
 static bool take_snapshot(Recorder *recorder, Error *error) {
   Simulation *simulation = recorder->simulation;
   SampleField fields[MOST_FIELDS];
-  TRY(!recorder->series || simulation_find_gradient(simulation, error));
+  TRY(!drawing_needs_gradient(&recorder->drawing) || simulation_find_gradient(simulation, error));
   TRY(drawing_update(&recorder->drawing, &simulation->solution, simulation->data_time,
                      simulation->tracker.dose.damage.total, error));
   TRY(!recorder->mosaic.fits || show_fields(recorder, error));

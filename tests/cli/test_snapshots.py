@@ -75,9 +75,12 @@ def series(folder):
     return {float(entry.get("timestep")): Snapshot(folder / entry.get("file")) for entry in entries}
 
 
-@pytest.mark.parametrize("cells", ["triangles", "quadrilaterals", "polygons"])
-def test_values_fluxes_jumps_and_curves(wgheat, cells):
-    wgheat.run(DISC, settings=[f"mesh.cells={cells}"])
+@pytest.mark.parametrize(
+    "setting",
+    ["mesh.cells=triangles", "mesh.cells=quadrilaterals", "mesh.cells=polygons", "method.name=wg-rt"],
+)
+def test_values_fluxes_jumps_and_curves(wgheat, setting):
+    wgheat.run(DISC, settings=[setting])
     snapshots = series(wgheat.out)
     assert list(snapshots) == [0, 0.3, 0.6, 0.9]
     for t, shot in snapshots.items():
