@@ -138,6 +138,8 @@ class Ranks(Driver):
     def message(self, command, scenario, *options, settings=(), status=2):
         """The one line that a failure prints."""
         lines = self.call(command, scenario, *options, settings=settings, status=status).stderr.splitlines()
+        # Open MPI's launcher sometimes warns of its own event loop while it winds up a failed job.
+        lines = [line for line in lines if not line.startswith("[warn] Epoll")]
         assert len(lines) == 1, lines
         return lines[0]
 
