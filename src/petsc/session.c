@@ -158,6 +158,10 @@ bool session_do(Team *team, SessionWork *work, void *context, Error *error) {
   return false;
 }
 
+/* PETSc starts once in a process, and points into its command line until it ends. */
+static char **words;
+static PetscToken splitter;
+
 /* This is when -log_view prints. No rank leaves before rank 0 has come here, with its message written. */
 static void end_petsc(void) {
   int ended = 0;
@@ -165,6 +169,8 @@ static void end_petsc(void) {
   if (!ended && PetscInitializeCalled) {
     MPI_Barrier(PETSC_COMM_WORLD);
     PetscFinalize();
+    PetscTokenDestroy(&splitter);
+    (void)PetscFree(words);
   }
 }
 
@@ -193,12 +199,10 @@ static PetscErrorCode add_options(void *options) {
   return options ? PetscOptionsInsertString(NULL, options) : 0;
 }
 
-/* The options become a command line, which PETSc points into for the life of the process. */
+/* The options become a command line. */
 static PetscErrorCode initialise(void *options) {
   const char *text = options ? options : "";
-  char **words;
   int count = 1;
-  PetscToken splitter;
   PetscCall(PetscCalloc1(strlen(text) + 3, &words));
   words[0] = "wgheat";
   PetscCall(PetscTokenCreate(text, ' ', &splitter));
