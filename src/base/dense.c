@@ -218,3 +218,9 @@ VECTOR_KERNEL void dense_widen_range(size_t count, const double *x, double *leas
   *least = low;
   *greatest = high;
 }
+
+double dense_largest(size_t count, const double *x) {
+  double least = 0, greatest = 0;
+  dense_widen_range(count, x, &least, &greatest);
+  return fmax(-least, greatest);
+}

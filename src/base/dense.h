@@ -31,6 +31,8 @@ void dense_scale_columns(int m, int n, const double *a, const double *factors, d
 bool dense_is_finite(size_t count, const double *x);
 /* Widens [*least, *greatest] to hold every value. */
 void dense_widen_range(size_t count, const double *x, double *least, double *greatest);
+/* The largest absolute value; 0 for none. */
+double dense_largest(size_t count, const double *x);
 
 static inline void dense_zero(size_t count, double *x) {
   memset(x, 0, count * sizeof *x);

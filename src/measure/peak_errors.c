@@ -21,12 +21,6 @@ typedef struct {
   double *peaks;      /* PEAK_COUNT a batch */
 } Job;
 
-static double largest_magnitude(int count, const double *values) {
-  double least = 0, greatest = 0;
-  dense_widen_range((size_t)count, values, &least, &greatest);
-  return fmax(-least, greatest);
-}
-
 /* u and its gradient away from the quadrature points, where they may have no value: then NULL. */
 static const double *exact_at(const Job *job, int cell, int count, const double *position, int thread) {
   int region = job->meter->space->mesh->cell_to_region[cell];
@@ -89,11 +83,11 @@ static bool measure_batch(void *context, int index, int thread, Error *error) {
   double *values = batch_scratch_row(&job->meter->scratch, thread, 0);
   double *peaks = job->peaks + times(index, PEAK_COUNT);
   batch_evaluate(batch, cell_values(space, job->difference), values);
-  peaks[PEAK_PROJECTION] = largest_magnitude(count, values);
+  peaks[PEAK_PROJECTION] = dense_largest((size_t)count, values);
   for (int a = 0; a < space->dimension; a++) {
     batch_evaluate(batch, gradient_component(space, job->solution->gradient, a), values);
     dense_axpy((size_t)count, -1, exact + (1 + a) * count, values);
-    peaks[PEAK_GRADIENT] = fmax(peaks[PEAK_GRADIENT], largest_magnitude(count, values));
+    peaks[PEAK_GRADIENT] = fmax(peaks[PEAK_GRADIENT], dense_largest((size_t)count, values));
   }
   for (int c = 0; c < batch->cell_count; c++)
     measure_cell(job, batch->cells[c], thread, peaks);

@@ -5,9 +5,9 @@
 #include <libdeflate.h>
 #include <math.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "output/io.h"
 
 #define FLUSH_SECONDS 0.2
@@ -101,12 +101,6 @@ bool csv_start(Csv *csv, Error *error) {
   return csv->file >= 0 && (!resuming || cut_back(csv, error));
 }
 
-static double seconds_now(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 bool csv_add_row(Csv *csv, const double *values, Error *error) {
   for (int i = 0; i < csv->column_count; i++) {
     if (isinf(values[i]))
@@ -115,7 +109,7 @@ bool csv_add_row(Csv *csv, const double *values, Error *error) {
       (i == 0 && csv->timed ? buffer_time : buffer_number)(&csv->pending, values[i]);
     buffer_add(&csv->pending, i + 1 < csv->column_count ? "," : "\n", 1);
   }
-  if (csv->pending.size < FLUSH_BYTES && seconds_now() - csv->flushed_at < FLUSH_SECONDS)
+  if (csv->pending.size < FLUSH_BYTES && clock_seconds() - csv->flushed_at < FLUSH_SECONDS)
     return true;
   return csv_flush(csv, error);
 }
@@ -129,7 +123,7 @@ bool csv_flush(Csv *csv, Error *error) {
     return folder_fail(csv->folder, "write", csv->name, error);
   count_pending(csv);
   csv->pending.size = 0;
-  csv->flushed_at = seconds_now();
+  csv->flushed_at = clock_seconds();
   /* Network file systems report failed writes when any descriptor of the file is closed. */
   int copy = dup(csv->file);
   return copy < 0 || close(copy) == 0 || folder_fail(csv->folder, "write", csv->name, error);

@@ -1,11 +1,11 @@
 /* A 64-bit FNV-1a hash of everything that decides a problem's results. */
 #include <string.h>
 
+#include "base/hash.h"
 #include "scenario/problem.h"
 
 static void mix_bytes(uint64_t *hash, const void *bytes, size_t size) {
-  for (size_t i = 0; i < size; i++)
-    *hash = (*hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3U;
+  *hash = hash_bytes(*hash, bytes, size);
 }
 
 static void mix_text(uint64_t *hash, const char *text) {

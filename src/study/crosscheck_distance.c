@@ -27,12 +27,11 @@ bool distances_create(Pool *pool, const Space *space, const double *first, Dista
 /* Of u - v, where v may be NULL for zero. Scaled first, so that no square overflows or vanishes. */
 static double root_mean_square(const Distances *distances, const double *u, const double *v) {
   const Space *space = distances->space;
-  double *gap = distances->work, least = 0, greatest = 0, squares = 0, measure = 0;
+  double *gap = distances->work, squares = 0, measure = 0;
   dense_copy(value_count(space), u, gap);
   if (v)
     dense_axpy(value_count(space), -1, v, gap);
-  dense_widen_range(value_count(space), gap, &least, &greatest);
-  double scale = fmax(-least, greatest);
+  double scale = dense_largest(value_count(space), gap);
   if (!isnormal(scale))
     return scale;
   double *values = batch_scratch_row(&distances->scratch, 0, 0), inverse = 1 / scale;

@@ -65,14 +65,12 @@ static bool add_row(StepTable *table, double time, Error *error) {
 }
 
 static void fill_heat(const Simulation *simulation, double *row) {
-  const Problem *problem = simulation->problem;
-  const double *rates = simulation->solution.heat;
-  const Ledger *ledger = problem->time.transient ? &simulation->stepper->ledger : NULL;
-  row[HISTORY_STORED] = ledger ? ledger->stored : 0;
-  row[HISTORY_IMBALANCE] =
-      ledger ? ledger_imbalance(ledger) : steady_imbalance(HEAT_BOUNDARIES + problem->boundary_count, rates);
-  row[HISTORY_SOURCE] = rates[HEAT_VOLUME] + rates[HEAT_INTERFACE];
-  dense_copy((size_t)problem->boundary_count, rates + HEAT_BOUNDARIES, row + HISTORY_FLOWS);
+  Energy energy = simulation_energy(simulation);
+  row[HISTORY_STORED] = energy.stored;
+  row[HISTORY_IMBALANCE] = energy.imbalance;
+  row[HISTORY_SOURCE] = energy.source_flow;
+  dense_copy((size_t)simulation->problem->boundary_count, simulation->solution.heat + HEAT_BOUNDARIES,
+             row + HISTORY_FLOWS);
 }
 
 bool history_add(History *history, const Simulation *simulation, Error *error) {

@@ -121,11 +121,10 @@ static void add_heat(Writer *writer, json_t *root) {
     if (ledger)
       set_number(writer, boundary, "heat", ledger->totals[HEAT_BOUNDARIES + b]);
   }
-  set_number(writer, energy, "stored", ledger ? ledger->stored : 0);
-  set_number(writer, energy, "imbalance",
-             ledger ? ledger_imbalance(ledger)
-                    : steady_imbalance(HEAT_BOUNDARIES + problem->boundary_count, rates));
-  set_number(writer, energy, "source_flow", rates[HEAT_VOLUME] + rates[HEAT_INTERFACE]);
+  Energy now = simulation_energy(writer->simulation);
+  set_number(writer, energy, "stored", now.stored);
+  set_number(writer, energy, "imbalance", now.imbalance);
+  set_number(writer, energy, "source_flow", now.source_flow);
   if (ledger)
     set_number(writer, energy, "source_heat", ledger->totals[HEAT_VOLUME] + ledger->totals[HEAT_INTERFACE]);
 }
@@ -156,8 +155,7 @@ json_t *results_create(Simulation *simulation, bool thorough, Error *error) {
 
 bool results_set_timings(json_t *results, const Simulation *simulation, Error *error) {
   const Timings *t = &simulation->timings;
-  double factor =
-      simulation->stepper ? simulation->stepper->solver.factors.seconds : simulation->steady.factor_seconds;
+  double factor = simulation_factor_seconds(simulation);
   json_t *seconds = json_pack("{sfsfsfsfsfsfsfsf}", "total", clock_seconds() - t->started, "mesh", t->mesh,
                               "assemble", t->assemble, "factor", factor, "step", t->step, "load",
                               simulation->stepper ? simulation->stepper->solver.load_seconds : 0.0, "measure",

@@ -1,6 +1,7 @@
 #include "study/simulation.h"
 
 #include "base/clock.h"
+#include "base/hash.h"
 #include "base/parallel.h"
 #include "mesh/create.h"
 #include "mesh/partition.h"
@@ -61,7 +62,7 @@ static bool discretise(Simulation *simulation, Error *error) {
          stepper_create(problem, simulation->system, &simulation->stepper, error);
 }
 
-static double factor_seconds(const Simulation *simulation) {
+double simulation_factor_seconds(const Simulation *simulation) {
   return simulation->stepper ? simulation->stepper->solver.factors.seconds
                              : simulation->steady.factor_seconds;
 }
@@ -76,7 +77,8 @@ static bool build(Simulation *simulation, int threads, Error *error) {
   timings->mesh = clock_seconds() - timings->started;
   simulation->threads = threads > 0 ? threads : simulation->team ? 1 : choose_threads(simulation);
   TRY(discretise(simulation, error));
-  timings->assemble = clock_seconds() - timings->started - timings->mesh - factor_seconds(simulation);
+  timings->assemble =
+      clock_seconds() - timings->started - timings->mesh - simulation_factor_seconds(simulation);
   return true;
 }
 
@@ -144,9 +146,9 @@ static bool observe(Simulation *simulation, double length, Error *error) {
 }
 
 static bool move(Simulation *simulation, bool (*action)(Stepper *, Error *), Error *error) {
-  double start = clock_seconds(), factoring = factor_seconds(simulation);
+  double start = clock_seconds(), factoring = simulation_factor_seconds(simulation);
   TRY(!simulation->stepper || action(simulation->stepper, error));
-  simulation->timings.step += clock_seconds() - start - (factor_seconds(simulation) - factoring);
+  simulation->timings.step += clock_seconds() - start - (simulation_factor_seconds(simulation) - factoring);
   return true;
 }
 
@@ -174,6 +176,16 @@ void simulation_archive(Simulation *simulation, Archive *archive) {
   error_meter_archive(&simulation->errors, archive);
 }
 
+Energy simulation_energy(const Simulation *simulation) {
+  const Problem *problem = simulation->problem;
+  const double *rates = simulation->solution.heat;
+  double source_flow = rates[HEAT_VOLUME] + rates[HEAT_INTERFACE];
+  if (!problem->time.transient)
+    return (Energy){0, steady_imbalance(HEAT_BOUNDARIES + problem->boundary_count, rates), source_flow};
+  const Ledger *ledger = &simulation->stepper->ledger;
+  return (Energy){ledger->stored, ledger_imbalance(ledger), source_flow};
+}
+
 int simulation_cells(const Simulation *simulation) {
   return mesh_whole_cell_count(simulation->mesh);
 }
@@ -195,13 +207,6 @@ int simulation_step_count(const Simulation *simulation) {
 const char *simulation_solver_name(const Simulation *simulation) {
   return simulation->stepper ? sparse_solver_name(simulation->stepper->solver.factors.condenser->solver)
                              : simulation->steady.solver;
-}
-
-/* FNV-1a. */
-static uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size) {
-  for (size_t i = 0; i < size; i++)
-    hash = (hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001b3U;
-  return hash;
 }
 
 uint64_t simulation_fingerprint(const Simulation *simulation) {

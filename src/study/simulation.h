@@ -77,6 +77,14 @@ int simulation_unknowns(const Simulation *simulation);
 int simulation_steps_taken(const Simulation *simulation);
 int simulation_step_count(const Simulation *simulation);
 const char *simulation_solver_name(const Simulation *simulation);
+double simulation_factor_seconds(const Simulation *simulation);
+
+typedef struct {
+  double stored, imbalance, source_flow;
+} Energy;
+
+/* At the present time. Needs solution.heat. */
+Energy simulation_energy(const Simulation *simulation);
 
 /* Changes with anything that decides the results, the mesh included. */
 uint64_t simulation_fingerprint(const Simulation *simulation);

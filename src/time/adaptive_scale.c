@@ -12,9 +12,7 @@ static const double LEAST_ERROR = 1e-140; /* its inverse can still be squared */
 static const double OFF_BEAT = 0.618034;  /* of a step: where periodic data are unlikely to vanish */
 
 static double cell_magnitude(const Adaptive *adaptive, const double *x) {
-  double least = 0, greatest = 0;
-  dense_widen_range(cell_unknown_count(adaptive->matrices), x, &least, &greatest);
-  return fmax(-least, greatest);
+  return dense_largest(cell_unknown_count(adaptive->matrices), x);
 }
 
 /* One linearised backward Euler step from the present state, with the data at time t. Data that fail there

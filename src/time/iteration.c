@@ -67,12 +67,6 @@ static bool find_correction(Iteration *it, const double *u, double *correction) 
          condensed_solve(it->round.factor->condensed, correction, it->error);
 }
 
-static double largest_magnitude(size_t count, const double *x) {
-  double least = 0, greatest = 0;
-  dense_widen_range(count, x, &least, &greatest);
-  return fmax(fabs(least), greatest);
-}
-
 /* After a correction of this size the error is about size * contraction / (1 - contraction). */
 static bool has_converged(Iteration *it, double size, double scale) {
   const Round *round = &it->round;
@@ -102,8 +96,8 @@ static int fixed_point_map(N_Vector from, N_Vector to, void *context) {
   round->data_failed = !find_correction(it, u, next);
   if (round->data_failed || !dense_is_finite(count, next))
     return -1;
-  double size = largest_magnitude(count, next);
-  round->converged = has_converged(it, size, largest_magnitude(count, u));
+  double size = dense_largest(count, next);
+  round->converged = has_converged(it, size, dense_largest(count, u));
   bool ends = ++round->count == ROUND_ITERATIONS || size > 100 * round->best_size;
   if (ends)
     note_worst(round, count, next, size);
@@ -180,8 +174,7 @@ static void report_failure(const Iteration *it) {
   error_set(it->error, ERROR_RUN, region->origin,
             "the nonlinear iteration does not converge at t = %.10g, worst in region '%s', where |u| reaches "
             "%.4g; likely causes are heating that runs away with u, or data that jump with u: smooth them",
-            it->stage->t, region->name,
-            largest_magnitude(cell_unknown_count(it->solver->matrices), it->best));
+            it->stage->t, region->name, dense_largest(cell_unknown_count(it->solver->matrices), it->best));
 }
 
 /* How hard the residual still pushes along the direction, this far along it; NAN where the data fail. */
@@ -216,7 +209,7 @@ typedef enum { DESCENT_FAILED, DESCENT_SHORT, DESCENT_WHOLE, DESCENT_DONE } Desc
 /* Moves along the correction in `direction`, whose size is given, as far as is useful. */
 static Descent move_along(Iteration *it, double size, double least_size) {
   size_t count = unknown_count(it->solver->matrices);
-  double scale = largest_magnitude(count, it->best);
+  double scale = dense_largest(count, it->best);
   bool jumps = false, done = size <= (size >= least_size ? STALL_TOLERANCE : ITERATION_TOLERANCE) * scale;
   double distance = done ? 1 : search_line(it, push_at(it, 0), &jumps);
   /* Jumps at many points add up to a steep slope. So does latent heat, which must not be held. */
@@ -242,7 +235,7 @@ static bool descend(Iteration *it) {
     Factor *factor = refactor(it);
     TRY(it->round.factor = factor);
     TRY(find_correction(it, it->best, it->direction) && dense_is_finite(count, it->direction));
-    double size = largest_magnitude(count, it->direction);
+    double size = dense_largest(count, it->direction);
     Descent descent = size > 1e3 * least ? DESCENT_FAILED : move_along(it, size, least);
     if (descent == DESCENT_FAILED || descent == DESCENT_DONE)
       return descent == DESCENT_DONE;

@@ -63,10 +63,8 @@ bool stage_solve(StageSolver *solver, const Stage *stage, double *u, double *hea
 static bool check_settled(const StageSolver *solver, const double *u, double *r, bool *settled,
                           Error *error) {
   SparseSolver *sparse = solver->factors.condenser->solver;
-  double least = 0, greatest = 0;
   size_t count = unknown_count(solver->matrices), i = cell_unknown_count(solver->matrices);
-  dense_widen_range(count, u, &least, &greatest);
-  greatest = fmax(-least, greatest);
+  double greatest = dense_largest(count, u);
   team_largest(solver->factors.team, 1, &greatest);
   cell_matrices_diagonal(solver->matrices, solver->work);
   TRY(sparse_collect(sparse, solver->work + i, error) && sparse_collect(sparse, r + i, error));

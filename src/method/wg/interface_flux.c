@@ -15,9 +15,7 @@
 static void find_moments(const System *system, const double *u, int face, int side, int count,
                          double *moments) {
   int cell = system->mesh->face_to_cell[2 * (size_t)face + (size_t)side];
-  int n = local_size(&system->matrices, cell), row = system->space->size;
-  for (const int *own = mesh_cell_faces(system->mesh, cell); *own != face; own++)
-    row += system->space->face_size;
+  int n = local_size(&system->matrices, cell), row = face_column(system, cell, face);
   double local[LOCAL_MAX_SIZE];
   local_state(system, u, cell, local);
   dense_product(count, 1, n, stiffness_block(&system->matrices, cell) + row * n, local, moments);
