@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 # The PETSc plug-in stands on linalg, and is loaded at run time: nothing may include it.
-LAYERS = ["base", "formula", "scenario", "geometry", "mesh", "linalg", "method", "time", "measure", "output",
-          "study", "api"]
+LAYERS = ["base", "formula", "scenario", "geometry", "mesh", "linalg", "space", "method", "time", "measure",
+          "accuracy", "output", "study", "api"]
 ALLOWED = {folder: {*LAYERS[:i + 1], "wgheat"} for i, folder in enumerate(LAYERS)}
 ALLOWED |= {"cli": {"cli", "wgheat"}, "petsc": ALLOWED["linalg"] | {"petsc"}}
 INCLUDE = re.compile(r'\s*#\s*include\s*(["<])([^">]+)')

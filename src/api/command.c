@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "api/call.h"
-#include "study/ranks.h"
+#include "study/ranks/ranks.h"
 
 static const struct {
   const char *name;

@@ -1,7 +1,7 @@
-#include "study/simulation.h"
+#include "study/simulation/simulation.h"
 
 #include "api/call.h"
-#include "study/results.h"
+#include "study/simulation/results.h"
 
 struct wgheat_simulation {
   Pool pool;

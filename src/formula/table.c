@@ -8,7 +8,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "formula/hash.h"
-#include "formula/sheet.h"
+#include "formula/table_text.h"
 
 struct TableFile {
   TableFile *next;

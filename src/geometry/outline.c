@@ -2,7 +2,7 @@
 
 #include <float.h>
 
-#include "geometry/trace.h"
+#include "geometry/curve_sampling.h"
 
 bool spans_add_simple(Pool *pool, SpanList *spans, const Curve *curve, int index) {
   Span span = {.curve = index, .end = curve->start, .to = curve->from};

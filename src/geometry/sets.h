@@ -3,7 +3,7 @@
 #ifndef WGHEAT_GEOMETRY_SETS_H
 #define WGHEAT_GEOMETRY_SETS_H
 
-#include "geometry/list.h"
+#include "base/list.h"
 #include "scenario/problem.h"
 
 enum { REGION_NONE = -1 };

@@ -2,7 +2,7 @@
 
 #include <limits.h>
 
-#include "linalg/trace_pattern.h"
+#include "linalg/condense/trace_pattern.h"
 
 /* The unknowns of one cell or one trace, which share a pattern. */
 typedef struct {

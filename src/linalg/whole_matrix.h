@@ -3,7 +3,7 @@
 #define WGHEAT_LINALG_WHOLE_MATRIX_H
 
 #include "linalg/cell_matrices.h"
-#include "linalg/sparse.h"
+#include "linalg/sparse/sparse.h"
 
 /* The arrays go into `pool`. Leaves `values` NULL. */
 bool whole_pattern_create(Pool *pool, const CellMatrices *m, SparseMatrix *pattern, Error *error);

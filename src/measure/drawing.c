@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "base/parallel.h"
-#include "method/material.h"
+#include "method/coefficients.h"
 
 enum { ROW_POSITION, ROW_GRADIENT = 3, ROW_COUNT = 6 };
 

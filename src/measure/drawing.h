@@ -3,7 +3,7 @@
 #define WGHEAT_MEASURE_DRAWING_H
 
 #include "base/samples.h"
-#include "method/evaluator.h"
+#include "space/evaluator.h"
 #include "method/solution.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include "base/archive.h"
 #include "measure/split_errors.h"
-#include "method/evaluator.h"
+#include "space/evaluator.h"
 #include "method/solution.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 #define WGHEAT_MEASURE_PROBES_H
 
 #include "measure/dose.h"
-#include "measure/site.h"
+#include "measure/point_value.h"
 
 /* Each array has an entry for each probe. */
 typedef struct {

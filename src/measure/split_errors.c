@@ -3,7 +3,7 @@
 #include "base/parallel.h"
 #include "base/simd.h"
 #include "formula/separate.h"
-#include "method/evaluator.h"
+#include "space/evaluator.h"
 
 enum { MOST_TERMS = 4 };
 

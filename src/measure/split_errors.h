@@ -6,7 +6,7 @@
 #ifndef WGHEAT_MEASURE_SPLIT_ERRORS_H
 #define WGHEAT_MEASURE_SPLIT_ERRORS_H
 
-#include "method/space.h"
+#include "space/space.h"
 #include "scenario/problem.h"
 
 typedef struct SplitErrors SplitErrors;

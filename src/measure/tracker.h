@@ -3,7 +3,7 @@
 #define WGHEAT_MEASURE_TRACKER_H
 
 #include "measure/dose.h"
-#include "method/batch.h"
+#include "space/batch.h"
 
 typedef struct {
   double minimum, maximum;

@@ -1,7 +1,7 @@
 #include "mesh/generate.h"
 
-#include "mesh/generate_plane.h"
-#include "mesh/generate_solid.h"
+#include "mesh/plane/generate.h"
+#include "mesh/solid/generate.h"
 
 bool mesh_generate(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error) {
   draft->dimension = problem->dimension;

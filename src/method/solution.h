@@ -2,7 +2,7 @@
 #ifndef WGHEAT_METHOD_SOLUTION_H
 #define WGHEAT_METHOD_SOLUTION_H
 
-#include "method/space.h"
+#include "space/space.h"
 
 /* Rates of heat into the body, as an array: these entries, then one for each named boundary. */
 enum {

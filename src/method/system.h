@@ -9,7 +9,7 @@
 
 #include "base/archive.h"
 #include "linalg/cell_matrices.h"
-#include "linalg/sparse.h"
+#include "linalg/sparse/sparse.h"
 #include "method/solution.h"
 #include "scenario/problem.h"
 

@@ -1,7 +1,7 @@
 /* The back end of sparse.h that PETSc provides, and the plug-in's entry. */
 #include <stdlib.h>
 
-#include "linalg/sparse_petsc.h"
+#include "linalg/sparse/petsc.h"
 #include "petsc/krylov.h"
 #include "petsc/layout.h"
 

@@ -3,7 +3,7 @@
 #define WGHEAT_PETSC_LAYOUT_H
 
 #include "base/pool.h"
-#include "linalg/sparse.h"
+#include "linalg/sparse/sparse.h"
 #include "petsc/session.h"
 
 typedef struct {

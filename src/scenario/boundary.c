@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "base/text.h"
-#include "scenario/stages.h"
+#include "scenario/readers.h"
 #include "scenario/values.h"
 
 static const double STEFAN_BOLTZMANN = 5.670374419e-8;

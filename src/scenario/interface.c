@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "scenario/exact.h"
-#include "scenario/stages.h"
+#include "scenario/readers.h"
 #include "scenario/values.h"
 
 static bool append_interface(Problem *problem, Interface interface, Error *error) {

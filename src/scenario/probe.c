@@ -1,6 +1,6 @@
 /* [probe NAME]. */
 #include "base/text.h"
-#include "scenario/stages.h"
+#include "scenario/readers.h"
 #include "scenario/values.h"
 
 static bool read_probe(Problem *problem, const Section *section, Probe *probe, Error *error) {

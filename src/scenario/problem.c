@@ -5,7 +5,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "scenario/parameters.h"
-#include "scenario/stages.h"
+#include "scenario/readers.h"
 
 /* Sets the problem's file and name. The directory is NULL for the working one. */
 static bool split_path(Problem *problem, const char *path, const char **directory) {

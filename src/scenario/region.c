@@ -3,7 +3,7 @@
 
 #include "base/limits.h"
 #include "scenario/material.h"
-#include "scenario/stages.h"
+#include "scenario/readers.h"
 #include "scenario/values.h"
 
 /* A region's own key beats the default, and also the defaults that it excludes. */

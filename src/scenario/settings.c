@@ -5,7 +5,7 @@
 
 #include "base/limits.h"
 #include "formula/path.h"
-#include "scenario/stages.h"
+#include "scenario/readers.h"
 #include "scenario/values.h"
 
 enum { NEWEST_FORMAT = 1, MOST_REFINEMENTS = 12, ADAPTIVE_RECORDS = 100 };

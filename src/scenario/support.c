@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "base/limits.h"
-#include "scenario/stages.h"
+#include "scenario/readers.h"
 #include "scenario/values.h"
 
 typedef enum {

@@ -1,6 +1,6 @@
 /* The command `check`: reads, meshes and assembles a problem, and describes it. */
 #include "measure/regions.h"
-#include "study/digest.h"
+#include "study/simulation/terminal_summary.h"
 
 static const char *measure_name(int dimension) {
   return dimension == 3 ? "volume" : dimension == 2 ? "area" : "length";

@@ -2,7 +2,7 @@
 #ifndef WGHEAT_TIME_FACTORS_H
 #define WGHEAT_TIME_FACTORS_H
 
-#include "linalg/condense.h"
+#include "linalg/condense/condense.h"
 
 enum { FACTORS_MAX = 8 };
 

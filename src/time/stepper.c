@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "time/adaptive.h"
+#include "time/sundials/adaptive.h"
 #include "time/schemes.h"
 
 enum { MOST_HALVINGS = 12 };

@@ -2,7 +2,7 @@
 #ifndef WGHEAT_TIME_STEPPER_H
 #define WGHEAT_TIME_STEPPER_H
 
-#include "time/ledger.h"
+#include "time/energy_balance.h"
 #include "time/schedule.h"
 #include "time/stage.h"
 

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "output/checkpoint.h"
-#include "output/csv.h"
-#include "output/series.h"
-#include "output/trace.h"
-#include "output/viewer.h"
-#include "study/results.h"
+#include "output/files/checkpoint.h"
+#include "output/files/csv.h"
+#include "output/vtk/series.h"
+#include "output/report/plot_series.h"
+#include "output/report/viewer.h"
+#include "study/simulation/results.h"
 
 static const double points[] = {0, 0, 0, 1, 0, 0, 0, 1, 0};
 static const int corners[] = {0, 1, 2}, zero[] = {0};

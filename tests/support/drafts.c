@@ -1,7 +1,7 @@
 #include "support/drafts.h"
 
 #include "mesh/curves.h"
-#include "mesh/refine.h"
+#include "mesh/refine/uniform.h"
 #include "support/test.h"
 
 static void add_quadrilateral(MeshDraft *draft, const int v[4], bool whole) {

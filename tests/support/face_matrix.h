@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 #include "base/pool.h"
-#include "linalg/sparse.h"
+#include "linalg/sparse/sparse.h"
 
 /* Each cell joins all unknowns of its faces by springs, and those on the boundary are held by one more. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef WGHEAT_TESTS_SOLVE_H
 #define WGHEAT_TESTS_SOLVE_H
 
-#include "study/results.h"
+#include "study/simulation/results.h"
 
 #define SET(...) ((const char *const[]){__VA_ARGS__, NULL})
 

@@ -4,7 +4,7 @@
 
 #include "base/pool.h"
 #include "base/samples.h"
-#include "output/folder.h"
+#include "output/files/folder.h"
 #include "support/test.h"
 
 /* Each test starts in an empty working directory but for "out", which `results` has open. */

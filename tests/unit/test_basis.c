@@ -1,8 +1,8 @@
 #include <math.h>
 
 #include "base/dense.h"
-#include "method/basis.h"
-#include "method/lattice.h"
+#include "space/basis.h"
+#include "space/lattice.h"
 #include "support/test.h"
 
 /* The integral of x^a y^b z^c over the unit simplex is a! b! c! / (a + b + c + d)!. */

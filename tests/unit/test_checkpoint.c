@@ -1,6 +1,6 @@
 #include <zlib.h>
 
-#include "output/checkpoint.h"
+#include "output/files/checkpoint.h"
 #include "support/writers.h"
 
 #define PATH "out/" CHECKPOINT_FILE

@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "output/buffer.h"
-#include "output/csv.h"
+#include "output/files/buffer.h"
+#include "output/files/csv.h"
 #include "support/writers.h"
 
 static Csv *create(void) {

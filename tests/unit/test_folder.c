@@ -4,7 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "output/summary.h"
+#include "output/files/summary.h"
 #include "support/writers.h"
 
 static void reopen(void) {

@@ -2,7 +2,7 @@
 
 #include "mesh/curves.h"
 #include "mesh/locate.h"
-#include "mesh/refine.h"
+#include "mesh/refine/uniform.h"
 #include "support/drafts.h"
 #include "support/test.h"
 

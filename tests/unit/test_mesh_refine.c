@@ -1,8 +1,8 @@
 /* Refinement and polygons. */
 #include "mesh/create.h"
 #include "mesh/curves.h"
-#include "mesh/polygons.h"
-#include "mesh/refine.h"
+#include "mesh/plane/polygons.h"
+#include "mesh/refine/uniform.h"
 #include "support/drafts.h"
 #include "support/problems.h"
 #include "support/test.h"

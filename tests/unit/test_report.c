@@ -2,11 +2,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "output/axis.h"
-#include "output/picture.h"
-#include "output/raster.h"
-#include "output/report.h"
-#include "output/trace.h"
+#include "output/report/axis.h"
+#include "output/report/picture.h"
+#include "output/report/raster.h"
+#include "output/report/report.h"
+#include "output/report/plot_series.h"
 #include "support/writers.h"
 
 #define MARKUP "</script><i x=\"\x01\xff&"

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <zlib.h>
 
-#include "output/packer.h"
-#include "output/series.h"
+#include "output/files/packer.h"
+#include "output/vtk/series.h"
 #include "support/writers.h"
 
 static const char *const names[] = {"fat <1>", "Gewebe \u00e4"};

@@ -1,2 +1,2 @@
 # The assembler embeds these, so the compiler's dependency files miss them.
-$(BUILD)/src/output/assets.o: $(wildcard src/output/*.css src/output/*.js)
+$(BUILD)/src/output/report/assets.o: $(wildcard src/output/report/*.css src/output/report/*.js)

@@ -13,8 +13,8 @@ PLUGIN_PLACES = -DPLUGIN_FOLDER='"$(PLUGIN_FOLDER)"' -DPLUGIN_FOLDER_FROM_PROGRA
 $(BUILD)/plugin-places.txt: always
 	@$(call remember,$(PLUGIN_PLACES))
 
-$(BUILD)/src/linalg/sparse_petsc.o: $(BUILD)/plugin-places.txt
-$(BUILD)/src/linalg/sparse_petsc.o: ALL_CPPFLAGS += $(PLUGIN_PLACES)
+$(BUILD)/src/linalg/sparse/petsc.o: $(BUILD)/plugin-places.txt
+$(BUILD)/src/linalg/sparse/petsc.o: ALL_CPPFLAGS += $(PLUGIN_PLACES)
 
 ifeq ($(WITH_PETSC),yes)
 all: $(BUILD)/libwgheat-petsc.so

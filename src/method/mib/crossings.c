@@ -2,7 +2,7 @@
  * snap, and makes an interface through a node or along a line an ordinary case. */
 #include "method/mib/crossings.h"
 
-#include "mesh/generate_fit.h"
+#include "mesh/plane/fit.h"
 
 /* In steps. Nodes attract from further than lines do, so that no point is near two lines. */
 static const double LEAST_SNAP = 1e-6, NODE_SNAPS = 4, ALONG_SNAPS = 8;

@@ -1,7 +1,7 @@
 #include "method/mib/data.h"
 
-#include "method/anchor.h"
-#include "method/material.h"
+#include "method/well_posed.h"
+#include "method/coefficients.h"
 
 bool datum_at_point(const Datum *datum, Vector point, Vector normal, double *value, Error *error) {
   double variables[VARIABLE_COUNT] = {point.x, point.y, [VARIABLE_NX] = normal.x, [VARIABLE_NY] = normal.y};

@@ -1,8 +1,8 @@
 #include "method/mib/galerkin.h"
 
 #include "base/clock.h"
-#include "linalg/sparse.h"
-#include "method/evaluator.h"
+#include "linalg/sparse/sparse.h"
+#include "space/evaluator.h"
 #include "method/mib/data.h"
 
 enum { RULE_ORDER = 4, POINTS = RULE_ORDER * RULE_ORDER };

@@ -1,8 +1,8 @@
 #include "method/mib/mib.h"
 
 #include "mesh/create.h"
-#include "mesh/generate_budget.h"
-#include "method/anchor.h"
+#include "mesh/budget.h"
+#include "method/well_posed.h"
 #include "method/mib/galerkin.h"
 #include "method/mib/recover.h"
 

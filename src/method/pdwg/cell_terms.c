@@ -1,6 +1,6 @@
 /* Evaluates the regions' data, batch by batch, and hands each cell's to the element. */
 #include "base/parallel.h"
-#include "method/material.h"
+#include "method/coefficients.h"
 #include "method/pdwg/element.h"
 
 typedef struct {

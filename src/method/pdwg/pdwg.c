@@ -1,8 +1,8 @@
 #include "method/pdwg/pdwg.h"
 
 #include "base/clock.h"
-#include "linalg/condense.h"
-#include "method/anchor.h"
+#include "linalg/condense/condense.h"
+#include "method/well_posed.h"
 #include "method/pdwg/parts.h"
 
 static PdwgLayout layout_of_degree(int k) {

@@ -2,7 +2,7 @@
 #ifndef WGHEAT_METHOD_WG_CONVECTION_H
 #define WGHEAT_METHOD_WG_CONVECTION_H
 
-#include "method/evaluator.h"
+#include "space/evaluator.h"
 #include "method/wg/element.h"
 
 /* matrix += -(u_0, b.grad v_0) + <b.n u^, v_0 - v_b>, where u^ is u_0 on outflow and u_b on inflow.

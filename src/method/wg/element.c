@@ -1,6 +1,6 @@
 #include "method/wg/element.h"
 
-#include "method/batch.h"
+#include "space/batch.h"
 
 static bool has_velocity(const Problem *problem) {
   for (int r = 0; r < problem->region_count; r++)

@@ -2,7 +2,7 @@
 #ifndef WGHEAT_METHOD_WG_ELEMENT_H
 #define WGHEAT_METHOD_WG_ELEMENT_H
 
-#include "method/material.h"
+#include "method/coefficients.h"
 #include "method/solution.h"
 
 typedef struct {

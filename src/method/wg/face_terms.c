@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "method/anchor.h"
+#include "method/well_posed.h"
 
 enum { KEY_INTERFACE, KEY_BOUNDARY, KEY_REGION, KEY_CURVED, KEY_FACE, KEY_COUNT };
 

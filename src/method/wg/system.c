@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "base/parallel.h"
-#include "method/anchor.h"
+#include "method/well_posed.h"
 #include "method/wg/parts.h"
 
 static bool allocate(System *system, Error *error) {

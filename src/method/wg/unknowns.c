@@ -2,7 +2,7 @@
  * and otherwise one that both sides share. */
 #include <limits.h>
 
-#include "method/anchor.h"
+#include "method/well_posed.h"
 #include "method/wg/parts.h"
 
 static bool count_traces(System *system, int face, int *count, Error *error) {

@@ -1,4 +1,4 @@
-#include "method/batch.h"
+#include "space/batch.h"
 #include "method/wg/face_gap.h"
 
 bool face_gap(const Space *space, int cell, int index, FacePoints *points, double *basis, double *gap) {

@@ -1,0 +1,241 @@
+#include "formula/table_text.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/limits.h"
+#include "base/text.h"
+
+enum { ROWS_SAMPLED = 2000, LONGEST_NUMBER = 100 };
+
+static bool is_padding(char c, char separator) {
+  return c == ' ' || (c == '\t' && separator != '\t');
+}
+
+/* The quote that closes the one at `text`, or NULL. A doubled quote stands for itself. */
+static const char *closing_quote(const char *text) {
+  const char *closing = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+  while (closing && closing[1] == *text)
+    closing = strchr(closing + 2, *text);
+  return closing;
+}
+
+/* Moves *cursor past the cell and its separator. */
+static SheetCell next_cell(const char **cursor, char separator) {
+  const char *start = *cursor;
+  while (is_padding(*start, separator))
+    start++;
+  const char *closing = closing_quote(start), *end = closing ? closing : start;
+  while (*end && *end != separator && !(separator == ' ' && *end == '\t'))
+    end++;
+  *cursor = *end ? end + 1 : end;
+  while (end > start && is_padding(end[-1], separator))
+    end--;
+  if (closing && closing + 1 == end)
+    return (SheetCell){start + 1, (int)(closing - start) - 1};
+  return (SheetCell){start, (int)(end - start)};
+}
+
+int sheet_split(const Sheet *sheet, int row, SheetCell cells[TABLE_MAX_COLUMNS + 1]) {
+  const char *cursor = sheet->rows[row].text;
+  int count = 0;
+  cells[0] = (SheetCell){cursor, 0};
+  for (int i = -sheet->margin; *cursor && i <= TABLE_MAX_COLUMNS; i++) {
+    SheetCell cell = next_cell(&cursor, sheet->separator);
+    if (i >= 0)
+      cells[i] = cell;
+    if (i >= 0 && cell.length > 0)
+      count = i + 1;
+  }
+  return count;
+}
+
+bool sheet_number(SheetCell cell, SheetNumber *number) {
+  char copy[LONGEST_NUMBER + 1];
+  if (cell.length > LONGEST_NUMBER)
+    return false;
+  memcpy(copy, cell.start, (size_t)cell.length);
+  copy[cell.length] = '\0';
+  char *text = text_trim(copy), *mark = strpbrk(text, ".,");
+  *number = (SheetNumber){0};
+  if (mark) {
+    if (*mark == ',' && !isdigit((unsigned char)mark[1]))
+      return false;
+    const char *digits = text + (*text == '-' || *text == '+');
+    number->mark = *mark;
+    number->may_be_groups = mark > digits && mark <= digits + 3 && *digits != '0' && strlen(mark) == 4 &&
+                            strspn(mark + 1, "0123456789") == 3;
+    *mark = '.';
+  }
+  return text_to_number(text, &number->value);
+}
+
+static bool starts_with(const char *text, const char *start) {
+  return strncasecmp(text, start, strlen(start)) == 0;
+}
+
+/* What a spreadsheet writes in place of a number. It begins with #, but is no comment. */
+static bool is_failed_cell(const char *text) {
+  static const char *const marks[] = {"#N/A",   "#NV",   "#DIV/0", "#VALUE!",
+                                      "#WERT!", "#REF!", "#NUM!",  "#NAME?"};
+  for (size_t i = 0; i < sizeof marks / sizeof *marks; i++)
+    if (starts_with(text, marks[i]))
+      return true;
+  size_t overflow = strspn(text, "#");
+  return overflow >= 3 && text[overflow] && strchr(",;\t", text[overflow]);
+}
+
+static SheetRow make_row(char *text, int line) {
+  char *start = text + strspn(text, " \t");
+  if ((*start == '#' && !is_failed_cell(start)) || *start == '%' || starts_with(start, "//"))
+    return (SheetRow){start + strspn(start, "#%/"), line, true};
+  for (char *remark = strchr(start, '#'); remark; remark = strchr(remark + 1, '#'))
+    if (remark > start && isblank((unsigned char)remark[-1]) && remark[1] == ' ') {
+      *remark = '\0';
+      break;
+    }
+  return (SheetRow){text, line, false};
+}
+
+static int count_filled_lines(const char *text) {
+  int count = 0;
+  for (; *text; text++)
+    count += *text != '\n' && (text[1] == '\n' || text[1] == '\0');
+  return count;
+}
+
+/* A row takes more memory than a short line, so the lines are counted first. */
+static bool collect_rows(char *text, const char *path, Pool *pool, Sheet *sheet, Error *error) {
+  int most = count_filled_lines(text);
+  if (most > LIMIT_TABLE_LINES)
+    return FAIL_INPUT(error, ((Origin){path, 0}),
+                      "the table has %d lines, and the limit is %d; keep fewer rows", most,
+                      LIMIT_TABLE_LINES);
+  sheet->rows = POOL_NEW(pool, SheetRow, most);
+  if (!sheet->rows)
+    return FAIL_MEMORY(error);
+  int line = 0;
+  for (char *next; (next = text_next_line(&text));) {
+    SheetRow row = make_row(next, ++line);
+    if (row.text[strspn(row.text, " \t,;|\"")])
+      sheet->rows[sheet->row_count++] = row;
+  }
+  return true;
+}
+
+typedef struct {
+  int margin;                /* empty cells at the start */
+  int numbers, words, empty; /* the cells after those */
+  bool is_data;              /* a number, and another after it */
+} RowSurvey;
+
+static RowSurvey survey_row(const Sheet *sheet, int row) {
+  RowSurvey survey = {0};
+  SheetCell cells[TABLE_MAX_COLUMNS + 1];
+  int count = sheet->rows[row].is_comment ? 0 : sheet_split(sheet, row, cells);
+  while (survey.margin < count && cells[survey.margin].length == 0)
+    survey.margin++;
+  SheetNumber number;
+  for (int i = survey.margin; i < count; i++)
+    ++*(sheet_number(cells[i], &number) ? &survey.numbers : cells[i].length ? &survey.words : &survey.empty);
+  survey.is_data = survey.numbers >= 2 && sheet_number(cells[survey.margin], &number);
+  return survey;
+}
+
+/* The separator that makes the most rows of data; among equals, the one that leaves the fewest words. */
+static char best_separator(Sheet sheet) {
+  char best = ',';
+  int most_rows = 0, least_words = 0;
+  for (const char *candidate = ";\t,| "; *candidate; candidate++) {
+    sheet.separator = *candidate;
+    int rows = 0, words = 0;
+    for (int row = 0; row < sheet.row_count && row < ROWS_SAMPLED; row++) {
+      RowSurvey survey = survey_row(&sheet, row);
+      rows += survey.is_data;
+      words += survey.is_data ? survey.words : 0;
+    }
+    if (rows > most_rows || (rows == most_rows && words < least_words)) {
+      best = *candidate;
+      most_rows = rows;
+      least_words = words;
+    }
+  }
+  return best;
+}
+
+/* Typed by hand, two columns are often lined up with runs of tabs. From a spreadsheet, these are empty cells,
+ * which shows in a third column or in tabs at the end of a row. */
+static bool tabs_only_align(const Sheet *sheet) {
+  bool has_runs = false;
+  for (int row = 0; row < sheet->row_count; row++) {
+    RowSurvey survey = survey_row(sheet, row);
+    const char *text = sheet->rows[row].text;
+    if (survey.numbers + survey.words > 2 || (survey.is_data && text[strlen(text) - 1] == '\t'))
+      return false;
+    has_runs = has_runs || (survey.is_data && survey.empty > 0);
+  }
+  return has_runs;
+}
+
+/* Whether a row that is not data may have been meant as such. */
+static bool resembles_data(const Sheet *sheet, int row) {
+  SheetCell cells[TABLE_MAX_COLUMNS + 1];
+  int count = sheet_split(sheet, row, cells);
+  const char *first = cells[0].start;
+  return survey_row(sheet, row).numbers > 0 || is_failed_cell(first) ||
+         (cells[0].length == 3 && (starts_with(first, "nan") || starts_with(first, "inf"))) ||
+         (count > 1 && isdigit((unsigned char)first[strspn(first, "+-.")]));
+}
+
+/* Rows just above the first good one that resemble data count as data, to be refused and not skipped. */
+static void include_doubtful_rows(Sheet *sheet) {
+  for (int row = sheet->first_data - 1; row >= 0; row--) {
+    if (sheet->rows[row].is_comment)
+      continue;
+    if (!resembles_data(sheet, row))
+      return;
+    sheet->first_data = row;
+  }
+}
+
+static void drop_comments_in_data(Sheet *sheet) {
+  int kept = sheet->first_data;
+  for (int row = kept; row < sheet->row_count; row++)
+    if (!sheet->rows[row].is_comment)
+      sheet->rows[kept++] = sheet->rows[row];
+  sheet->row_count = kept;
+}
+
+/* Columns count as margin only if empty in every row of data. */
+static int common_margin(const Sheet *sheet) {
+  int margin = TABLE_MAX_COLUMNS;
+  for (int row = sheet->first_data; row < sheet->row_count && margin > 0; row++) {
+    int own = survey_row(sheet, row).margin;
+    margin = own < margin ? own : margin;
+  }
+  return margin;
+}
+
+bool sheet_read(char *text, const char *path, Pool *pool, Sheet *sheet, Error *error) {
+  *sheet = (Sheet){0};
+  text_make_plain(text);
+  TRY(collect_rows(text, path, pool, sheet, error));
+  sheet->separator = best_separator(*sheet);
+  if (sheet->separator == '\t' && tabs_only_align(sheet))
+    sheet->separator = ' ';
+  int sampled = sheet->row_count < ROWS_SAMPLED ? sheet->row_count : ROWS_SAMPLED;
+  while (sheet->first_data < sampled && !survey_row(sheet, sheet->first_data).is_data)
+    sheet->first_data++;
+  if (sheet->first_data == sampled) {
+    Origin last = {path, sampled ? sheet->rows[sampled - 1].line : 0};
+    return FAIL_INPUT(
+        error, last,
+        "the table has no row that starts with a number and holds another; write rows such as '0.5, 20', "
+        "without units, dates or clock times");
+  }
+  include_doubtful_rows(sheet);
+  drop_comments_in_data(sheet);
+  sheet->margin = common_margin(sheet);
+  return true;
+}

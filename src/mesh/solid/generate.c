@@ -1,0 +1,197 @@
+#include "mesh/solid/generate.h"
+
+#include "mesh/draft_faces.h"
+#include "mesh/solid/bend.h"
+#include "mesh/budget.h"
+#include "mesh/solid/caps.h"
+#include "mesh/solid/smooth.h"
+
+static void split_cell(SolidMesh *mesh, const int nodes[10], int region) {
+  Point points[10];
+  for (int i = 0; i < 10; i++)
+    points[i] = mesh->points.items[nodes[i]];
+  int children[8][4];
+  tetrahedron_children(points, children);
+  for (int i = 0; i < 8; i++) {
+    const int *child = children[i];
+    LIST_ADD(&mesh->pool, mesh->cells,
+             (Simplex){{nodes[child[0]], nodes[child[1]], nodes[child[2]], nodes[child[3]]}, region});
+  }
+}
+
+static void split_skin(SolidMesh *mesh, const Bends *bends, int first_middle) {
+  SimplexList coarse = mesh->skin;
+  mesh->skin = (SimplexList){0};
+  for (const Simplex *face = coarse.items; face < coarse.items + coarse.count; face++) {
+    Simplex inner = {.owner = face->owner};
+    for (int i = 0; i < 3; i++)
+      inner.corners[i] = first_middle + bends_find(bends, face->corners[i], face->corners[(i + 1) % 3]);
+    LIST_ADD(&mesh->pool, mesh->skin, inner);
+    for (int i = 0; i < 3; i++)
+      LIST_ADD(&mesh->pool, mesh->skin,
+               (Simplex){{face->corners[i], inner.corners[i], inner.corners[(i + 2) % 3]}, face->owner});
+  }
+  pool_release(&mesh->pool, coarse.items);
+}
+
+static bool refine_mesh(SolidMesh *mesh, const Bends *bends) {
+  int first_middle = mesh->points.count;
+  for (size_t i = 0; i < (size_t)bends->table.count; i++) {
+    Point middle = bends_point(bends, bends->table.keys[2 * i], bends->table.keys[2 * i + 1], 0.5);
+    TRY(LIST_ADD(&mesh->pool, mesh->points, middle));
+  }
+  SimplexList coarse = mesh->cells;
+  mesh->cells = (SimplexList){0};
+  for (size_t cell = 0; cell < (size_t)coarse.count; cell++) {
+    int nodes[10];
+    for (size_t i = 0; i < 10; i++)
+      nodes[i] = i < 4 ? coarse.items[cell].corners[i] : first_middle + bends->cell_to_edge[6 * cell + i - 4];
+    split_cell(mesh, nodes, coarse.items[cell].owner);
+  }
+  pool_release(&mesh->pool, coarse.items);
+  split_skin(mesh, bends, first_middle);
+  return !mesh->pool.failed;
+}
+
+/* The one inner node of a cubic triangle, placed so that a quadratic one is reproduced. */
+static Point face_centre(const Bends *bends, const int corners[3]) {
+  Point centre = {{0}};
+  for (int i = 0; i < 3; i++) {
+    centre = point_add(centre, -1.0 / 6, bends->mesh->points.items[corners[i]]);
+    for (int third = 1; third <= 2; third++)
+      centre = point_add(centre, 0.25, bends_point(bends, corners[i], corners[(i + 1) % 3], third / 3.0));
+  }
+  return centre;
+}
+
+static Point face_node(const Bends *bends, const int corners[3], int order, int i, int j) {
+  if (i + j == order)
+    return bends_point(bends, corners[1], corners[2], (double)j / order);
+  if (i && j)
+    return face_centre(bends, corners);
+  return bends_point(bends, corners[0], corners[i ? 1 : 2], (double)(i + j) / order);
+}
+
+/* `surface` is the one that the face lies on, or NULL. */
+static void add_face(const Bends *bends, const int corners[3], const Surface *surface, int order,
+                     MeshDraft *draft) {
+  bool curved = false, exact = surface;
+  for (int i = 0; i < 3; i++) {
+    const SolidEdge *edge = &bends->edges[bends_find(bends, corners[i], corners[(i + 1) % 3])];
+    curved |= edge->curved;
+    exact &= edge->exact;
+  }
+  if (!curved)
+    return;
+  double nodes[3 * 10], *next = nodes;
+  for (int j = 0; j <= order; j++) {
+    for (int i = 0; i + j <= order; i++) {
+      Point node = face_node(bends, corners, order, i, j);
+      if (exact && i && j && i + j < order)
+        node = surfaces_project(surface, NULL, node);
+      node = point_add(bends->mesh->centre, bends->mesh->scale, node);
+      for (int axis = 0; axis < 3; axis++)
+        *next++ = node.at[axis];
+    }
+  }
+  draft_add_curved_triangle(draft, corners, order, nodes);
+}
+
+static bool write_draft(const Bends *bends, int order, MeshDraft *draft) {
+  const SolidMesh *mesh = bends->mesh;
+  for (int i = 0; i < mesh->points.count; i++)
+    draft_add_vertex(draft, point_add(mesh->centre, mesh->scale, mesh->points.items[i]).at);
+  TRY(!draft->pool.failed);
+  for (const Simplex *face = mesh->skin.items; face < mesh->skin.items + mesh->skin.count; face++)
+    add_face(bends, face->corners, &mesh->surfaces.items[face->owner], order, draft);
+  for (const Simplex *cell = mesh->cells.items; cell < mesh->cells.items + mesh->cells.count; cell++) {
+    draft_add_cell(draft, 4, cell->corners, cell->owner);
+    for (int face = 0; face < 4; face++) {
+      const int *local = TETRAHEDRON_FACES[face];
+      add_face(bends, (int[]){cell->corners[local[0]], cell->corners[local[1]], cell->corners[local[2]]},
+               NULL, order, draft);
+    }
+  }
+  return !draft->pool.failed;
+}
+
+/* Where a surface edge lies furthest from its surface. */
+typedef struct {
+  Point place;
+  double distance;
+} Shortfall;
+
+static void find_shortfall(const Bends *bends, Shortfall *worst) {
+  const SolidMesh *mesh = bends->mesh;
+  for (size_t i = 0; i < (size_t)bends->table.count; i++) {
+    const SolidEdge *edge = &bends->edges[i];
+    if (edge->exact || !edge->surfaces[0] || edge->surfaces[0]->kind == SURFACE_PLANE)
+      continue;
+    Point middle = bends_point(bends, bends->table.keys[2 * i], bends->table.keys[2 * i + 1], 0.5);
+    Point wanted = surfaces_project(edge->surfaces[0], edge->surfaces[1], middle);
+    double distance = point_distance(middle, wanted);
+    if (distance > 1e-9 && mesh->scale * distance > worst->distance)
+      *worst = (Shortfall){point_add(mesh->centre, mesh->scale, wanted), mesh->scale * distance};
+  }
+}
+
+/* `miss` is the shortfall of the coarsest cells. It does not depend on `refine`, so that all levels of a
+ * study descend from one mesh. */
+static bool fill_coarse(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, double *miss,
+                        Error *error) {
+  TRY(gmsh_fill_solids(problem, algorithm, mesh, error));
+  Bends bends = {.will_refine = true};
+  Shortfall worst = {0};
+  bool done = solid_split_caps(mesh) && solid_smooth(mesh) && bends_create(mesh, &bends);
+  if (done)
+    find_shortfall(&bends, &worst);
+  pool_free(&bends.pool);
+  *miss = worst.distance;
+  return done || FAIL_MEMORY(error);
+}
+
+/* Near the pole of a cut sphere, Gmsh's default can leave a triangle that will not bend. */
+static bool choose_coarse(const Problem *problem, SolidMesh *mesh, Error *error) {
+  double miss = 0, other_miss = 0;
+  TRY(fill_coarse(problem, ALGORITHM_FRONTAL, mesh, &miss, error));
+  if (miss == 0)
+    return true;
+  SolidMesh other = {0};
+  Error ignored = {0};
+  bool better =
+      fill_coarse(problem, ALGORITHM_MESH_ADAPT, &other, &other_miss, &ignored) && other_miss < miss;
+  pool_free(better ? &mesh->pool : &other.pool);
+  if (better)
+    *mesh = other;
+  return true;
+}
+
+static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draft, Shortfall *worst,
+                        Error *error) {
+  TRY(budget_check(problem, mesh->cells.count, -1, error));
+  for (int level = 0; level <= problem->mesh.refine; level++) {
+    Bends bends = {.will_refine = level < problem->mesh.refine};
+    bool done = bends_create(mesh, &bends);
+    if (done)
+      find_shortfall(&bends, worst);
+    done = done && (bends.will_refine ? refine_mesh(mesh, &bends) && solid_smooth(mesh)
+                                      : write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft));
+    pool_free(&bends.pool);
+    if (!done)
+      return FAIL_MEMORY(error);
+  }
+  return true;
+}
+
+bool generate_solid(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error) {
+  SolidMesh mesh = {0};
+  Shortfall worst = {0};
+  bool made = choose_coarse(problem, &mesh, error) && finish_mesh(problem, &mesh, draft, &worst, error);
+  pool_free(&mesh.pool);
+  if (worst.distance > 0)
+    snprintf(sequel->note, sizeof sequel->note,
+             "cells miss a curved surface by up to %.2g, near %s, where they are too thin to bend onto it; "
+             "to lessen that, use a smaller size, or let surfaces that touch overlap or part",
+             worst.distance, point_format(worst.place, 3).text);
+  return made;
+}

@@ -1,0 +1,253 @@
+/* All primitives are cut against each other at once. Each fragment then lies wholly inside or outside each
+ * primitive, which decides its region, and the fragments of a region are fused. */
+#include "mesh/solid/gmsh_model.h"
+
+typedef LIST(int) EntityList; /* dimension and tag of each in turn */
+
+/* The result of a Boolean operation, owned by Gmsh. */
+typedef struct {
+  int *entities;
+  size_t count;
+  int **parts; /* the entities that each operand became */
+  size_t *part_counts, operand_count;
+} Outcome;
+
+/* A fragment lies in a primitive; or, for a sheet, it borders a region. */
+typedef struct {
+  int tag, owner;
+} Membership;
+
+typedef LIST(Membership) MembershipList;
+
+static void add_entity(Pool *pool, EntityList *list, int tag) {
+  LIST_ADD(pool, *list, 3);
+  LIST_ADD(pool, *list, tag);
+}
+
+static int compare_memberships(const void *first, const void *second) {
+  const Membership *a = first, *b = second;
+  return a->tag != b->tag ? a->tag - b->tag : a->owner - b->owner;
+}
+
+static Point normalise(const SolidMesh *mesh, const double *point) {
+  return point_add((Point){{0}}, 1 / mesh->scale, point_minus(point_load(point), mesh->centre));
+}
+
+static Point unit_vector(Point a) {
+  return point_add((Point){{0}}, 1 / point_length(a), a);
+}
+
+/* Returns the volume's tag, and notes a curved surface. */
+static int add_primitive(Gmsh *gmsh, SolidMesh *mesh, const Shape *shape) {
+  Point a = normalise(mesh, shape->numbers);
+  double radius = shape->numbers[shape->number_count - 1] / mesh->scale;
+  if (shape->kind == SHAPE_SPHERE) {
+    LIST_ADD(&mesh->pool, mesh->surfaces, (Surface){.kind = SURFACE_SPHERE, .origin = a, .radius = radius});
+    return GMSH(gmsh, ModelOccAddSphere, a.at[0], a.at[1], a.at[2], radius, -1, -M_PI_2, M_PI_2, 2 * M_PI);
+  }
+  Point d = point_minus(normalise(mesh, shape->numbers + 3), a);
+  if (shape->kind == SHAPE_BOX)
+    return GMSH(gmsh, ModelOccAddBox, a.at[0], a.at[1], a.at[2], d.at[0], d.at[1], d.at[2], -1);
+  LIST_ADD(&mesh->pool, mesh->surfaces, (Surface){SURFACE_CYLINDER, a, unit_vector(d), radius});
+  return GMSH(gmsh, ModelOccAddCylinder, a.at[0], a.at[1], a.at[2], d.at[0], d.at[1], d.at[2], radius, -1,
+              2 * M_PI);
+}
+
+/* `operation` is Gmsh's fragment or fuse, of the first entity with the others. */
+static Outcome combine(Gmsh *gmsh, __typeof__(gmshModelOccFuse) *operation, const EntityList *list) {
+  Outcome outcome = {0};
+  operation(list->items, 2, list->items + 2, (size_t)list->count - 2, &outcome.entities, &outcome.count,
+            &outcome.parts, &outcome.part_counts, &outcome.operand_count, -1, true, true,
+            gmsh_next_status(gmsh));
+  return outcome;
+}
+
+static void outcome_free(Gmsh *gmsh, Outcome *outcome) {
+  for (size_t i = 0; i < outcome->operand_count; i++)
+    gmsh->Free(outcome->parts[i]);
+  gmsh->Free(outcome->parts);
+  gmsh->Free(outcome->part_counts);
+  gmsh->Free(outcome->entities);
+}
+
+/* Cuts the volumes of `list` against each other, and replaces each by its fragments, sorted by tag. */
+static bool fragment_volumes(Gmsh *gmsh, SolidModel *model, MembershipList *list, Error *error) {
+  EntityList entities = {0};
+  for (int i = 0; i < list->count; i++)
+    add_entity(&model->pool, &entities, list->items[i].tag);
+  if (list->count > 1 && !model->pool.failed) {
+    Outcome outcome = combine(gmsh, gmsh->ModelOccFragment, &entities);
+    MembershipList wholes = *list;
+    *list = (MembershipList){0};
+    for (size_t i = 0; i < outcome.operand_count; i++)
+      for (size_t j = 1; j < outcome.part_counts[i]; j += 2)
+        LIST_ADD(&model->pool, *list, (Membership){outcome.parts[i][j], wholes.items[i].owner});
+    outcome_free(gmsh, &outcome);
+    LIST_SORT(*list, compare_memberships);
+  }
+  return model->pool.failed ? FAIL_MEMORY(error) : gmsh_check(gmsh, model->sets.problem->mesh.origin, error);
+}
+
+/* Lists each region's fragments, and after them those outside the domain. */
+static void classify_fragments(SolidModel *model, const MembershipList *list, EntityList *by_region) {
+  SetNode *nodes = model->sets.nodes.items;
+  for (int first = 0, end = 0; first < list->count; first = end) {
+    for (; end < list->count && list->items[end].tag == list->items[first].tag; end++)
+      nodes[list->items[end].owner].inside = true;
+    int region = sets_classify(&model->sets);
+    add_entity(&model->pool, &by_region[region == REGION_NONE ? model->sets.problem->region_count : region],
+               list->items[first].tag);
+    for (int i = first; i < end; i++)
+      nodes[list->items[i].owner].inside = false;
+  }
+}
+
+/* Lists the volumes with their regions. True if any were fused. */
+static bool fuse_regions(Gmsh *gmsh, SolidModel *model, const EntityList *by_region,
+                         MembershipList *volumes) {
+  bool fused = false;
+  for (int region = 0; region < model->sets.problem->region_count; region++) {
+    if (by_region[region].count == 2) {
+      LIST_ADD(&model->pool, *volumes, (Membership){by_region[region].items[1], region});
+      continue;
+    }
+    Outcome outcome = combine(gmsh, gmsh->ModelOccFuse, &by_region[region]);
+    for (size_t i = 1; i < outcome.count; i += 2)
+      LIST_ADD(&model->pool, *volumes, (Membership){outcome.entities[i], region});
+    outcome_free(gmsh, &outcome);
+    fused = true;
+  }
+  return fused;
+}
+
+static bool make_volumes(Gmsh *gmsh, SolidModel *model, Error *error) {
+  const Problem *problem = model->sets.problem;
+  MembershipList fragments = {0}, volumes = {0};
+  for (int i = 0; i < model->sets.nodes.count; i++)
+    if (!model->sets.nodes.items[i].operands)
+      LIST_ADD(&model->pool, fragments,
+               (Membership){add_primitive(gmsh, model->mesh, model->sets.nodes.items[i].shape), i});
+  EntityList *by_region = POOL_NEW(&model->pool, EntityList, problem->region_count + 1);
+  TRY(gmsh_check(gmsh, problem->mesh.origin, error) && fragment_volumes(gmsh, model, &fragments, error));
+  classify_fragments(model, &fragments, by_region);
+  if (model->pool.failed)
+    return FAIL_MEMORY(error);
+  TRY(sets_check_regions(&model->sets, error));
+  const EntityList *outside = &by_region[problem->region_count];
+  GMSH(gmsh, ModelOccRemove, outside->items, (size_t)outside->count, true);
+  if (fuse_regions(gmsh, model, by_region, &volumes))
+    TRY(fragment_volumes(gmsh, model, &volumes, error));
+  LIST_SORT(volumes, compare_memberships);
+  for (int i = 0; i < volumes.count; i++) {
+    Volume volume = {volumes.items[i].tag, volumes.items[i].owner, 0};
+    GMSH(gmsh, ModelOccGetMass, 3, volume.tag, &volume.measure);
+    LIST_ADD(&model->pool, model->volumes, volume);
+  }
+  return true;
+}
+
+/* Three points of the surface that carries a sheet, not in a line. */
+static bool sample_sheet(Gmsh *gmsh, int tag, Point points[3]) {
+  static const double FRACTIONS[6] = {0.13, 0.21, 0.83, 0.37, 0.41, 0.89};
+  double *lower = NULL, *upper = NULL, *coordinates = NULL, parameters[6] = {0};
+  size_t count = 0, coordinate_count = 0;
+  GMSH(gmsh, ModelGetParametrizationBounds, 2, tag, &lower, &count, &upper, &count);
+  for (int i = 0; i < 6 && count == 2; i++)
+    parameters[i] = lower[i % 2] + FRACTIONS[i] * (upper[i % 2] - lower[i % 2]);
+  GMSH(gmsh, ModelGetValue, 2, tag, parameters, 6, &coordinates, &coordinate_count);
+  for (size_t i = 0; 3 * i < coordinate_count; i++)
+    points[i] = point_load(coordinates + 3 * i);
+  gmsh->Free(lower);
+  gmsh->Free(upper);
+  gmsh->Free(coordinates);
+  return coordinate_count == 9;
+}
+
+/* One of the first `curved_count` surfaces if it holds the points, or else a new plane through them. */
+static int identify_surface(SolidMesh *mesh, int curved_count, const Point points[3]) {
+  Point normal;
+  for (int i = 0; i < curved_count; i++) {
+    double miss = 0;
+    for (int j = 0; j < 3; j++)
+      miss += fabs(surface_height(&mesh->surfaces.items[i], points[j], &normal));
+    if (miss < 1e-11)
+      return i;
+  }
+  normal = unit_vector(point_cross(point_minus(points[1], points[0]), point_minus(points[2], points[0])));
+  LIST_ADD(&mesh->pool, mesh->surfaces, (Surface){SURFACE_PLANE, points[0], normal, INFINITY});
+  return mesh->surfaces.count - 1;
+}
+
+static void list_sheets(Gmsh *gmsh, SolidModel *model) {
+  MembershipList sides = {0};
+  for (int i = 0; i < model->volumes.count; i++) {
+    int *entities = NULL;
+    size_t count = 0;
+    GMSH(gmsh, ModelGetBoundary, (int[]){3, model->volumes.items[i].tag}, 2, &entities, &count, false, false,
+         false);
+    for (size_t j = 1; j < count; j += 2)
+      LIST_ADD(&model->pool, sides, (Membership){abs(entities[j]), model->volumes.items[i].region});
+    gmsh->Free(entities);
+  }
+  LIST_SORT(sides, compare_memberships);
+  for (int i = 0; i < sides.count && !model->pool.failed; i++) {
+    if (i && sides.items[i].tag == sides.items[i - 1].tag)
+      model->sheets.items[model->sheets.count - 1].regions[1] = sides.items[i].owner;
+    else
+      LIST_ADD(&model->pool, model->sheets,
+               (Sheet){.tag = sides.items[i].tag, .regions = {sides.items[i].owner, REGION_NONE}});
+  }
+}
+
+static void describe_sheets(Gmsh *gmsh, SolidModel *model) {
+  int curved_count = model->mesh->surfaces.count;
+  for (int i = 0; i < model->sheets.count; i++) {
+    Sheet *sheet = &model->sheets.items[i];
+    double *lower = sheet->box.lower.at, *upper = sheet->box.upper.at;
+    GMSH(gmsh, ModelGetBoundingBox, 2, sheet->tag, lower, lower + 1, lower + 2, upper, upper + 1, upper + 2);
+    GMSH(gmsh, ModelOccGetMass, 2, sheet->tag, &sheet->measure);
+    Point points[3] = {0};
+    if (sample_sheet(gmsh, sheet->tag, points))
+      sheet->surface = identify_surface(model->mesh, curved_count, points);
+  }
+}
+
+/* OpenCASCADE merges points within 1e-7, so a primitive must be well above that, and not vast. */
+static bool check_proportions(const SolidModel *model, Error *error) {
+  for (const SetNode *node = model->sets.nodes.items;
+       node < model->sets.nodes.items + model->sets.nodes.count; node++) {
+    for (int axis = 0; axis < 3 && !node->operands; axis++) {
+      double width = (node->bounds.upper[axis] - node->bounds.lower[axis]) / model->mesh->scale;
+      if (!(width > 1e-5 && width < 1e4))
+        return FAIL_SHAPE(error, &model->sets.problem->regions[node->region],
+                          "has a part that is %.2g times as wide as the domain; keep solids between 1e-5 "
+                          "and 1e4 times its width",
+                          width);
+    }
+  }
+  return true;
+}
+
+bool model_build(Gmsh *gmsh, SolidModel *model, Error *error) {
+  const Bounds *bounds = &model->sets.bounds;
+  model->mesh->scale = bounds_extent(bounds, 3);
+  for (int axis = 0; axis < 3; axis++)
+    model->mesh->centre.at[axis] = (bounds->lower[axis] + bounds->upper[axis]) / 2;
+  GMSH(gmsh, OptionSetNumber, "Geometry.OCCUnionUnify", 0);
+  TRY(check_proportions(model, error) && make_volumes(gmsh, model, error));
+  gmsh->ModelOccSynchronize(gmsh_next_status(gmsh));
+  list_sheets(gmsh, model);
+  describe_sheets(gmsh, model);
+  if (model->pool.failed || model->mesh->pool.failed)
+    return FAIL_MEMORY(error);
+  return gmsh_check(gmsh, model->sets.problem->mesh.origin, error);
+}
+
+static int compare_volume_tag(const void *tag, const void *volume) {
+  return *(const int *)tag - ((const Volume *)volume)->tag;
+}
+
+const Volume *model_find_volume(const SolidModel *model, int tag) {
+  return bsearch(&tag, model->volumes.items, (size_t)model->volumes.count, sizeof(Volume),
+                 compare_volume_tag);
+}

@@ -1,0 +1,193 @@
+#include "mesh/solid/gmsh_solid.h"
+
+#include "geometry/box_tree.h"
+#include "mesh/budget.h"
+#include "mesh/solid/gmsh_model.h"
+
+enum { TYPE_TRIANGLE = 2, TYPE_TETRAHEDRON = 4, DEFAULT_CELLS = 2000 };
+
+static const double CELL_VOLUME = 0.21;        /* of Gmsh's tetrahedra, on average, at size 1 */
+static const double CELLS_ON_SHEET = 6;        /* next to a square of the size's width */
+static const double MOST_TURN = 2 * M_PI / 12; /* along an edge on a sphere or a cylinder */
+static const double GRADING = 0.4;             /* growth of the size with distance */
+static const double GAP_FLOOR = 0.2;           /* the share of the size below which gaps do not push it */
+
+typedef struct {
+  SolidModel model;
+  const Problem *problem;
+  SurfaceAlgorithm algorithm;
+  double *region_sizes, *sheet_sizes;
+  double largest_size;
+  BoxTree tree; /* of the sheets' shadows on the x-y plane */
+  int *tag_to_point;
+} SolidMesher;
+
+static const Surface *sheet_surface(const SolidMesher *mesher, int sheet) {
+  return &mesher->model.mesh->surfaces.items[mesher->model.sheets.items[sheet].surface];
+}
+
+/* A lower bound, from the sheet's surface and its box. */
+static double sheet_distance(const SolidMesher *mesher, int sheet, Point point, Point *normal) {
+  const Box *box = &mesher->model.sheets.items[sheet].box;
+  Point gap;
+  for (int axis = 0; axis < 3; axis++)
+    gap.at[axis] =
+        greater(0, greater(box->lower.at[axis] - point.at[axis], point.at[axis] - box->upper.at[axis]));
+  return greater(point_length(gap), fabs(surface_height(sheet_surface(mesher, sheet), point, normal)));
+}
+
+static BoxSearch search_sheets(const SolidMesher *mesher, Point point, double reach) {
+  Vector shadow = {point.at[0], point.at[1]};
+  return box_search(&mesher->tree, rectangle_around(shadow, shadow), reach);
+}
+
+/* An edge of length h bulges by h^2 / (8 radius). Where another sheet runs beside a curved one, h^2 stays
+ * below radius * gap, so that the bulge fits in. */
+static double size_in_gap(const SolidMesher *mesher, int curved, Point point, double size) {
+  Point normal, other_normal;
+  const Surface *surface = sheet_surface(mesher, curved);
+  double own = sheet_distance(mesher, curved, point, &normal);
+  double least = GAP_FLOOR * mesher->sheet_sizes[curved], widest = size * size / surface->radius - own;
+  int other;
+  for (BoxSearch search = search_sheets(mesher, point, widest + mesher->largest_size / GRADING);
+       widest > 0 && box_search_next(&search, &other);) {
+    double distance = sheet_distance(mesher, other, point, &other_normal);
+    if (sheet_surface(mesher, other) != surface && fabs(point_dot(normal, other_normal)) > 0.9)
+      size = lesser(size, greater(least, sqrt(surface->radius * (own + distance))));
+  }
+  return size;
+}
+
+static double size_at(const void *context, int dimension, int tag, const double coordinates[3]) {
+  const SolidMesher *mesher = context;
+  const Volume *volume = dimension == 3 ? model_find_volume(&mesher->model, tag) : NULL;
+  double size = volume ? mesher->region_sizes[volume->region] : mesher->largest_size;
+  Point point = point_load(coordinates), normal;
+  int sheet;
+  for (BoxSearch search = search_sheets(mesher, point, (size + mesher->largest_size) / GRADING);
+       box_search_next(&search, &sheet);) {
+    size = lesser(size, mesher->sheet_sizes[sheet] + GRADING * sheet_distance(mesher, sheet, point, &normal));
+    if (sheet_surface(mesher, sheet)->kind != SURFACE_PLANE)
+      size = size_in_gap(mesher, sheet, point, size);
+  }
+  return size;
+}
+
+static void choose_region_sizes(SolidMesher *mesher) {
+  const Problem *problem = mesher->problem;
+  double volume = 0, scale = mesher->model.mesh->scale;
+  for (int i = 0; i < mesher->model.volumes.count; i++)
+    volume += mesher->model.volumes.items[i].measure;
+  double common = problem->mesh.size > 0 ? problem->mesh.size / scale
+                                         : greater(cbrt(volume / (CELL_VOLUME * DEFAULT_CELLS)), 0.02);
+  for (int region = 0; region < problem->region_count; region++) {
+    double own = problem->regions[region].size / scale;
+    mesher->region_sizes[region] = lesser(own > 0 ? own : common, 2);
+    mesher->largest_size = greater(mesher->largest_size, mesher->region_sizes[region]);
+  }
+}
+
+static void choose_sheet_sizes(SolidMesher *mesher, BoxNode *leaves) {
+  for (int i = 0; i < mesher->model.sheets.count; i++) {
+    const Sheet *sheet = &mesher->model.sheets.items[i];
+    double size = MOST_TURN * sheet_surface(mesher, i)->radius;
+    for (int side = 0; side < 2 && sheet->regions[side] != REGION_NONE; side++)
+      size = lesser(size, mesher->region_sizes[sheet->regions[side]]);
+    mesher->sheet_sizes[i] = size;
+    const double *lower = sheet->box.lower.at, *upper = sheet->box.upper.at;
+    leaves[i] = (BoxNode){{{lower[0], lower[1]}, {upper[0], upper[1]}}, 0, i};
+  }
+  box_tree_build(&mesher->tree);
+}
+
+static bool check_estimate(const SolidMesher *mesher, Error *error) {
+  double total = 0, most = 0;
+  int fullest = REGION_NONE;
+  for (int i = 0; i < mesher->model.volumes.count; i++) {
+    const Volume *volume = &mesher->model.volumes.items[i];
+    double cells = volume->measure / (CELL_VOLUME * pow(mesher->region_sizes[volume->region], 3));
+    total += cells;
+    fullest = cells > most ? volume->region : fullest;
+    most = greater(most, cells);
+  }
+  double on_sheets = 0;
+  for (int i = 0; i < mesher->model.sheets.count; i++)
+    on_sheets += CELLS_ON_SHEET * mesher->model.sheets.items[i].measure / pow(mesher->sheet_sizes[i], 2);
+  return budget_check(mesher->problem, greater(total, on_sheets), fullest, error);
+}
+
+static bool choose_sizes(SolidMesher *mesher, Error *error) {
+  Pool *pool = &mesher->model.pool;
+  mesher->region_sizes = POOL_NEW(pool, double, mesher->problem->region_count);
+  mesher->sheet_sizes = POOL_NEW(pool, double, mesher->model.sheets.count);
+  BoxNode *leaves = box_tree_reset(pool, &mesher->tree, mesher->model.sheets.count);
+  if (pool->failed)
+    return FAIL_MEMORY(error);
+  choose_region_sizes(mesher);
+  choose_sheet_sizes(mesher, leaves);
+  return check_estimate(mesher, error);
+}
+
+/* A node gets its point when an element first uses it; until then its entry is its place, negated. */
+static bool read_elements(Gmsh *gmsh, SolidMesher *mesher, const GmshNodes *nodes, int size, int tag,
+                          int owner) {
+  SolidMesh *mesh = mesher->model.mesh;
+  size_t count, *tags = gmsh_get_elements(gmsh, size == 3 ? TYPE_TRIANGLE : TYPE_TETRAHEDRON, tag, &count);
+  for (size_t i = 0; i < count; i++) {
+    Simplex simplex = {.owner = owner};
+    for (int j = 0; j < size; j++) {
+      int *entry = &mesher->tag_to_point[tags[i * (size_t)size + (size_t)j]];
+      if (*entry < 0) {
+        LIST_ADD(&mesh->pool, mesh->points, point_load(nodes->coordinates + 3 * (size_t)(-*entry - 1)));
+        *entry = mesh->points.count - 1;
+      }
+      simplex.corners[j] = *entry;
+    }
+    LIST_ADD(&mesh->pool, *(size == 3 ? &mesh->skin : &mesh->cells), simplex);
+  }
+  gmsh->Free(tags);
+  return count > 0;
+}
+
+static bool read_mesh(Gmsh *gmsh, SolidMesher *mesher, const GmshNodes *nodes, Error *error) {
+  SolidModel *model = &mesher->model;
+  size_t last_tag = 0;
+  for (size_t i = 0; i < nodes->count; i++)
+    last_tag = nodes->tags[i] > last_tag ? nodes->tags[i] : last_tag;
+  mesher->tag_to_point = POOL_NEW(&model->pool, int, last_tag + 1);
+  if (!mesher->tag_to_point)
+    return FAIL_MEMORY(error);
+  for (size_t i = 0; i < nodes->count; i++)
+    mesher->tag_to_point[nodes->tags[i]] = -(int)i - 1;
+  for (const Volume *volume = model->volumes.items; volume < model->volumes.items + model->volumes.count;
+       volume++)
+    if (!read_elements(gmsh, mesher, nodes, 4, volume->tag, volume->region))
+      return FAIL_RUN_AT(error, mesher->problem->mesh.origin,
+                         "Gmsh left part of [region %s] empty; try another size, or remove very thin parts",
+                         mesher->problem->regions[volume->region].name);
+  for (int i = 0; i < model->sheets.count; i++)
+    read_elements(gmsh, mesher, nodes, 3, model->sheets.items[i].tag, model->sheets.items[i].surface);
+  return !model->mesh->pool.failed || FAIL_MEMORY(error);
+}
+
+static bool fill(Gmsh *gmsh, void *context, Error *error) {
+  SolidMesher *mesher = context;
+  TRY(model_build(gmsh, &mesher->model, error) && choose_sizes(mesher, error));
+  GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", 1e-4);
+  GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm", mesher->algorithm);
+  gmsh_set_sizes(gmsh, size_at, mesher);
+  gmsh_generate(gmsh, 3);
+  TRY(gmsh_check(gmsh, mesher->problem->mesh.origin, error));
+  GmshNodes nodes = gmsh_get_nodes(gmsh, -1, -1);
+  bool read = read_mesh(gmsh, mesher, &nodes, error);
+  gmsh_free_nodes(gmsh, &nodes);
+  return read;
+}
+
+bool gmsh_fill_solids(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, Error *error) {
+  SolidMesher mesher = {.model = {.mesh = mesh}, .problem = problem, .algorithm = algorithm};
+  bool filled = sets_create(&mesher.model.pool, problem, &mesher.model.sets, error) &&
+                sets_bound(&mesher.model.sets, error) && gmsh_run(fill, &mesher, error);
+  pool_free(&mesher.model.pool);
+  return filled;
+}

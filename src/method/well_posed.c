@@ -1,0 +1,105 @@
+#include "method/well_posed.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/dense.h"
+
+const Datum *prescribed_value(const Problem *problem, const Mesh *mesh, int face) {
+  const int *regions = mesh->face_to_region + 2 * (size_t)face;
+  int boundary = mesh->face_to_boundary[face];
+  if (regions[1] != MESH_NONE || boundary == MESH_AXIS)
+    return NULL;
+  const Datum *value =
+      boundary == MESH_NONE ? &problem->regions[regions[0]].exact : &problem->boundaries[boundary].value;
+  return value->formula ? value : NULL;
+}
+
+static bool is_loss(const Datum *coefficient, const Datum *supply) {
+  unsigned uses = formula_uses(coefficient->formula);
+  if (formula_uses(supply->formula) & USES_U || uses & ~(unsigned)USES_T)
+    return true;
+  return formula_value(coefficient->formula, (double[VARIABLE_COUNT]){0}) != 0;
+}
+
+static bool anchors(const Problem *problem, const Mesh *mesh, int face) {
+  int boundary = mesh->face_to_boundary[face];
+  return prescribed_value(problem, mesh, face) ||
+         (boundary >= 0 &&
+          is_loss(&problem->boundaries[boundary].transfer, &problem->boundaries[boundary].supply));
+}
+
+/* A contact whose conductance is switched off at t = 0 joins nothing. */
+static bool is_open(const Problem *problem, int a, int b) {
+  for (const Interface *it = problem->interfaces;
+       a != b && it < problem->interfaces + problem->interface_count; it++)
+    if ((it->regions[0] == a && it->regions[1] == b) || (it->regions[0] == b && it->regions[1] == a))
+      return formula_uses(it->conductance.formula) == USES_T &&
+             formula_value(it->conductance.formula, (double[VARIABLE_COUNT]){0}) == 0;
+  return false;
+}
+
+/* Marks the part that holds `start`, with `queue` as scratch, and says whether anything anchors it. */
+static bool explore(const Problem *problem, const Mesh *mesh, int start, bool *seen, int *queue) {
+  bool anchored = false;
+  int count = 0;
+  seen[queue[count++] = start] = true;
+  for (int next = 0; next < count; next++) {
+    int cell = queue[next];
+    const Region *region = &problem->regions[mesh->cell_to_region[cell]];
+    anchored = anchored || is_loss(&region->sink, &region->supply);
+    for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
+      int face = mesh_cell_faces(mesh, cell)[i];
+      int other = mesh->face_to_cell[2 * (size_t)face + (size_t)!mesh_side(mesh, face, cell)];
+      if (other == MESH_NONE)
+        anchored = anchored || anchors(problem, mesh, face);
+      else if (!seen[other] && !is_open(problem, mesh->cell_to_region[cell], mesh->cell_to_region[other]))
+        seen[queue[count++] = other] = true;
+    }
+  }
+  return anchored;
+}
+
+static bool report_adrift(const Problem *problem, const Region *region, Error *error) {
+  return FAIL_INPUT(error, region->origin,
+                    "nothing fixes the level of the steady state in region '%s' and what it touches; give a "
+                    "boundary there a `value`, or `transfer` with `ambient`, or %s",
+                    region->name,
+                    problem->time.transient ? "replace `initial = steady` by a formula"
+                                            : "add a [time] section");
+}
+
+bool anchor_check(const Problem *problem, const Mesh *mesh, Error *error) {
+  Pool pool = {0};
+  bool *seen = POOL_NEW(&pool, bool, mesh->cell_count);
+  int *queue = POOL_NEW(&pool, int, mesh->cell_count);
+  bool ok = !pool.failed || FAIL_MEMORY(error);
+  for (int cell = 0; ok && cell < mesh->cell_count; cell++)
+    if (!seen[cell] && !explore(problem, mesh, cell, seen, queue))
+      ok = report_adrift(problem, &problem->regions[mesh->cell_to_region[cell]], error);
+  pool_free(&pool);
+  return ok;
+}
+
+double anchor_level(const Problem *problem, const Mesh *mesh) {
+  double least = INFINITY, greatest = -INFINITY;
+  for (int face = 0; face < mesh->face_count; face++) {
+    if (mesh->face_to_boundary[face] < 0)
+      continue;
+    const Boundary *boundary = &problem->boundaries[mesh->face_to_boundary[face]];
+    const Formula *level = boundary->value.formula ? boundary->value.formula : boundary->ambient.formula;
+    double variables[VARIABLE_COUNT] = {0};
+    memcpy(&variables[VARIABLE_X],
+           mesh->coordinates + times(mesh->face_to_vertex[times(face, mesh->dimension)], 3),
+           3 * sizeof(double));
+    double value = level ? formula_value(level, variables) : NAN;
+    least = isfinite(value) ? fmin(least, value) : least;
+    greatest = isfinite(value) ? fmax(greatest, value) : greatest;
+  }
+  double blood = problem->blood_temperature
+                     ? formula_value(problem->blood_temperature, (double[VARIABLE_COUNT]){0})
+                     : NAN;
+  if (isfinite(blood))
+    return blood;
+  return least <= greatest ? least / 2 + greatest / 2 : 0;
+}

@@ -1,0 +1,33 @@
+/* The steps of problem_read and problem_complete, which turn sections into a Problem. */
+#ifndef WGHEAT_SCENARIO_READERS_H
+#define WGHEAT_SCENARIO_READERS_H
+
+#include "scenario/sections.h"
+
+/* The sections that occur once, but for [blood]. */
+bool settings_read(Problem *problem, Error *error);
+bool settings_check_dimension(const Problem *problem, Error *error);
+
+bool regions_read(Problem *problem, Error *error);
+bool regions_complete(Problem *problem, Error *error);
+
+bool interfaces_read(Problem *problem, Error *error);
+bool interfaces_complete(Problem *problem, Error *error);
+
+bool boundaries_read(Problem *problem, Error *error);
+bool boundaries_complete(Problem *problem, Error *error);
+
+bool probes_complete(Problem *problem, Error *error);
+
+/* Finds the region that `user`, such as "[probe p]", names. */
+bool region_find(const Problem *problem, const char *name, const char *user, Origin origin, int *region,
+                 Error *error);
+
+/* The degree of a method when none is given. */
+int support_default_degree(MethodName method);
+
+/* Refuse what the method does not support: as far as the settings and the dimension tell, and in the data. */
+bool support_check_settings(Problem *problem, Error *error);
+bool support_check_data(const Problem *problem, Error *error);
+
+#endif

@@ -1,0 +1,214 @@
+/* The command `crosscheck`: Crank-Nicolson and a SUNDIALS integrator, side by side on one mesh. */
+#include <math.h>
+#include <strings.h>
+
+#include "base/clock.h"
+#include "output/files/summary.h"
+#include "study/crosscheck/distance.h"
+#include "study/simulation/terminal_summary.h"
+#include "study/run/recorder.h"
+
+static const double LIMIT = 0.01;           /* on the distance, relative to the change of u */
+static const double LOOSE_TOLERANCE = 1e-4; /* beyond this the reference's own error may reach the limit */
+enum { LEAST_ADVISED_STEPS = 100 };
+
+typedef struct {
+  Pool pool;
+  const Job *job;
+  Simulation *simulation; /* by Crank-Nicolson */
+  /* The reference needs a system of its own, since a system holds the data of its latest state. */
+  Problem problem; /* a shallow copy, but for the scheme */
+  System *system;
+  Stepper *reference;
+  double reference_seconds;
+  Distances distances;
+  Folder *folder;
+  Recorder *recorder;
+  json_t *results;
+  Report *report;
+} Crosscheck;
+
+static bool choose_integrator(const Job *job, const Problem *problem, Scheme *scheme, Error *error) {
+  if (!problem->time.transient)
+    return FAIL_INPUT(error, ((Origin){problem->file, 0}),
+                      "crosscheck compares two integrators in time, and this problem is steady; add a [time] "
+                      "section, or check the mesh with `wgheat converge`");
+  if (job->resume)
+    return FAIL_INPUT(error, NO_ORIGIN, "crosscheck keeps no checkpoints and cannot resume; run it afresh");
+  const char *name = job->integrator ? job->integrator : scheme_name(problem->time.scheme);
+  *scheme = strcasecmp(name, "cvode") ? SCHEME_IDA : SCHEME_CVODE;
+  return !job->integrator || !strcasecmp(name, scheme_name(*scheme)) ||
+         FAIL_INPUT(error, NO_ORIGIN, "there is no integrator '%s' to compare with; use cvode or ida", name);
+}
+
+static bool load(Crosscheck *check, Error *error) {
+  Problem *problem = NULL;
+  Scheme scheme = SCHEME_IDA;
+  TRY(problem_read(&check->job->source, &problem, error));
+  if (!choose_integrator(check->job, problem, &scheme, error)) {
+    problem_free(problem);
+    return false;
+  }
+  problem->time.scheme = SCHEME_CRANK_NICOLSON;
+  TRY(simulation_create(problem, check->job->threads, &check->simulation, error));
+  TRY(system_create(problem, check->simulation->mesh, check->simulation->threads, &check->system, error));
+  check->problem = *problem;
+  check->problem.time.scheme = scheme;
+  return stepper_create(&check->problem, check->system, &check->reference, error);
+}
+
+static bool move_reference(Crosscheck *check, bool (*action)(Stepper *, Error *), Error *error) {
+  double start = clock_seconds();
+  TRY(action(check->reference, error));
+  check->reference_seconds += clock_seconds() - start;
+  return true;
+}
+
+static bool record(Crosscheck *check, double previous_time, Error *error) {
+  const Simulation *simulation = check->simulation;
+  distances_widen(&check->distances, check->reference->u);
+  if (snapshot_is_due(simulation, previous_time))
+    TRY(distances_add(&check->pool, &check->distances, simulation->time, simulation->solution.values,
+                      check->reference->u, error));
+  return recorder_record(check->recorder, previous_time, error);
+}
+
+/* Earlier results go only when there is a first state to put in their place. */
+static bool start(Crosscheck *check, Error *error) {
+  TRY(simulation_start(check->simulation, error) && move_reference(check, stepper_start, error));
+  TRY(distances_create(&check->pool, check->simulation->solution.space, check->reference->u,
+                       &check->distances, error));
+  return job_continue(check->job, 0, error) && folder_clear(check->folder, error) &&
+         recorder_start(check->recorder, error) && record(check, 0, error);
+}
+
+static bool step_to_end(Crosscheck *check, Error *error) {
+  Simulation *simulation = check->simulation;
+  while (!simulation_finished(simulation)) {
+    double previous = simulation->time;
+    double done = (double)simulation_steps_taken(simulation) / simulation_step_count(simulation);
+    if (!job_continue(check->job, done, error) || !simulation_advance(simulation, error) ||
+        !move_reference(check, stepper_advance, error) || !record(check, previous, error)) {
+      recorder_flush(check->recorder, &(Error){0});
+      error_append(error, ". The results so far are in %s", folder_path(check->folder));
+      return false;
+    }
+  }
+  return recorder_flush(check->recorder, error);
+}
+
+typedef struct {
+  double to_size, to_change, time;
+  bool passed;
+  double advised_step;
+  Error text; /* only its message */
+} Verdict;
+
+/* By order two, a step for a quarter of the limit, rounded down to 1, 2 or 5 times a power of ten. After a
+ * rough start the distance falls only once the first snapshot is more than one step away. */
+static double advise_step(const Schedule *schedule, double distance) {
+  double step = fmin(schedule->step * sqrt(LIMIT / distance) / 2, schedule->end / LEAST_ADVISED_STEPS);
+  double power = pow(10, floor(log10(step) + 1e-9)), digit = step / power + 1e-9;
+  return power * (digit >= 5 ? 5 : digit >= 2 ? 2 : 1);
+}
+
+static Verdict judge(const Crosscheck *check) {
+  const Distances *distances = &check->distances;
+  const TimeSettings *time = &check->problem.time;
+  Verdict verdict = {.to_size = distance_to_size(distances, distances->worst),
+                     .to_change = distance_to_change(distances, distances->worst),
+                     .time = distances->times[distances->worst]};
+  verdict.passed = verdict.to_change <= LIMIT;
+  error_append(&verdict.text,
+               "the step %g is %s: Crank-Nicolson and %s differ by %s%.3g of the change of u, and the limit "
+               "is %g",
+               time->step, verdict.passed ? "short enough" : "too long", scheme_name(time->scheme),
+               verdict.passed ? "at most " : "", verdict.to_change, LIMIT);
+  if (verdict.passed)
+    return verdict;
+  verdict.advised_step = advise_step(&check->reference->schedule, verdict.to_change);
+  error_append(&verdict.text, "; try step = %g", verdict.advised_step);
+  if (!time->damped)
+    error_append(&verdict.text, ", and startup = damped if the data are rough");
+  if (time->tolerance > LOOSE_TOLERANCE)
+    error_append(&verdict.text, ". The tolerance %g is loose enough to be the cause; try 1e-6",
+                 time->tolerance);
+  return verdict;
+}
+
+static bool add_results(Crosscheck *check, const Verdict *verdict, Error *error) {
+  json_t *own =
+      json_pack("{sssosososfsbsososf}", "integrator", scheme_name(check->problem.time.scheme), "difference",
+                summary_number(verdict->to_size), "difference_to_change", summary_number(verdict->to_change),
+                "time", summary_number(verdict->time), "limit", LIMIT, "passed", verdict->passed,
+                "advised_step", summary_number(verdict->passed ? NAN : verdict->advised_step), "adaptive",
+                results_integrator(check->reference), "seconds", check->reference_seconds);
+  return !json_object_set_new(check->results, "crosscheck", own) || FAIL_MEMORY(error);
+}
+
+static bool write_report(Crosscheck *check, const Verdict *verdict, Error *error) {
+  const Problem *problem = &check->problem;
+  Report *report = check->report = report_create(problem->title, "wgheat crosscheck", error);
+  TRY(report);
+  report_note(report, verdict->passed ? NOTE_PASS : NOTE_FAIL, "%s: %s.",
+              verdict->passed ? "Passed" : "Failed", verdict->text.message);
+  report_fact(report, "Compared with", "%s at tolerance %g", scheme_name(problem->time.scheme),
+              problem->time.tolerance);
+  report_fact(report, "Its internal steps", "%.0f",
+              results_number(check->results, "crosscheck.adaptive.internal_steps"));
+  report_fact(report, "Distance relative to u", "%.3g", verdict->to_size);
+  report_fact(report, "Relative to its change", "%.3g", verdict->to_change);
+  TRY(distances_plot(&check->distances, LIMIT, report, error));
+  report_heading(report, "The Crank-Nicolson run");
+  recorder_describe(check->recorder, check->results, report);
+  report_scenario(report, problem);
+  return report_write(report, check->folder, error);
+}
+
+static void say_results(const Crosscheck *check, const Verdict *verdict) {
+  const Job *job = check->job;
+  digest_results(job, check->simulation, check->results);
+  digest_integrator(job, check->problem.time.scheme, results_find(check->results, "crosscheck.adaptive"));
+  job_say(job, "  largest L2 distance, at t = %g: %.3e of u, %.3e of its change", verdict->time,
+          verdict->to_size, verdict->to_change);
+  job_say(job, "Results are in %s", folder_path(check->folder));
+  if (check->report)
+    job_say(job, "  open %s/%s in a browser", folder_path(check->folder), REPORT_FILE);
+  if (verdict->passed)
+    job_say(job, "Passed: %s", verdict->text.message);
+}
+
+static bool finish(Crosscheck *check, Error *error) {
+  Verdict verdict = judge(check);
+  TRY(distances_write(&check->distances, check->folder, error));
+  TRY((check->results = results_create(check->simulation, false, error)) &&
+      add_results(check, &verdict, error));
+  TRY(!check->problem.output.report || write_report(check, &verdict, error));
+  TRY(results_set_timings(check->results, check->simulation, error) &&
+      summary_write(check->folder, check->results, error));
+  say_results(check, &verdict);
+  return verdict.passed || FAIL_RUN(error, "%s", verdict.text.message);
+}
+
+static bool execute(Crosscheck *check, Error *error) {
+  TRY(load(check, error));
+  TRY(check->folder = folder_open(job_directory(check->job, &check->problem), error));
+  TRY(folder_check_name(check->folder, CROSSCHECK_FILE, error));
+  TRY(recorder_create(check->simulation, check->folder, &check->recorder, error));
+  digest_problem(check->job, check->simulation);
+  return start(check, error) && step_to_end(check, error) && finish(check, error);
+}
+
+bool job_crosscheck(const Job *job, Error *error) {
+  Crosscheck check = {.job = job};
+  bool ok = execute(&check, error);
+  report_free(check.report);
+  json_decref(check.results);
+  recorder_free(check.recorder);
+  folder_close(check.folder);
+  stepper_free(check.reference);
+  system_free(check.system);
+  simulation_free(check.simulation);
+  pool_free(&check.pool);
+  return ok;
+}

@@ -1,0 +1,194 @@
+#include "study/ranks/ranks.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "linalg/sparse/petsc.h"
+#include "mesh/curves.h"
+#include "mesh/partition.h"
+
+/* How many processes a launcher says it has started: 0 without one, and 1 if only MPI can tell. */
+static long launched_count(void) {
+  const char *count = getenv("OMPI_COMM_WORLD_SIZE");
+  count = count ? count : getenv("PMI_SIZE");
+  return count ? strtol(count, NULL, 10) : getenv("PMIX_RANK") != NULL;
+}
+
+static bool check_other_solver(const Problem *problem, const char *petsc_options, Error *error) {
+  Origin origin = problem->method.solver_origin;
+  if (launched_count() > 1)
+    return FAIL_INPUT(error, origin,
+                      "started on %ld ranks, which only the solver petsc can share a run among; add "
+                      "--set method.solver=petsc, or run without mpirun",
+                      launched_count());
+  return !petsc_options ||
+         FAIL_INPUT(error, origin,
+                    "the options '%s' are for PETSc; add --set method.solver=petsc, or remove them",
+                    petsc_options);
+}
+
+/* Ranks that chose different solvers would wait for each other for ever. */
+static bool check_same_options(Team *team, const char *petsc_options, Error *error) {
+  uint64_t own = 0;
+  for (const char *letter = petsc_options; letter && *letter; letter++)
+    own = own * 0x100000001b3U + (unsigned char)*letter;
+  uint64_t first = own;
+  TRY(team_broadcast(team, &first, sizeof first, error));
+  return first == own ||
+         FAIL_INPUT(error, NO_ORIGIN, "rank %d has other PETSc options than rank 0; give all ranks the same",
+                    team_rank(team));
+}
+
+static bool open_team(const Problem *problem, const char *petsc_options, Team **team, Error *error) {
+  if (problem->method.solver != SOLVER_PETSC)
+    return check_other_solver(problem, petsc_options, error);
+  const PetscPlugin *plugin = petsc_plugin_load(problem->method.solver_origin, error);
+  return plugin && plugin->open_team(petsc_options, team, error) &&
+         check_same_options(*team, petsc_options, error);
+}
+
+static bool check_command(const char *name, const Team *team, Error *error) {
+  return !team || !strcmp(name, "run") || !strcmp(name, "check") ||
+         FAIL_INPUT(error, NO_ORIGIN, "the command %s is not supported across ranks; run it without mpirun",
+                    name);
+}
+
+bool ranks_perform(const char *name, bool (*command)(const Job *, Error *), Job *job,
+                   const char *petsc_options, Error *error) {
+  if (!launched_count() && !petsc_options)
+    return command(job, error);
+  Problem *problem = NULL;
+  Team *team = NULL;
+  bool ok = problem_read(&job->source, &problem, error) && open_team(problem, petsc_options, &team, error);
+  problem_free(problem);
+  job->team = team_size(team) > 1 ? team : NULL;
+  ok = team_agree(job->team, ok && check_command(name, job->team, error) && command(job, error), error);
+  if (!team_leads(team))
+    error->message[0] = '\0';
+  team_close(team);
+  return ok;
+}
+
+bool ranks_check_problem(const Problem *problem, Error *error) {
+  MethodName method = problem->method.name;
+  Scheme scheme = problem->time.scheme;
+  if (method == METHOD_PDWG || method == METHOD_MIB)
+    return FAIL_INPUT(error, problem->method.origin,
+                      "the method %s is not supported across ranks; use wg, or run without mpirun",
+                      method_name(method));
+  if (problem->time.transient && (scheme == SCHEME_CVODE || scheme == SCHEME_IDA))
+    return FAIL_INPUT(error, problem->time.scheme_origin,
+                      "the scheme %s is not supported across ranks; use crank-nicolson, backward-euler or "
+                      "sdirk4, or run without mpirun",
+                      scheme_name(scheme));
+  return true;
+}
+
+/* A rank sees only the boundaries and interfaces of its part, so some may refuse and others not. */
+bool ranks_check_system(const Simulation *simulation, Error *error) {
+  Origin origin = {simulation->problem->file, 0};
+  bool ok = !system_varies(simulation->system) ||
+            FAIL_INPUT(error, origin,
+                       "nonlinear data (formulas of u or damage, or emissivity) and coefficients that change "
+                       "with t are not supported across ranks; run without mpirun");
+  return team_agree(simulation->team, ok, error);
+}
+
+/* Every rank must know every interface, since their data decide the steps. */
+static bool find_interfaces(Problem *problem, const Mesh *mesh, Error *error) {
+  for (int face = 0, interface; face < mesh->face_count; face++) {
+    int region = mesh_face_region(mesh, face, 0), other = mesh_face_region(mesh, face, 1);
+    TRY(other == MESH_NONE || other == region ||
+        problem_interface(problem, region, other, &interface, error));
+  }
+  return true;
+}
+
+static bool find_probes(Pool *scratch, Simulation *simulation, Error *error) {
+  const Problem *problem = simulation->problem;
+  const MeshLocator *locator = problem->probe_count ? mesh_locator_create(scratch, simulation->mesh) : NULL;
+  if (problem->probe_count && !locator)
+    return FAIL_MEMORY(error);
+  return probes_locate(&simulation->pool, problem, simulation->mesh, locator, &simulation->probes, error);
+}
+
+static bool check_same_problem(Simulation *simulation, Error *error) {
+  uint64_t first = simulation->whole_fingerprint = simulation_fingerprint(simulation);
+  TRY(team_broadcast(simulation->team, &first, sizeof first, error));
+  return first == simulation->whole_fingerprint ||
+         FAIL_INPUT(error, ((Origin){simulation->problem->file, 0}),
+                    "rank %d has another problem or mesh than rank 0; give every machine the same files and "
+                    "options, and a mesh file if their versions of Gmsh differ",
+                    simulation->team->rank);
+}
+
+static bool divide(Pool *scratch, Simulation *simulation, Mesh **part, Error *error) {
+  const Mesh *whole = simulation->mesh;
+  Team *team = simulation->team;
+  if (whole->cell_count < team->size)
+    return FAIL_INPUT(error, simulation->problem->mesh.origin,
+                      "the mesh has %d cells, fewer than the %d ranks; use fewer ranks or a finer mesh",
+                      whole->cell_count, team->size);
+  TRY(check_same_problem(simulation, error) && find_interfaces(simulation->problem, whole, error) &&
+      find_probes(scratch, simulation, error));
+  int *cell_to_rank = POOL_NEW(scratch, int, whole->cell_count);
+  if (!cell_to_rank)
+    return FAIL_MEMORY(error);
+  TRY(!team_leads(team) || mesh_partition(whole, team->size, cell_to_rank, error));
+  return team_broadcast(team, cell_to_rank, (size_t)whole->cell_count * sizeof *cell_to_rank, error) &&
+         mesh_extract(whole, cell_to_rank, team->rank, part, error);
+}
+
+bool ranks_divide(Simulation *simulation, Error *error) {
+  Pool scratch = {0};
+  Mesh *part = NULL;
+  bool ok = divide(&scratch, simulation, &part, error);
+  pool_free(&scratch);
+  mesh_free(simulation->mesh);
+  simulation->mesh = part;
+  if (ok)
+    part->team = simulation->team;
+  return ok;
+}
+
+/* Unlike getrusage, this leaves out the process that started us. 0 if it is not known. */
+static long long peak_memory_bytes(void) {
+  char line[256];
+  long long kibibytes = 0;
+  FILE *status = fopen("/proc/self/status", "r");
+  while (status && fgets(line, sizeof line, status))
+    if (!strncmp(line, "VmHWM:", 6))
+      kibibytes = strtoll(line + 6, NULL, 10);
+  if (status)
+    fclose(status);
+  return 1024 * kibibytes;
+}
+
+static bool add_by_rank(Team *team, json_t *results, const char *key, long long own, Error *error) {
+  long long *all = calloc((size_t)team_size(team), sizeof *all);
+  json_t *list = json_array();
+  bool ok = (all || FAIL_MEMORY(error)) && team_gather(team, &own, sizeof own, all, error);
+  for (int rank = 0; ok && rank < team_size(team); rank++)
+    ok = !json_array_append_new(list, json_integer(all[rank])) || FAIL_MEMORY(error);
+  free(all);
+  return (!json_object_set_new(results, key, list) || FAIL_MEMORY(error)) && ok;
+}
+
+static json_t *describe_solver(const Stepper *stepper) {
+  const SparseStatistics *statistics = sparse_statistics(stepper->solver.factors.condenser->solver);
+  return json_pack("{sssIsI}", "method", statistics->method, "solves", (json_int_t)statistics->solves,
+                   "iterations", (json_int_t)statistics->iterations);
+}
+
+bool ranks_describe(const Simulation *simulation, json_t *results, Error *error) {
+  Team *team = simulation->team;
+  if (json_object_set_new(results, "ranks", json_integer(team_size(team))))
+    return FAIL_MEMORY(error);
+  if (simulation->problem->method.solver != SOLVER_PETSC)
+    return true;
+  if (simulation->stepper && json_object_set_new(results, "petsc", describe_solver(simulation->stepper)))
+    return FAIL_MEMORY(error);
+  return add_by_rank(team, results, "rank_cells", simulation->mesh->cell_count, error) &&
+         add_by_rank(team, results, "rank_memory", peak_memory_bytes(), error);
+}

@@ -1,0 +1,221 @@
+#include "study/simulation/simulation.h"
+
+#include "base/clock.h"
+#include "base/hash.h"
+#include "base/parallel.h"
+#include "mesh/create.h"
+#include "mesh/partition.h"
+#include "method/mib/mib.h"
+#include "method/pdwg/pdwg.h"
+#include "study/simulation/feasible.h"
+#include "study/ranks/ranks.h"
+
+/* With fewer cell unknowns than this for each thread, a step's loops last under a millisecond. Threads then
+ * gain little on an idle machine and lose tenfold on a busy one, where they wait for each other's turn. */
+enum { UNKNOWNS_A_THREAD = 250000 };
+
+static int choose_threads(const Simulation *simulation) {
+  size_t unknowns = times(simulation->mesh->cell_count,
+                          basis_size(simulation->mesh->dimension, simulation->problem->method.degree));
+  size_t wanted = unknowns / UNKNOWNS_A_THREAD, available = (size_t)parallel_available_threads();
+  return (int)(wanted < 1 ? 1 : wanted < available ? wanted : available);
+}
+
+bool simulation_prepare_locator(Simulation *simulation, Error *error) {
+  if (!simulation->locator)
+    simulation->locator = mesh_locator_create(&simulation->pool, simulation->solution.space->mesh);
+  return simulation->locator || FAIL_MEMORY(error);
+}
+
+static bool create_measures(Simulation *simulation, Error *error) {
+  Pool *pool = &simulation->pool;
+  const Problem *problem = simulation->problem;
+  const Space *space = simulation->solution.space;
+  if (!simulation->team) /* a team has found its probes in the whole mesh */
+    TRY((!problem->probe_count || simulation_prepare_locator(simulation, error)) &&
+        probes_locate(pool, problem, space->mesh, simulation->locator, &simulation->probes, error));
+  TRY(probes_attach(pool, problem, space, &simulation->probes) || FAIL_MEMORY(error));
+  TRY(!problem->has_exact || error_meter_create(pool, problem, space, &simulation->errors, error));
+  return tracker_create(pool, problem, space, &simulation->tracker) || FAIL_MEMORY(error);
+}
+
+static bool solve_at_once(Simulation *simulation, SteadyMethod *method, Error *error) {
+  Problem *problem = simulation->problem;
+  TRY(method(problem, simulation->mesh, simulation->threads, &simulation->steady, error));
+  simulation->solution = simulation->steady.solution;
+  return create_measures(simulation, error);
+}
+
+static bool discretise(Simulation *simulation, Error *error) {
+  Problem *problem = simulation->problem;
+  if (problem->method.name == METHOD_PDWG)
+    return solve_at_once(simulation, pdwg_solve, error);
+
+  if (problem->method.name == METHOD_MIB)
+    return solve_at_once(simulation, mib_solve, error);
+
+  TRY(system_create(problem, simulation->mesh, simulation->threads, &simulation->system, error));
+  TRY(!simulation->team || ranks_check_system(simulation, error));
+  simulation->solution.space = system_space(simulation->system);
+  simulation->solution.orders = system_orders(simulation->system);
+  return create_measures(simulation, error) &&
+         stepper_create(problem, simulation->system, &simulation->stepper, error);
+}
+
+double simulation_factor_seconds(const Simulation *simulation) {
+  return simulation->stepper ? simulation->stepper->solver.factors.seconds
+                             : simulation->steady.factor_seconds;
+}
+
+static bool build(Simulation *simulation, int threads, Error *error) {
+  Timings *timings = &simulation->timings;
+  timings->started = clock_seconds();
+  TRY(!simulation->team || ranks_check_problem(simulation->problem, error));
+  TRY(mesh_create(simulation->problem, &simulation->mesh, error));
+  TRY(feasible_check(simulation->problem, simulation->mesh, error));
+  TRY(!simulation->team || ranks_divide(simulation, error));
+  timings->mesh = clock_seconds() - timings->started;
+  simulation->threads = threads > 0 ? threads : simulation->team ? 1 : choose_threads(simulation);
+  TRY(discretise(simulation, error));
+  timings->assemble =
+      clock_seconds() - timings->started - timings->mesh - simulation_factor_seconds(simulation);
+  return true;
+}
+
+static bool create(Problem *problem, int threads, Team *team, Simulation **result, Error *error) {
+  Simulation *simulation = POOL_OWNER(Simulation);
+  if (!simulation) {
+    problem_free(problem);
+    return FAIL_MEMORY(error);
+  }
+  simulation->problem = problem;
+  simulation->team = team;
+  problem->mesh.other_ranks = team_size(team) - 1;
+  if (!build(simulation, threads, error)) {
+    simulation_free(simulation);
+    return false;
+  }
+  *result = simulation;
+  return true;
+}
+
+bool simulation_create(Problem *problem, int threads, Simulation **simulation, Error *error) {
+  return create(problem, threads, NULL, simulation, error);
+}
+
+bool simulation_load_shared(const ScenarioSource *source, int threads, Team *team, Simulation **simulation,
+                            Error *error) {
+  Problem *problem = NULL;
+  return problem_read(source, &problem, error) && create(problem, threads, team, simulation, error);
+}
+
+bool simulation_load(const ScenarioSource *source, int threads, Simulation **simulation, Error *error) {
+  return simulation_load_shared(source, threads, NULL, simulation, error);
+}
+
+void simulation_free(Simulation *simulation) {
+  if (!simulation)
+    return;
+  stepper_free(simulation->stepper);
+  system_free(simulation->system);
+  space_free(simulation->steady.space);
+  mesh_free(simulation->steady.mesh);
+  pool_free(&simulation->steady.pool);
+  mesh_free(simulation->mesh);
+  problem_free(simulation->problem);
+  pool_free(&simulation->pool);
+}
+
+/* Takes over the stepper's state, and measures it as the end of a step of this length. */
+static bool observe(Simulation *simulation, double length, Error *error) {
+  double start = clock_seconds();
+  const Stepper *stepper = simulation->stepper;
+  if (stepper) {
+    simulation->solution.values = stepper->u;
+    simulation->solution.heat = stepper->ledger.rates;
+    simulation->time = stepper->time;
+    simulation->data_time = stepper->data_time;
+  }
+  const double *values = simulation->solution.values;
+  tracker_update(&simulation->tracker, values, length);
+  probes_update(&simulation->probes, values, length);
+  if (simulation->problem->has_exact && simulation->problem->output.errors_every_step)
+    TRY(error_meter_update(&simulation->errors, values, simulation->data_time, error));
+  simulation->timings.measure += clock_seconds() - start;
+  return true;
+}
+
+static bool move(Simulation *simulation, bool (*action)(Stepper *, Error *), Error *error) {
+  double start = clock_seconds(), factoring = simulation_factor_seconds(simulation);
+  TRY(!simulation->stepper || action(simulation->stepper, error));
+  simulation->timings.step += clock_seconds() - start - (simulation_factor_seconds(simulation) - factoring);
+  return true;
+}
+
+bool simulation_start(Simulation *simulation, Error *error) {
+  return move(simulation, stepper_start, error) && observe(simulation, 0, error);
+}
+
+bool simulation_resume(Simulation *simulation, Error *error) {
+  return move(simulation, stepper_resume, error) && observe(simulation, 0, error);
+}
+
+bool simulation_advance(Simulation *simulation, Error *error) {
+  return move(simulation, stepper_advance, error) &&
+         observe(simulation, simulation->stepper->time - simulation->time, error);
+}
+
+bool simulation_finished(const Simulation *simulation) {
+  return !simulation->stepper || stepper_finished(simulation->stepper);
+}
+
+void simulation_archive(Simulation *simulation, Archive *archive) {
+  stepper_archive(simulation->stepper, archive);
+  tracker_archive(&simulation->tracker, archive);
+  probes_archive(&simulation->probes, archive);
+  error_meter_archive(&simulation->errors, archive);
+}
+
+Energy simulation_energy(const Simulation *simulation) {
+  const Problem *problem = simulation->problem;
+  const double *rates = simulation->solution.heat;
+  double source_flow = rates[HEAT_VOLUME] + rates[HEAT_INTERFACE];
+  if (!problem->time.transient)
+    return (Energy){0, steady_imbalance(HEAT_BOUNDARIES + problem->boundary_count, rates), source_flow};
+  const Ledger *ledger = &simulation->stepper->ledger;
+  return (Energy){ledger->stored, ledger_imbalance(ledger), source_flow};
+}
+
+int simulation_cells(const Simulation *simulation) {
+  return mesh_whole_cell_count(simulation->mesh);
+}
+
+int simulation_unknowns(const Simulation *simulation) {
+  return simulation->stepper
+             ? sparse_statistics(simulation->stepper->solver.factors.condenser->solver)->unknowns
+             : simulation->steady.unknowns;
+}
+
+int simulation_steps_taken(const Simulation *simulation) {
+  return simulation->stepper ? simulation->stepper->position.taken : 0;
+}
+
+int simulation_step_count(const Simulation *simulation) {
+  return simulation->stepper ? simulation->stepper->schedule.step_count : 0;
+}
+
+const char *simulation_solver_name(const Simulation *simulation) {
+  return simulation->stepper ? sparse_solver_name(simulation->stepper->solver.factors.condenser->solver)
+                             : simulation->steady.solver;
+}
+
+uint64_t simulation_fingerprint(const Simulation *simulation) {
+  const Mesh *mesh = simulation->mesh;
+  if (mesh->part)
+    return simulation->whole_fingerprint;
+  uint64_t hash = problem_fingerprint(simulation->problem);
+  hash = hash_bytes(hash, mesh->coordinates, times(mesh->vertex_count, 3) * sizeof(double));
+  hash = hash_bytes(hash, mesh->face_to_vertex, times(mesh->face_count, mesh->dimension) * sizeof(int));
+  hash = hash_bytes(hash, mesh->face_to_boundary, (size_t)mesh->face_count * sizeof(int));
+  return hash_bytes(hash, mesh->cell_to_region, (size_t)mesh->cell_count * sizeof(int));
+}

@@ -1,0 +1,92 @@
+/* One problem, meshed, discretised and measured at every step. It writes nothing. */
+#ifndef WGHEAT_STUDY_SIMULATION_SIMULATION_H
+#define WGHEAT_STUDY_SIMULATION_SIMULATION_H
+
+#include "measure/errors.h"
+#include "measure/probes.h"
+#include "measure/tracker.h"
+#include "method/steady_method.h"
+#include "time/stepper.h"
+
+typedef struct {
+  double started; /* by clock_seconds */
+  double mesh, assemble, step, measure, output;
+} Timings;
+
+typedef struct {
+  Pool pool;
+  Problem *problem;
+  Mesh *mesh;
+  int threads;
+  Team *team;                 /* NULL, or the ranks that share the mesh; `mesh` is then this rank's part */
+  uint64_t whole_fingerprint; /* with a team */
+
+  /* The weak Galerkin elements have a system and a stepper; the other methods have `steady`. */
+  System *system;
+  Stepper *stepper;
+  SteadyResult steady;
+
+  Solution solution; /* its gradient is current only after simulation_find_gradient */
+  double *gradient;
+  double time, data_time;
+
+  MeshLocator *locator; /* on the solution's mesh; NULL until needed */
+  Probes probes;
+  Tracker tracker;
+  ErrorMeter errors; /* when the problem has an exact solution */
+  Timings timings;
+} Simulation;
+
+/* Meshes and assembles, which finds all bad input. Takes over the problem, also on failure.
+ * `threads` may be 0, to choose by the problem's size. */
+bool simulation_create(Problem *problem, int threads, Simulation **simulation, Error *error);
+
+/* problem_read, then simulation_create. */
+bool simulation_load(const ScenarioSource *source, int threads, Simulation **simulation, Error *error);
+
+/* The same on each rank of a team, which may be NULL. All ranks then make the same calls on their
+ * simulations, and every measure is that of the whole body. */
+bool simulation_load_shared(const ScenarioSource *source, int threads, Team *team, Simulation **simulation,
+                            Error *error);
+void simulation_free(Simulation *simulation);
+
+/* Finds and measures the state at t = 0, or the steady state. */
+bool simulation_start(Simulation *simulation, Error *error);
+bool simulation_finished(const Simulation *simulation);
+bool simulation_advance(Simulation *simulation, Error *error);
+
+/* For a transient problem. After loading, call simulation_resume in place of simulation_start. */
+void simulation_archive(Simulation *simulation, Archive *archive);
+bool simulation_resume(Simulation *simulation, Error *error);
+
+bool simulation_find_gradient(Simulation *simulation, Error *error);
+
+/* Every error norm at the present time, with the largest over all steps if those were measured. The energy
+ * norm costs as much as assembly, and is left out unless `thorough`. Needs an exact solution. */
+bool simulation_norms(Simulation *simulation, bool thorough, Norms *norms, Error *error);
+
+/* u and, unless NULL, the conducted flux at a point. `region` may be MESH_NONE. Outside is an ERROR_INPUT. */
+bool simulation_sample(Simulation *simulation, const double point[3], int region, double *u, double flux[3],
+                       Error *error);
+
+/* Makes simulation->locator. */
+bool simulation_prepare_locator(Simulation *simulation, Error *error);
+
+int simulation_cells(const Simulation *simulation);
+int simulation_unknowns(const Simulation *simulation);
+int simulation_steps_taken(const Simulation *simulation);
+int simulation_step_count(const Simulation *simulation);
+const char *simulation_solver_name(const Simulation *simulation);
+double simulation_factor_seconds(const Simulation *simulation);
+
+typedef struct {
+  double stored, imbalance, source_flow;
+} Energy;
+
+/* At the present time. Needs solution.heat. */
+Energy simulation_energy(const Simulation *simulation);
+
+/* Changes with anything that decides the results, the mesh included. */
+uint64_t simulation_fingerprint(const Simulation *simulation);
+
+#endif

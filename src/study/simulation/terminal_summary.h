@@ -1,0 +1,15 @@
+/* The few lines that tell a person what was solved and how it came out. */
+#ifndef WGHEAT_STUDY_SIMULATION_TERMINAL_SUMMARY_H
+#define WGHEAT_STUDY_SIMULATION_TERMINAL_SUMMARY_H
+
+#include "study/job.h"
+#include "study/simulation/results.h"
+
+void digest_notes(const Job *job, const Simulation *simulation);
+void digest_problem(const Job *job, const Simulation *simulation);
+void digest_results(const Job *job, const Simulation *simulation, const json_t *results);
+
+/* `statistics` is from results_integrator. */
+void digest_integrator(const Job *job, Scheme scheme, const json_t *statistics);
+
+#endif

@@ -1,0 +1,32 @@
+/* The adaptive schemes, cvode and ida. The integrator takes internal steps of its own choosing, and the state
+ * at each step of the schedule is read from its interpolating polynomial. */
+#ifndef WGHEAT_TIME_SUNDIALS_ADAPTIVE_H
+#define WGHEAT_TIME_SUNDIALS_ADAPTIVE_H
+
+#include "time/stepper.h"
+
+typedef struct {
+  long steps;       /* internal ones that were accepted */
+  long rejected;    /* by the error test, or because Newton's iteration failed */
+  long evaluations; /* of the residual or the right-hand side */
+  long starts;      /* at t = 0, after switches, and after resuming */
+} AdaptiveCounts;
+
+static inline bool scheme_is_adaptive(Scheme scheme) {
+  return scheme == SCHEME_CVODE || scheme == SCHEME_IDA;
+}
+
+/* Borrows the stepper, whose schedule and solver must be there. *adaptive must be freed even after a failure.
+ */
+bool adaptive_create(Stepper *stepper, Adaptive **adaptive, Error *error);
+void adaptive_free(Adaptive *adaptive);
+
+/* Takes the stepper over the step that follows its position, and leaves the system at the new state. */
+bool adaptive_step(Adaptive *adaptive, const Step *step, Error *error);
+
+AdaptiveCounts adaptive_counts(const Adaptive *adaptive);
+
+/* The integrator's own history is not saved: after loading, it starts afresh from the stepper's state. */
+void adaptive_archive(Adaptive *adaptive, Archive *archive);
+
+#endif

@@ -1,0 +1,174 @@
+/* CVODE on the cell unknowns alone. With the traces eliminated, M u_0' = F_0 - A_00 u_0 - A_0b u_b, where
+ * A_bb u_b = F_b - A_b0 u_0. The Jacobian -M^-1 S holds the dense Schur complement S and is never formed:
+ * (I + gamma M^-1 S) x = b is the cell part of (M / gamma + A) x = M b / gamma, which condensation solves. */
+#include <cvode/cvode.h>
+#include <math.h>
+
+#include "time/sundials/adaptive_parts.h"
+
+/* A factorization serves until gamma has changed by this factor. Newton's error then falls fivefold a time.
+ */
+static const double GAMMA_DRIFT = 1.5;
+/* Of the allowed error, for Newton. At the default 0.1 what is left in the stiff modes holds the step down.
+ */
+static const double NEWTON_SHARE = 0.02;
+
+typedef struct {
+  void *memory;
+  SUNLinearSolver solver;
+  N_Vector cells;
+  N_Vector view;     /* has no array of its own */
+  double *u;         /* a whole vector */
+  Condensed *traces; /* A_bb */
+  Condensed *newton; /* M / gamma + A, for a recent gamma */
+} Cvode;
+
+/* Given the cells of u, finds its traces. Leaves F in `load`. */
+static bool find_traces(Adaptive *adaptive, double elapsed, double *u, Error *error) {
+  const CellMatrices *m = adaptive->matrices;
+  const Cvode *cvode = adaptive->integrator;
+  size_t cells = cell_unknown_count(m), traces = unknown_count(m) - cells;
+  double *r = adaptive->stepper->solver.work;
+  TRY(system_load(adaptive->stepper->system, adaptive_data_time(adaptive, elapsed), NULL, adaptive->load,
+                  error));
+  dense_zero(traces, u + cells);
+  dense_copy(cells + traces, adaptive->load, r);
+  cell_matrices_subtract_product(m, u, r);
+  TRY(condensed_solve(cvode->traces, r, error));
+  dense_copy(traces, r + cells, u + cells);
+  return true;
+}
+
+static int right_side(sunrealtype elapsed, N_Vector y, N_Vector slope, void *context) {
+  Adaptive *adaptive = context;
+  const Cvode *cvode = adaptive->integrator;
+  size_t count = cell_unknown_count(adaptive->matrices);
+  adaptive->counts.evaluations++;
+  dense_copy(count, N_VGetArrayPointer(y), cvode->u);
+  if (!find_traces(adaptive, elapsed, cvode->u, &adaptive->fault))
+    return adaptive_fault(adaptive);
+  cell_matrices_subtract_product(adaptive->matrices, cvode->u, adaptive->load);
+  adaptive_slope(adaptive, adaptive->load, N_VGetArrayPointer(slope));
+  return dense_is_finite(count, N_VGetArrayPointer(slope)) ? 0 : 1;
+}
+
+/* With an old gamma the slow modes come out right, and the stiff ones too large by the ratio of the gammas.
+ * The factor 2 / (1 + ratio) shares the error between them. */
+static int solve(SUNLinearSolver solver, SUNMatrix none, N_Vector x, N_Vector b, sunrealtype tolerance) {
+  (void)none, (void)tolerance;
+  Adaptive *adaptive = solver->content;
+  Cvode *cvode = adaptive->integrator;
+  double gamma = 0, *work = adaptive->load;
+  CVodeGetCurrentGamma(cvode->memory, &gamma);
+  bool serves = cvode->newton && fabs(log(gamma * cvode->newton->sigma)) <= log(GAMMA_DRIFT);
+  if (!serves && !adaptive_factor(adaptive, 1 / gamma, &cvode->newton, &adaptive->fault))
+    return -1;
+  double sigma = cvode->newton->sigma;
+  dense_zero(unknown_count(adaptive->matrices), work);
+  cell_matrices_add_history(adaptive->matrices, sigma * 2 / (1 + gamma * sigma), N_VGetArrayPointer(b), NULL,
+                            work);
+  if (!condensed_solve(cvode->newton, work, &adaptive->fault))
+    return -1;
+  dense_copy(cell_unknown_count(adaptive->matrices), work, N_VGetArrayPointer(x));
+  return 0;
+}
+
+static SUNLinearSolver_Type solver_type(SUNLinearSolver solver) {
+  (void)solver;
+  return SUNLINEARSOLVER_MATRIX_EMBEDDED;
+}
+
+static bool create_objects(Cvode *cvode, Adaptive *adaptive) {
+  sunindextype size = (sunindextype)cell_unknown_count(adaptive->matrices);
+  TRY(cvode->u = POOL_NEW(&adaptive->pool, double, unknown_count(adaptive->matrices)));
+  TRY(cvode->cells = N_VNew_Serial(size, adaptive->context));
+  TRY(cvode->view = N_VNewEmpty_Serial(size, adaptive->context));
+  TRY(cvode->solver = SUNLinSolNewEmpty(adaptive->context));
+  cvode->solver->content = adaptive;
+  cvode->solver->ops->gettype = solver_type;
+  cvode->solver->ops->solve = solve;
+  TRY(cvode->memory = CVodeCreate(CV_BDF, adaptive->context));
+#if SUNDIALS_VERSION_MAJOR < 7
+  CVodeSetErrFile(cvode->memory, NULL);
+#endif
+  return true;
+}
+
+static bool configure(Cvode *cvode, Adaptive *adaptive) {
+  void *memory = cvode->memory;
+  N_VConst(0, cvode->cells);
+  return !CVodeInit(memory, right_side, 0, cvode->cells) && !CVodeSetUserData(memory, adaptive) &&
+         !CVodeWFtolerances(memory, adaptive_weights) && !CVodeSetLinearSolver(memory, cvode->solver, NULL) &&
+         !CVodeSetMaxStep(memory, adaptive->stepper->schedule.step) && !CVodeSetMaxHnilWarns(memory, -1) &&
+         !CVodeSetMaxErrTestFails(memory, MOST_STEP_FAILURES) &&
+         !CVodeSetMaxConvFails(memory, MOST_STEP_FAILURES) && !CVodeSetNonlinConvCoef(memory, NEWTON_SHARE) &&
+         !CVodeSetMaxNonlinIters(memory, MOST_NEWTON_ITERATIONS);
+}
+
+/* For a system that varies, each evaluation would need an iteration, or a factorization, for the traces. */
+static bool cvode_create(Adaptive *adaptive, Error *error) {
+  if (system_varies(adaptive->stepper->system))
+    return FAIL_INPUT(error, adaptive->stepper->problem->time.scheme_origin,
+                      "cvode does not take coefficients that change with t, or data that depend on u or "
+                      "damage, as radiation does; use ida");
+  Cvode *cvode = adaptive->integrator = POOL_NEW(&adaptive->pool, Cvode, 1);
+  return (cvode && create_objects(cvode, adaptive) && configure(cvode, adaptive)) || FAIL_MEMORY(error);
+}
+
+static void cvode_free(void *integrator) {
+  Cvode *cvode = integrator;
+  CVodeFree(&cvode->memory);
+  if (cvode->solver)
+    SUNLinSolFreeEmpty(cvode->solver);
+  N_VDestroy(cvode->cells);
+  N_VDestroy(cvode->view);
+  condensed_free(cvode->traces);
+  condensed_free(cvode->newton);
+}
+
+static bool cvode_start(Adaptive *adaptive, const double *slope, double first_step, Error *error) {
+  (void)slope;
+  Cvode *cvode = adaptive->integrator;
+  TRY(cvode->traces || adaptive_factor(adaptive, INFINITY, &cvode->traces, error));
+  dense_copy(cell_unknown_count(adaptive->matrices), adaptive->stepper->u, N_VGetArrayPointer(cvode->cells));
+  return (!CVodeReInit(cvode->memory, 0, cvode->cells) && !CVodeSetInitStep(cvode->memory, first_step)) ||
+         FAIL_RUN(error, "cvode cannot start at t = %.10g", adaptive->origin);
+}
+
+static const char *cvode_step(Adaptive *adaptive, double stop) {
+  Cvode *cvode = adaptive->integrator;
+  int flag = CVodeSetStopTime(cvode->memory, stop);
+  if (!flag)
+    flag = CVode(cvode->memory, stop, cvode->cells, &adaptive->reached, CV_ONE_STEP);
+  switch (flag) {
+  case CV_ERR_FAILURE:
+    return CAUSE_ERROR_TEST;
+  case CV_CONV_FAILURE:
+  case CV_REPTD_RHSFUNC_ERR:
+    return CAUSE_NEWTON;
+  case CV_TOO_MUCH_ACC:
+    return CAUSE_ACCURACY;
+  default:
+    return flag < 0 ? CAUSE_OTHER : NULL;
+  }
+}
+
+static bool cvode_state(Adaptive *adaptive, double elapsed, double *u, double *slope, Error *error) {
+  (void)slope;
+  const Cvode *cvode = adaptive->integrator;
+  N_VSetArrayPointer(u, cvode->view);
+  if (CVodeGetDky(cvode->memory, elapsed, 0, cvode->view))
+    return FAIL_RUN(error, "cvode has no solution at t = %.10g", adaptive->origin + elapsed);
+  return find_traces(adaptive, elapsed, u, error);
+}
+
+static long cvode_rejected(void *integrator) {
+  const Cvode *cvode = integrator;
+  long too_coarse = 0, unsolved = 0;
+  CVodeGetNumErrTestFails(cvode->memory, &too_coarse);
+  CVodeGetNumStepSolveFails(cvode->memory, &unsolved);
+  return too_coarse + unsolved;
+}
+
+const Integrator cvode_integrator = {cvode_create, cvode_free,  cvode_start,
+                                     cvode_step,   cvode_state, cvode_rejected};

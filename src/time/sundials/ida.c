@@ -1,0 +1,156 @@
+/* IDA on the system as it stands, M u' + A u - F = 0 over cells and traces, with SUNDIALS' own KLU solver. */
+#include <ida/ida.h>
+#include <sunlinsol/sunlinsol_klu.h>
+#include <sunmatrix/sunmatrix_sparse.h>
+
+#include "linalg/whole_matrix.h"
+#include "time/sundials/adaptive_parts.h"
+
+enum { KLU_ORDER_BY_AMD = 0 };
+
+typedef struct {
+  void *memory;
+  SparseMatrix pattern;
+  SUNMatrix jacobian;
+  SUNLinearSolver klu;
+  N_Vector u, slope;
+  N_Vector view; /* has no array of its own */
+} Ida;
+
+static int residual(sunrealtype elapsed, N_Vector y, N_Vector slope, N_Vector result, void *context) {
+  Adaptive *adaptive = context;
+  Stepper *stepper = adaptive->stepper;
+  size_t count = unknown_count(adaptive->matrices);
+  double t = adaptive_data_time(adaptive, elapsed), *u = N_VGetArrayPointer(y),
+         *r = N_VGetArrayPointer(result);
+  adaptive->counts.evaluations++;
+  if (!dense_is_finite(count, u))
+    return 1;
+  dense_zero(count, r);
+  if (!stage_residual(&stepper->solver, t, u, adaptive->load, &adaptive->fault) ||
+      !system_storage(stepper->system, t, u, u, N_VGetArrayPointer(slope), r, &adaptive->fault))
+    return adaptive_fault(adaptive);
+  dense_axpy(count, -1, adaptive->load, r);
+  return dense_is_finite(count, r) ? 0 : 1;
+}
+
+/* IDA has just evaluated the residual at this state, so A is current. It clears the pattern with the values.
+ */
+static int jacobian(sunrealtype elapsed, sunrealtype sigma, N_Vector y, N_Vector slope, N_Vector r,
+                    SUNMatrix matrix, void *context, N_Vector work1, N_Vector work2, N_Vector work3) {
+  (void)slope, (void)r, (void)work1, (void)work2, (void)work3;
+  Adaptive *adaptive = context;
+  const SparseMatrix *pattern = &((Ida *)adaptive->integrator)->pattern;
+  if (!system_update_mass(adaptive->stepper->system, adaptive_data_time(adaptive, elapsed),
+                          N_VGetArrayPointer(y), &adaptive->fault))
+    return adaptive_fault(adaptive);
+  sunindextype *starts = SUNSparseMatrix_IndexPointers(matrix), *rows = SUNSparseMatrix_IndexValues(matrix);
+  for (int column = 0; column <= pattern->size; column++)
+    starts[column] = pattern->column_start[column];
+  for (int entry = 0; entry < pattern->column_start[pattern->size]; entry++)
+    rows[entry] = pattern->rows[entry];
+  whole_matrix_fill(adaptive->matrices, pattern, sigma, SUNSparseMatrix_Data(matrix));
+  adaptive->stepper->solver.factors.count++;
+  return 0;
+}
+
+static bool create_objects(Ida *ida, SUNContext context) {
+  sunindextype size = ida->pattern.size;
+  TRY((ida->u = N_VNew_Serial(size, context)) && (ida->slope = N_VClone(ida->u)));
+  TRY(ida->view = N_VNewEmpty_Serial(size, context));
+  TRY(ida->jacobian = SUNSparseMatrix(size, size, ida->pattern.column_start[size], CSC_MAT, context));
+  TRY(ida->klu = SUNLinSol_KLU(ida->u, ida->jacobian, context));
+  TRY(ida->memory = IDACreate(context));
+#if SUNDIALS_VERSION_MAJOR < 7
+  IDASetErrFile(ida->memory, NULL);
+#endif
+  return !SUNLinSol_KLUSetOrdering(ida->klu, KLU_ORDER_BY_AMD);
+}
+
+/* The traces follow from the cells, so the error test leaves them out, as it must for cvode. */
+static bool configure(Ida *ida, Adaptive *adaptive) {
+  void *memory = ida->memory;
+  N_VConst(0, ida->u);
+  N_VConst(0, ida->slope);
+  TRY(!IDAInit(memory, residual, 0, ida->u, ida->slope));
+  double *has_mass = N_VGetArrayPointer(ida->u);
+  for (size_t i = 0; i < cell_unknown_count(adaptive->matrices); i++)
+    has_mass[i] = 1;
+  return !IDASetId(memory, ida->u) && !IDASetSuppressAlg(memory, SUNTRUE) &&
+         !IDASetUserData(memory, adaptive) && !IDAWFtolerances(memory, adaptive_weights) &&
+         !IDASetLinearSolver(memory, ida->klu, ida->jacobian) && !IDASetJacFn(memory, jacobian) &&
+         !IDASetMaxStep(memory, adaptive->stepper->schedule.step) &&
+         !IDASetMaxErrTestFails(memory, MOST_STEP_FAILURES) &&
+         !IDASetMaxConvFails(memory, MOST_STEP_FAILURES) &&
+         !IDASetMaxNonlinIters(memory, MOST_NEWTON_ITERATIONS);
+}
+
+static bool ida_create(Adaptive *adaptive, Error *error) {
+  Ida *ida = adaptive->integrator = POOL_NEW(&adaptive->pool, Ida, 1);
+  if (!ida)
+    return FAIL_MEMORY(error);
+  TRY(whole_pattern_create(&adaptive->pool, adaptive->matrices, &ida->pattern, error));
+  return (create_objects(ida, adaptive->context) && configure(ida, adaptive)) || FAIL_MEMORY(error);
+}
+
+static void ida_free(void *integrator) {
+  Ida *ida = integrator;
+  IDAFree(&ida->memory);
+  SUNLinSolFree(ida->klu);
+  SUNMatDestroy(ida->jacobian);
+  N_VDestroy(ida->u);
+  N_VDestroy(ida->slope);
+  N_VDestroy(ida->view);
+}
+
+static bool ida_start(Adaptive *adaptive, const double *slope, double first_step, Error *error) {
+  Ida *ida = adaptive->integrator;
+  dense_copy(unknown_count(adaptive->matrices), adaptive->stepper->u, N_VGetArrayPointer(ida->u));
+  dense_copy(unknown_count(adaptive->matrices), slope, N_VGetArrayPointer(ida->slope));
+  return (!IDAReInit(ida->memory, 0, ida->u, ida->slope) && !IDASetInitStep(ida->memory, first_step)) ||
+         FAIL_RUN(error, "ida cannot start at t = %.10g", adaptive->origin);
+}
+
+static const char *ida_step(Adaptive *adaptive, double stop) {
+  Ida *ida = adaptive->integrator;
+  int flag = IDASetStopTime(ida->memory, stop);
+  if (!flag)
+    flag = IDASolve(ida->memory, stop, &adaptive->reached, ida->u, ida->slope, IDA_ONE_STEP);
+  switch (flag) {
+  case IDA_ERR_FAIL:
+    return CAUSE_ERROR_TEST;
+  case IDA_CONV_FAIL:
+  case IDA_REP_RES_ERR:
+    return CAUSE_NEWTON;
+  case IDA_TOO_MUCH_ACC:
+    return CAUSE_ACCURACY;
+  case IDA_LSETUP_FAIL:
+  case IDA_LSOLVE_FAIL:
+    return "KLU finds the uncondensed matrix singular, or too large for the memory";
+  default:
+    return flag < 0 ? CAUSE_OTHER : NULL;
+  }
+}
+
+static bool interpolate(const Ida *ida, double elapsed, int derivative, double *values) {
+  N_VSetArrayPointer(values, ida->view);
+  return !IDAGetDky(ida->memory, elapsed, derivative, ida->view);
+}
+
+static bool ida_state(Adaptive *adaptive, double elapsed, double *u, double *slope, Error *error) {
+  const Ida *ida = adaptive->integrator;
+  double t = adaptive_data_time(adaptive, elapsed);
+  if (!interpolate(ida, elapsed, 0, u) || (slope && !interpolate(ida, elapsed, 1, slope)))
+    return FAIL_RUN(error, "ida has no solution at t = %.10g", t);
+  return system_load(adaptive->stepper->system, t, u, adaptive->load, error);
+}
+
+static long ida_rejected(void *integrator) {
+  const Ida *ida = integrator;
+  long too_coarse = 0, unsolved = 0;
+  IDAGetNumErrTestFails(ida->memory, &too_coarse);
+  IDAGetNumStepSolveFails(ida->memory, &unsolved);
+  return too_coarse + unsolved;
+}
+
+const Integrator ida_integrator = {ida_create, ida_free, ida_start, ida_step, ida_state, ida_rejected};
