@@ -43,10 +43,10 @@ typedef struct {
 typedef struct {
   Code scalars, rows;
   int scalar_count, register_count;
-} Stage;
+} Routine;
 
 struct FormulaProgram {
-  Stage prepare, run;
+  Routine prepare, run;
   int cache_width;
 };
 

@@ -113,8 +113,8 @@ typedef struct {
   Pool *pool; /* the program's */
   FormulaProgram *program;
   Plan *plan;
-  Stage *stage;
-  int *free_registers; /* free_count of the stage's, with room for all */
+  Routine *routine;
+  int *free_registers; /* free_count of the routine's, with room for all */
   int free_count;
 } Emitter;
 
@@ -127,13 +127,13 @@ static bool emit(Emitter *emitter, Code *code, Instruction instruction) {
 }
 
 static bool emit_copy(Emitter *emitter, Slot from, Slot to) {
-  return emit(emitter, &emitter->stage->rows,
+  return emit(emitter, &emitter->routine->rows,
               (Instruction){.operation = OP_VARIABLE, .result = to, .operand = {from, from, from}});
 }
 
 static Slot take_register(Emitter *emitter) {
-  int row =
-      emitter->free_count ? emitter->free_registers[--emitter->free_count] : emitter->stage->register_count++;
+  int row = emitter->free_count ? emitter->free_registers[--emitter->free_count]
+                                : emitter->routine->register_count++;
   return (Slot){BANK_REGISTER, row};
 }
 
@@ -146,11 +146,11 @@ static bool emit_scalar(Emitter *emitter, int place) {
   const OrderedNode *entry = &emitter->plan->order->nodes[place];
   NodePlan *nodes = emitter->plan->nodes;
   bool is_t = entry->node->operation == OP_VARIABLE;
-  nodes[place].slot = (Slot){BANK_SCALAR, is_t ? 0 : emitter->stage->scalar_count++};
+  nodes[place].slot = (Slot){BANK_SCALAR, is_t ? 0 : emitter->routine->scalar_count++};
   Instruction instruction = instruction_for(entry->node, nodes[place].slot);
   for (int k = 0; k < MAX_OPERANDS && entry->node->operand[k]; k++)
     instruction.operand[k] = nodes[entry->operand[k]].slot;
-  return is_t || emit(emitter, &emitter->stage->scalars, instruction);
+  return is_t || emit(emitter, &emitter->routine->scalars, instruction);
 }
 
 /* Where an operand is as a row. A scalar is spread over a register for this one use. */
@@ -199,15 +199,15 @@ static bool emit_row(Emitter *emitter, int place) {
     TRY(!entry->node->operand[k] || fetch_row(emitter, entry->operand[k], &instruction.operand[k]));
   }
   release_operands(emitter, place, &instruction);
-  return emit(emitter, &emitter->stage->rows, instruction);
+  return emit(emitter, &emitter->routine->rows, instruction);
 }
 
 /* Emits the nodes of one kind, each after the scalars that it reads. */
-static bool emit_stage(Emitter *emitter, Stage *stage, Factor kind) {
+static bool emit_routine(Emitter *emitter, Routine *routine, Factor kind) {
   const Plan *plan = emitter->plan;
-  emitter->stage = stage;
+  emitter->routine = routine;
   emitter->free_count = 0;
-  stage->scalar_count = 1;
+  routine->scalar_count = 1;
   for (int i = 0; i < plan->order->count; i++) {
     bool is_read = kind == FACTOR_SPACE ? plan->nodes[i].read_by_prepare : plan->nodes[i].read_by_run;
     if (kind_at(plan, i) == kind)
@@ -220,8 +220,8 @@ static bool emit_stage(Emitter *emitter, Stage *stage, Factor kind) {
 
 static bool emit_program(Emitter *emitter) {
   const Plan *plan = emitter->plan;
-  TRY(emit_stage(emitter, &emitter->program->prepare, FACTOR_SPACE));
-  TRY(emit_stage(emitter, &emitter->program->run, FACTOR_MIXED));
+  TRY(emit_routine(emitter, &emitter->program->prepare, FACTOR_SPACE));
+  TRY(emit_routine(emitter, &emitter->program->run, FACTOR_MIXED));
   for (int r = 0; r < plan->root_count; r++) {
     Slot slot = plan->nodes[formula_order_place(plan->order, plan->roots[r])].slot;
     if (slot.bank != BANK_VALUES || slot.row != r)

@@ -1,6 +1,6 @@
 /* Several formulas compiled together, for evaluation at many points with vector maths.
  *
- * Evaluation has two stages, so that what depends on position alone is computed once: `prepare` fills a
+ * Evaluation has two routines, so that what depends on position alone is computed once: `prepare` fills a
  * cache from the points, and `run` finishes from the cache for a given t, u and damage. Neither allocates,
  * and threads may share a program if each has its own `work`. */
 #ifndef WGHEAT_FORMULA_PROGRAM_H

@@ -11,12 +11,12 @@ int formula_program_cache_width(const FormulaProgram *program) {
   return program->cache_width;
 }
 
-static size_t stage_work_size(const Stage *stage) {
-  return (size_t)stage->scalar_count + LINE_DOUBLES + (size_t)stage->register_count * BLOCK_POINTS;
+static size_t routine_work_size(const Routine *routine) {
+  return (size_t)routine->scalar_count + LINE_DOUBLES + (size_t)routine->register_count * BLOCK_POINTS;
 }
 
 size_t formula_program_work_size(const FormulaProgram *program) {
-  size_t prepare = stage_work_size(&program->prepare), run = stage_work_size(&program->run);
+  size_t prepare = routine_work_size(&program->prepare), run = routine_work_size(&program->run);
   return prepare > run ? prepare : run;
 }
 
@@ -79,30 +79,30 @@ static void run_instruction(const Instruction *instruction, const Block *block) 
                    locate(block, operand[2]), out);
 }
 
-static void run_stage(const Stage *stage, int count, double t, Block *block, double *work) {
+static void run_routine(const Routine *routine, int count, double t, Block *block, double *work) {
   work[0] = t;
-  run_scalars(&stage->scalars, work);
-  double *registers = work + stage->scalar_count;
+  run_scalars(&routine->scalars, work);
+  double *registers = work + routine->scalar_count;
   block->banks[BANK_SCALAR] = work;
   block->banks[BANK_REGISTER] = registers + LINE_DOUBLES - (uintptr_t)registers / sizeof *work % LINE_DOUBLES;
   block->stride = (size_t)count;
   for (; block->first < block->stride; block->first += BLOCK_POINTS) {
     size_t left = block->stride - block->first;
     block->count = left < BLOCK_POINTS ? (int)left : BLOCK_POINTS;
-    for (size_t i = 0; i < stage->rows.count; i++)
-      run_instruction(&stage->rows.instructions[i], block);
+    for (size_t i = 0; i < routine->rows.count; i++)
+      run_instruction(&routine->rows.instructions[i], block);
   }
 }
 
 void formula_program_prepare(const FormulaProgram *program, int count, const double *position,
                              const double *normal, double *cache, double *work) {
   Block block = {.banks = {[BANK_POSITION] = position, [BANK_NORMAL] = normal, [BANK_CACHE] = cache}};
-  run_stage(&program->prepare, count, 0, &block, work);
+  run_routine(&program->prepare, count, 0, &block, work);
 }
 
 void formula_program_run(const FormulaProgram *program, int count, const double *cache, double t,
                          const double *u, const double *damage, double *values, double *work) {
   Block block = {
       .banks = {[BANK_U] = u, [BANK_DAMAGE] = damage, [BANK_CACHE] = cache, [BANK_VALUES] = values}};
-  run_stage(&program->run, count, t, &block, work);
+  run_routine(&program->run, count, t, &block, work);
 }

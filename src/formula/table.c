@@ -13,7 +13,7 @@
 struct TableFile {
   TableFile *next;
   const char *path;
-  Sheet sheet;
+  TableText grid;
   int width;         /* up to the last column that holds a number */
   int only_column;   /* of numbers, after the first; 0 if there are several */
   Table **by_column; /* `width` tables, each NULL until it is asked for */
@@ -23,14 +23,14 @@ struct TableFile {
 #define SHOWN(cell) ((cell).length < 60 ? (cell).length : 60), (cell).start
 
 static Origin row_origin(const TableFile *file, int row) {
-  return (Origin){file->path, file->sheet.rows[row].line};
+  return (Origin){file->path, file->grid.rows[row].line};
 }
 
 /* The first row with a decimal mark, and whether some number shows that the mark is not for thousands. */
 typedef struct {
   bool seen, certain;
   int row;
-  SheetCell cell;
+  TextCell cell;
 } MarkUse;
 
 /* Commas are decimal among semicolons, and points elsewhere. The other mark needs a number to prove it. */
@@ -40,7 +40,7 @@ static bool check_marks(const TableFile *file, const MarkUse *point, const MarkU
         error, row_origin(file, point->row > comma->row ? point->row : comma->row),
         "the table has both '%.*s' and '%.*s'; use one decimal mark, and no thousands separator",
         SHOWN(point->cell), SHOWN(comma->cell));
-  const MarkUse *unusual = file->sheet.separator == ';' ? point : comma;
+  const MarkUse *unusual = file->grid.separator == ';' ? point : comma;
   if (unusual->seen && !unusual->certain)
     return FAIL_INPUT(error, row_origin(file, unusual->row),
                       "'%.*s' is ambiguous; remove a thousands separator, or write a decimal as '%.*s0'",
@@ -50,11 +50,11 @@ static bool check_marks(const TableFile *file, const MarkUse *point, const MarkU
 
 /* Returns the width of the row's numbers. */
 static int survey_numbers(TableFile *file, int row, MarkUse marks[2]) {
-  SheetCell cells[TABLE_MAX_COLUMNS + 1];
-  int count = sheet_split(&file->sheet, row, cells), width = 0;
+  TextCell cells[TABLE_MAX_COLUMNS + 1];
+  int count = table_text_split(&file->grid, row, cells), width = 0;
   for (int i = 0; i < count; i++) {
-    SheetNumber number;
-    if (!sheet_number(cells[i], &number))
+    TextNumber number;
+    if (!table_text_number(cells[i], &number))
       continue;
     width = i + 1;
     if (i > 0)
@@ -69,26 +69,25 @@ static int survey_numbers(TableFile *file, int row, MarkUse marks[2]) {
   return width;
 }
 
-static int cell_count(const Sheet *sheet, int row) {
-  SheetCell cells[TABLE_MAX_COLUMNS + 1];
-  return sheet_split(sheet, row, cells);
+static int cell_count(const TableText *grid, int row) {
+  TextCell cells[TABLE_MAX_COLUMNS + 1];
+  return table_text_split(grid, row, cells);
 }
 
 /* A row with extra numbers has been cut at a decimal comma or a thousands separator. Among blanks, a row
  * with too few does not show which cell is empty. */
 static bool survey_file(TableFile *file, Error *error) {
-  const Sheet *sheet = &file->sheet;
+  const TableText *grid = &file->grid;
   MarkUse marks[2] = {0};
-  int first = cell_count(sheet, sheet->first_data);
-  int header =
-      sheet->first_data > 0 && sheet->separator != ' ' ? cell_count(sheet, sheet->first_data - 1) : 0;
-  for (int row = sheet->first_data; row < sheet->row_count; row++) {
+  int first = cell_count(grid, grid->first_data);
+  int header = grid->first_data > 0 && grid->separator != ' ' ? cell_count(grid, grid->first_data - 1) : 0;
+  for (int row = grid->first_data; row < grid->row_count; row++) {
     int before = file->width, width = survey_numbers(file, row, marks);
     if (width > TABLE_MAX_COLUMNS)
       return FAIL_INPUT(error, row_origin(file, row),
                         "the table has more than %d columns; keep those you use", TABLE_MAX_COLUMNS);
     if ((width > first && width > header && first > 1) ||
-        (sheet->separator == ' ' && width > 1 && width < before))
+        (grid->separator == ' ' && width > 1 && width < before))
       return FAIL_INPUT(
           error, row_origin(file, row),
           "this row has %d columns, unlike those above; fill every cell, and write numbers with "
@@ -110,7 +109,7 @@ static bool open_file(Pool *pool, TableFile **files, const char *path, Origin or
   if (!file || !own_path)
     return FAIL_MEMORY(error);
   *file = (TableFile){.next = *files, .path = own_path};
-  TRY(sheet_read(text, path, pool, &file->sheet, error) && survey_file(file, error));
+  TRY(table_text_read(text, path, pool, &file->grid, error) && survey_file(file, error));
   file->by_column = POOL_NEW(pool, Table *, file->width);
   if (!file->by_column)
     return FAIL_MEMORY(error);
@@ -122,10 +121,10 @@ static bool open_file(Pool *pool, TableFile **files, const char *path, Origin or
 static bool find_named_column(const TableFile *file, const char *name, Origin origin, Pool *scratch,
                               int *column, Error *error) {
   const char *names[TABLE_MAX_COLUMNS + 1], *nearest = NULL;
-  for (int row = file->sheet.first_data - 1; row >= 0 && row >= file->sheet.first_data - 10; row--) {
-    SheetCell cells[TABLE_MAX_COLUMNS + 1];
-    int count = sheet_split(&file->sheet, row, cells), matches = 0;
-    if (file->sheet.separator == ' ' && count != cell_count(&file->sheet, file->sheet.first_data))
+  for (int row = file->grid.first_data - 1; row >= 0 && row >= file->grid.first_data - 10; row--) {
+    TextCell cells[TABLE_MAX_COLUMNS + 1];
+    int count = table_text_split(&file->grid, row, cells), matches = 0;
+    if (file->grid.separator == ' ' && count != cell_count(&file->grid, file->grid.first_data))
       continue; /* names with blanks in them do not line up with the numbers */
     for (int i = 0; i < count; i++) {
       names[i] = pool_format(scratch, "%.*s", cells[i].length, cells[i].start);
@@ -150,13 +149,14 @@ static bool find_named_column(const TableFile *file, const char *name, Origin or
 
 /* Data frames are saved with their row numbers first, under an empty name. */
 static bool starts_with_row_numbers(const TableFile *file) {
-  SheetCell cells[TABLE_MAX_COLUMNS + 1];
-  return file->sheet.first_data > 0 && file->width > 2 &&
-         sheet_split(&file->sheet, file->sheet.first_data - 1, cells) >= file->width && cells[0].length == 0;
+  TextCell cells[TABLE_MAX_COLUMNS + 1];
+  return file->grid.first_data > 0 && file->width > 2 &&
+         table_text_split(&file->grid, file->grid.first_data - 1, cells) >= file->width &&
+         cells[0].length == 0;
 }
 
 /* "Time", "time_s" or "t (s)"; a capital T is a temperature. */
-static bool names_time(SheetCell cell) {
+static bool names_time(TextCell cell) {
   int length = 0;
   while (length < cell.length && isalpha((unsigned char)cell.start[length]))
     length++;
@@ -167,11 +167,11 @@ static bool names_time(SheetCell cell) {
 
 /* A function of t whose values are headed as times has its columns the wrong way round. */
 static bool check_column_order(const TableFile *file, int column, Error *error) {
-  const Sheet *sheet = &file->sheet;
-  for (int row = sheet->first_data - 1; row >= 0 && row >= sheet->first_data - 2; row--) {
-    SheetCell cells[TABLE_MAX_COLUMNS + 1];
-    int count = sheet_split(sheet, row, cells);
-    if (count == cell_count(sheet, sheet->first_data) && count > column && names_time(cells[column]) &&
+  const TableText *grid = &file->grid;
+  for (int row = grid->first_data - 1; row >= 0 && row >= grid->first_data - 2; row--) {
+    TextCell cells[TABLE_MAX_COLUMNS + 1];
+    int count = table_text_split(grid, row, cells);
+    if (count == cell_count(grid, grid->first_data) && count > column && names_time(cells[column]) &&
         !names_time(cells[0]))
       return FAIL_INPUT(error, row_origin(file, row),
                         "the table is read at t, but '%.*s' is not its first column; swap the columns, or "
@@ -183,7 +183,7 @@ static bool check_column_order(const TableFile *file, int column, Error *error) 
 
 static bool find_column(const TableFile *file, TableColumn wanted, Origin origin, int *column, Error *error) {
   if (starts_with_row_numbers(file))
-    return FAIL_INPUT(error, row_origin(file, file->sheet.first_data - 1),
+    return FAIL_INPUT(error, row_origin(file, file->grid.first_data - 1),
                       "the first column has no name; remove it if it holds row numbers, or else name it");
   *column = wanted.number ? wanted.number - 1 : file->only_column;
   if (wanted.name) {
@@ -205,13 +205,13 @@ static bool find_column(const TableFile *file, TableColumn wanted, Origin origin
   return !wanted.at_time || wanted.name || wanted.number || check_column_order(file, *column, error);
 }
 
-static bool read_cell(const TableFile *file, int row, const SheetCell *cells, int count, int column,
+static bool read_cell(const TableFile *file, int row, const TextCell *cells, int count, int column,
                       double *value, Error *error) {
-  SheetNumber number;
+  TextNumber number;
   if (column >= count || cells[column].length == 0)
     return FAIL_INPUT(error, row_origin(file, row), "column %d is empty; fill it in, or remove the row",
                       column + 1);
-  if (!sheet_number(cells[column], &number))
+  if (!table_text_number(cells[column], &number))
     return FAIL_INPUT(
         error, row_origin(file, row),
         "'%.*s' in column %d is not a number; write it without units or thousands separators, or "
@@ -222,8 +222,8 @@ static bool read_cell(const TableFile *file, int row, const SheetCell *cells, in
 }
 
 static bool append_row(const TableFile *file, int row, int column, Table *table, Error *error) {
-  SheetCell cells[TABLE_MAX_COLUMNS + 1];
-  int count = sheet_split(&file->sheet, row, cells), n = table->count;
+  TextCell cells[TABLE_MAX_COLUMNS + 1];
+  int count = table_text_split(&file->grid, row, cells), n = table->count;
   double x = 0, y = 0;
   TRY(read_cell(file, row, cells, count, 0, &x, error) &&
       read_cell(file, row, cells, count, column, &y, error));
@@ -247,16 +247,16 @@ static bool append_row(const TableFile *file, int row, int column, Table *table,
 }
 
 static bool read_column(Pool *pool, TableFile *file, int column, Error *error) {
-  int rows = file->sheet.row_count - file->sheet.first_data;
+  int rows = file->grid.row_count - file->grid.first_data;
   Table *table = POOL_NEW(pool, Table, 1);
   double *numbers = POOL_NEW(pool, double, 2 * rows);
   if (!table || !numbers)
     return FAIL_MEMORY(error);
   *table = (Table){.x = numbers, .y = numbers + rows};
-  for (int row = file->sheet.first_data; row < file->sheet.row_count; row++)
+  for (int row = file->grid.first_data; row < file->grid.row_count; row++)
     TRY(append_row(file, row, column, table, error));
   if (table->count < 2)
-    return FAIL_INPUT(error, row_origin(file, file->sheet.first_data),
+    return FAIL_INPUT(error, row_origin(file, file->grid.first_data),
                       "the table has only this row; give at least two, one below the other");
   file->by_column[column] = table;
   return true;

@@ -22,7 +22,7 @@ static const char *closing_quote(const char *text) {
 }
 
 /* Moves *cursor past the cell and its separator. */
-static SheetCell next_cell(const char **cursor, char separator) {
+static TextCell next_cell(const char **cursor, char separator) {
   const char *start = *cursor;
   while (is_padding(*start, separator))
     start++;
@@ -33,16 +33,16 @@ static SheetCell next_cell(const char **cursor, char separator) {
   while (end > start && is_padding(end[-1], separator))
     end--;
   if (closing && closing + 1 == end)
-    return (SheetCell){start + 1, (int)(closing - start) - 1};
-  return (SheetCell){start, (int)(end - start)};
+    return (TextCell){start + 1, (int)(closing - start) - 1};
+  return (TextCell){start, (int)(end - start)};
 }
 
-int sheet_split(const Sheet *sheet, int row, SheetCell cells[TABLE_MAX_COLUMNS + 1]) {
-  const char *cursor = sheet->rows[row].text;
+int table_text_split(const TableText *grid, int row, TextCell cells[TABLE_MAX_COLUMNS + 1]) {
+  const char *cursor = grid->rows[row].text;
   int count = 0;
-  cells[0] = (SheetCell){cursor, 0};
-  for (int i = -sheet->margin; *cursor && i <= TABLE_MAX_COLUMNS; i++) {
-    SheetCell cell = next_cell(&cursor, sheet->separator);
+  cells[0] = (TextCell){cursor, 0};
+  for (int i = -grid->margin; *cursor && i <= TABLE_MAX_COLUMNS; i++) {
+    TextCell cell = next_cell(&cursor, grid->separator);
     if (i >= 0)
       cells[i] = cell;
     if (i >= 0 && cell.length > 0)
@@ -51,14 +51,14 @@ int sheet_split(const Sheet *sheet, int row, SheetCell cells[TABLE_MAX_COLUMNS +
   return count;
 }
 
-bool sheet_number(SheetCell cell, SheetNumber *number) {
+bool table_text_number(TextCell cell, TextNumber *number) {
   char copy[LONGEST_NUMBER + 1];
   if (cell.length > LONGEST_NUMBER)
     return false;
   memcpy(copy, cell.start, (size_t)cell.length);
   copy[cell.length] = '\0';
   char *text = text_trim(copy), *mark = strpbrk(text, ".,");
-  *number = (SheetNumber){0};
+  *number = (TextNumber){0};
   if (mark) {
     if (*mark == ',' && !isdigit((unsigned char)mark[1]))
       return false;
@@ -86,16 +86,16 @@ static bool is_failed_cell(const char *text) {
   return overflow >= 3 && text[overflow] && strchr(",;\t", text[overflow]);
 }
 
-static SheetRow make_row(char *text, int line) {
+static TextRow make_row(char *text, int line) {
   char *start = text + strspn(text, " \t");
   if ((*start == '#' && !is_failed_cell(start)) || *start == '%' || starts_with(start, "//"))
-    return (SheetRow){start + strspn(start, "#%/"), line, true};
+    return (TextRow){start + strspn(start, "#%/"), line, true};
   for (char *remark = strchr(start, '#'); remark; remark = strchr(remark + 1, '#'))
     if (remark > start && isblank((unsigned char)remark[-1]) && remark[1] == ' ') {
       *remark = '\0';
       break;
     }
-  return (SheetRow){text, line, false};
+  return (TextRow){text, line, false};
 }
 
 static int count_filled_lines(const char *text) {
@@ -106,20 +106,20 @@ static int count_filled_lines(const char *text) {
 }
 
 /* A row takes more memory than a short line, so the lines are counted first. */
-static bool collect_rows(char *text, const char *path, Pool *pool, Sheet *sheet, Error *error) {
+static bool collect_rows(char *text, const char *path, Pool *pool, TableText *grid, Error *error) {
   int most = count_filled_lines(text);
   if (most > LIMIT_TABLE_LINES)
     return FAIL_INPUT(error, ((Origin){path, 0}),
                       "the table has %d lines, and the limit is %d; keep fewer rows", most,
                       LIMIT_TABLE_LINES);
-  sheet->rows = POOL_NEW(pool, SheetRow, most);
-  if (!sheet->rows)
+  grid->rows = POOL_NEW(pool, TextRow, most);
+  if (!grid->rows)
     return FAIL_MEMORY(error);
   int line = 0;
   for (char *next; (next = text_next_line(&text));) {
-    SheetRow row = make_row(next, ++line);
+    TextRow row = make_row(next, ++line);
     if (row.text[strspn(row.text, " \t,;|\"")])
-      sheet->rows[sheet->row_count++] = row;
+      grid->rows[grid->row_count++] = row;
   }
   return true;
 }
@@ -130,28 +130,30 @@ typedef struct {
   bool is_data;              /* a number, and another after it */
 } RowSurvey;
 
-static RowSurvey survey_row(const Sheet *sheet, int row) {
+static RowSurvey survey_row(const TableText *grid, int row) {
   RowSurvey survey = {0};
-  SheetCell cells[TABLE_MAX_COLUMNS + 1];
-  int count = sheet->rows[row].is_comment ? 0 : sheet_split(sheet, row, cells);
+  TextCell cells[TABLE_MAX_COLUMNS + 1];
+  int count = grid->rows[row].is_comment ? 0 : table_text_split(grid, row, cells);
   while (survey.margin < count && cells[survey.margin].length == 0)
     survey.margin++;
-  SheetNumber number;
+  TextNumber number;
   for (int i = survey.margin; i < count; i++)
-    ++*(sheet_number(cells[i], &number) ? &survey.numbers : cells[i].length ? &survey.words : &survey.empty);
-  survey.is_data = survey.numbers >= 2 && sheet_number(cells[survey.margin], &number);
+    ++*(table_text_number(cells[i], &number) ? &survey.numbers
+        : cells[i].length                    ? &survey.words
+                                             : &survey.empty);
+  survey.is_data = survey.numbers >= 2 && table_text_number(cells[survey.margin], &number);
   return survey;
 }
 
 /* The separator that makes the most rows of data; among equals, the one that leaves the fewest words. */
-static char best_separator(Sheet sheet) {
+static char best_separator(TableText grid) {
   char best = ',';
   int most_rows = 0, least_words = 0;
   for (const char *candidate = ";\t,| "; *candidate; candidate++) {
-    sheet.separator = *candidate;
+    grid.separator = *candidate;
     int rows = 0, words = 0;
-    for (int row = 0; row < sheet.row_count && row < ROWS_SAMPLED; row++) {
-      RowSurvey survey = survey_row(&sheet, row);
+    for (int row = 0; row < grid.row_count && row < ROWS_SAMPLED; row++) {
+      RowSurvey survey = survey_row(&grid, row);
       rows += survey.is_data;
       words += survey.is_data ? survey.words : 0;
     }
@@ -166,11 +168,11 @@ static char best_separator(Sheet sheet) {
 
 /* Typed by hand, two columns are often lined up with runs of tabs. From a spreadsheet, these are empty cells,
  * which shows in a third column or in tabs at the end of a row. */
-static bool tabs_only_align(const Sheet *sheet) {
+static bool tabs_only_align(const TableText *grid) {
   bool has_runs = false;
-  for (int row = 0; row < sheet->row_count; row++) {
-    RowSurvey survey = survey_row(sheet, row);
-    const char *text = sheet->rows[row].text;
+  for (int row = 0; row < grid->row_count; row++) {
+    RowSurvey survey = survey_row(grid, row);
+    const char *text = grid->rows[row].text;
     if (survey.numbers + survey.words > 2 || (survey.is_data && text[strlen(text) - 1] == '\t'))
       return false;
     has_runs = has_runs || (survey.is_data && survey.empty > 0);
@@ -179,63 +181,63 @@ static bool tabs_only_align(const Sheet *sheet) {
 }
 
 /* Whether a row that is not data may have been meant as such. */
-static bool resembles_data(const Sheet *sheet, int row) {
-  SheetCell cells[TABLE_MAX_COLUMNS + 1];
-  int count = sheet_split(sheet, row, cells);
+static bool resembles_data(const TableText *grid, int row) {
+  TextCell cells[TABLE_MAX_COLUMNS + 1];
+  int count = table_text_split(grid, row, cells);
   const char *first = cells[0].start;
-  return survey_row(sheet, row).numbers > 0 || is_failed_cell(first) ||
+  return survey_row(grid, row).numbers > 0 || is_failed_cell(first) ||
          (cells[0].length == 3 && (starts_with(first, "nan") || starts_with(first, "inf"))) ||
          (count > 1 && isdigit((unsigned char)first[strspn(first, "+-.")]));
 }
 
 /* Rows just above the first good one that resemble data count as data, to be refused and not skipped. */
-static void include_doubtful_rows(Sheet *sheet) {
-  for (int row = sheet->first_data - 1; row >= 0; row--) {
-    if (sheet->rows[row].is_comment)
+static void include_doubtful_rows(TableText *grid) {
+  for (int row = grid->first_data - 1; row >= 0; row--) {
+    if (grid->rows[row].is_comment)
       continue;
-    if (!resembles_data(sheet, row))
+    if (!resembles_data(grid, row))
       return;
-    sheet->first_data = row;
+    grid->first_data = row;
   }
 }
 
-static void drop_comments_in_data(Sheet *sheet) {
-  int kept = sheet->first_data;
-  for (int row = kept; row < sheet->row_count; row++)
-    if (!sheet->rows[row].is_comment)
-      sheet->rows[kept++] = sheet->rows[row];
-  sheet->row_count = kept;
+static void drop_comments_in_data(TableText *grid) {
+  int kept = grid->first_data;
+  for (int row = kept; row < grid->row_count; row++)
+    if (!grid->rows[row].is_comment)
+      grid->rows[kept++] = grid->rows[row];
+  grid->row_count = kept;
 }
 
 /* Columns count as margin only if empty in every row of data. */
-static int common_margin(const Sheet *sheet) {
+static int common_margin(const TableText *grid) {
   int margin = TABLE_MAX_COLUMNS;
-  for (int row = sheet->first_data; row < sheet->row_count && margin > 0; row++) {
-    int own = survey_row(sheet, row).margin;
+  for (int row = grid->first_data; row < grid->row_count && margin > 0; row++) {
+    int own = survey_row(grid, row).margin;
     margin = own < margin ? own : margin;
   }
   return margin;
 }
 
-bool sheet_read(char *text, const char *path, Pool *pool, Sheet *sheet, Error *error) {
-  *sheet = (Sheet){0};
+bool table_text_read(char *text, const char *path, Pool *pool, TableText *grid, Error *error) {
+  *grid = (TableText){0};
   text_make_plain(text);
-  TRY(collect_rows(text, path, pool, sheet, error));
-  sheet->separator = best_separator(*sheet);
-  if (sheet->separator == '\t' && tabs_only_align(sheet))
-    sheet->separator = ' ';
-  int sampled = sheet->row_count < ROWS_SAMPLED ? sheet->row_count : ROWS_SAMPLED;
-  while (sheet->first_data < sampled && !survey_row(sheet, sheet->first_data).is_data)
-    sheet->first_data++;
-  if (sheet->first_data == sampled) {
-    Origin last = {path, sampled ? sheet->rows[sampled - 1].line : 0};
+  TRY(collect_rows(text, path, pool, grid, error));
+  grid->separator = best_separator(*grid);
+  if (grid->separator == '\t' && tabs_only_align(grid))
+    grid->separator = ' ';
+  int sampled = grid->row_count < ROWS_SAMPLED ? grid->row_count : ROWS_SAMPLED;
+  while (grid->first_data < sampled && !survey_row(grid, grid->first_data).is_data)
+    grid->first_data++;
+  if (grid->first_data == sampled) {
+    Origin last = {path, sampled ? grid->rows[sampled - 1].line : 0};
     return FAIL_INPUT(
         error, last,
         "the table has no row that starts with a number and holds another; write rows such as '0.5, 20', "
         "without units, dates or clock times");
   }
-  include_doubtful_rows(sheet);
-  drop_comments_in_data(sheet);
-  sheet->margin = common_margin(sheet);
+  include_doubtful_rows(grid);
+  drop_comments_in_data(grid);
+  grid->margin = common_margin(grid);
   return true;
 }

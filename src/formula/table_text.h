@@ -8,35 +8,35 @@ typedef struct {
   const char *text;
   int line;
   bool is_comment; /* kept only above the data, where it may be the header */
-} SheetRow;
+} TextRow;
 
 typedef struct {
   char separator; /* ' ' stands for any run of blanks and tabs */
   int margin;     /* empty columns on the left */
   int row_count;
   int first_data; /* the rows above are titles and headers */
-  SheetRow *rows;
-} Sheet;
+  TextRow *rows;
+} TableText;
 
 /* Without quotes and outer blanks. */
 typedef struct {
   const char *start;
   int length;
-} SheetCell;
+} TextCell;
 
 typedef struct {
   double value;
   char mark;          /* the decimal point or comma, or 0 */
   bool may_be_groups; /* 1,234 or 1.234: the mark could separate thousands */
-} SheetNumber;
+} TextNumber;
 
 /* Finds the separator and the first row of data. The rows point into `text`, which is changed. */
-bool sheet_read(char *text, const char *path, Pool *pool, Sheet *sheet, Error *error);
+bool table_text_read(char *text, const char *path, Pool *pool, TableText *grid, Error *error);
 
 /* Returns the number of cells after the margin, without empty ones at the end. The last of
  * TABLE_MAX_COLUMNS + 1 cells shows that a row is too long. */
-int sheet_split(const Sheet *sheet, int row, SheetCell cells[TABLE_MAX_COLUMNS + 1]);
+int table_text_split(const TableText *grid, int row, TextCell cells[TABLE_MAX_COLUMNS + 1]);
 
-bool sheet_number(SheetCell cell, SheetNumber *number);
+bool table_text_number(TextCell cell, TextNumber *number);
 
 #endif

@@ -33,7 +33,7 @@ typedef struct {
   Vector point;
 } ArcPoint;
 
-/* Needs only the problem's first stage. Adds derivatives to its formulas, which must outlive the geometry. */
+/* Needs only the problem's first phase. Adds derivatives to its formulas, which must outlive the geometry. */
 bool geometry_create(const Problem *problem, Geometry **geometry, Error *error);
 void geometry_free(Geometry *geometry);
 

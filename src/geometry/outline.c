@@ -81,7 +81,7 @@ static bool add_boundary(Outline *outline, int node, Error *error) {
   const Shape *shape = outline->sets.nodes.items[node].shape;
   const double *n = shape->numbers;
   if (shape_is_graph(shape) || shape_is_formula_loop(shape))
-    return trace_formula(outline, node, error);
+    return curve_sample_formula(outline, node, error);
   if (shape->kind == SHAPE_RECTANGLE)
     add_polygon(outline, node, 4, (double[]){n[0], n[1], n[2], n[1], n[2], n[3], n[0], n[3]});
   else if (shape->kind == SHAPE_POLYGON)
@@ -139,14 +139,14 @@ static bool add_primitives(Outline *outline, bool graphs, Error *error) {
   return true;
 }
 
-/* Rough bounds give the tolerance, with which closed curves are traced; their exact bounds then give the
+/* Rough bounds give the tolerance, with which closed curves are sampled; their exact bounds then give the
  * range of each graph. */
 bool outline_create(const Problem *problem, Outline *outline, Error *error) {
   Sets *sets = &outline->sets;
   TRY(sets_create(&outline->pool, problem, sets, error));
   for (int i = 0; i < sets->nodes.count; i++)
     if (shape_is_formula_loop(sets->nodes.items[i].shape))
-      TRY(trace_rough_bounds(outline, i, error));
+      TRY(curve_rough_bounds(outline, i, error));
   TRY(sets_bound(sets, error));
   outline->extent = bounds_extent(&sets->bounds, 2);
   outline->tolerance = 1e-8 * outline->extent + 32 * DBL_EPSILON * bounds_magnitude(&sets->bounds, 2);

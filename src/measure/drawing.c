@@ -13,7 +13,7 @@ typedef struct {
   const Solution *solution;
   double t;
   const double *damage;
-} Job;
+} DrawingTask;
 
 static void place_points(const Drawing *drawing, double *points) {
   double *rows = batch_scratch_row(&drawing->scratch, 0, ROW_POSITION);
@@ -93,29 +93,29 @@ bool drawing_needs_gradient(const Drawing *drawing) {
   return drawing->flux && drawing->space->gradient_degree >= drawing->space->degree;
 }
 
-static void sample_gradient(const Job *job, const Batch *batch, double *gradient) {
-  const Space *space = job->drawing->space;
-  if (drawing_needs_gradient(job->drawing)) {
+static void sample_gradient(const DrawingTask *task, const Batch *batch, double *gradient) {
+  const Space *space = task->drawing->space;
+  if (drawing_needs_gradient(task->drawing)) {
     for (int a = 0; a < space->dimension; a++)
-      batch_sample(batch, gradient_component(space, job->solution->gradient, a),
+      batch_sample(batch, gradient_component(space, task->solution->gradient, a),
                    gradient + a * batch->sample_count);
     return;
   }
   double expansion[BATCH_MAX_EXPANSION];
   int cells = batch->cell_count, rows = batch->table->basis.lower_size;
-  batch_expand(space, batch, job->solution->values, expansion);
+  batch_expand(space, batch, task->solution->values, expansion);
   for (int a = 0; a < space->dimension; a++)
     dense_product_tn(batch->table->samples.point_count, cells, rows, batch->table->sample_values,
                      expansion + (space->size + a * rows) * cells, gradient + a * batch->sample_count);
 }
 
 static bool draw_batch(void *context, int index, int thread, Error *error) {
-  const Job *job = context;
-  const Drawing *drawing = job->drawing;
+  const DrawingTask *task = context;
+  const Drawing *drawing = task->drawing;
   const Space *space = drawing->space;
   const Batch *batch = &space->batches[index];
   double *u = drawing->u + batch->first_sample;
-  batch_sample(batch, cell_values(space, job->solution->values), u);
+  batch_sample(batch, cell_values(space, task->solution->values), u);
   if (!drawing->flux)
     return true;
   const Evaluator *conductivity = &drawing->conductivities[batch->region];
@@ -123,11 +123,11 @@ static bool draw_batch(void *context, int index, int thread, Error *error) {
   double *gradient = batch_scratch_row(&drawing->scratch, thread, ROW_GRADIENT);
   if (conductivity->uses & USES_POSITION)
     batch_sample_positions(space, batch, position);
-  PointState state = {job->t, u, job->damage ? job->damage + batch->first_sample : NULL};
+  PointState state = {task->t, u, task->damage ? task->damage + batch->first_sample : NULL};
   const double *k = evaluator_run(conductivity, (Points){.count = batch->sample_count, .position = position},
                                   state, thread, error);
   TRY(k);
-  sample_gradient(job, batch, gradient);
+  sample_gradient(task, batch, gradient);
   store_flux(space->dimension, batch->sample_count, conductivity->count, k, gradient,
              drawing->flux + 3 * batch->first_sample);
   return true;
@@ -136,6 +136,6 @@ static bool draw_batch(void *context, int index, int thread, Error *error) {
 bool drawing_update(const Drawing *drawing, const Solution *solution, double t, const double *damage,
                     Error *error) {
   const Space *space = drawing->space;
-  return parallel_for(space->batch_count, space->threads, draw_batch, &(Job){drawing, solution, t, damage},
-                      error);
+  return parallel_for(space->batch_count, space->threads, draw_batch,
+                      &(DrawingTask){drawing, solution, t, damage}, error);
 }

@@ -3,8 +3,8 @@
 #define WGHEAT_MEASURE_DRAWING_H
 
 #include "base/samples.h"
-#include "space/evaluator.h"
 #include "method/solution.h"
+#include "space/evaluator.h"
 
 typedef struct {
   const Space *space;

@@ -14,7 +14,7 @@ typedef struct {
   double t;
   const double *gradient, *projection; /* NULL when only L2 and H1 are wanted */
   bool split;
-} Job;
+} ErrorTask;
 
 bool error_meter_create(Pool *pool, const Problem *problem, const Space *space, ErrorMeter *meter,
                         Error *error) {
@@ -45,48 +45,48 @@ VECTOR_KERNEL static double squared_distance(int rows, int count, const double *
 }
 
 /* Overwrites `exact`. */
-static void measure_more(const Job *job, const Batch *batch, const double *weights, double *exact,
+static void measure_more(const ErrorTask *task, const Batch *batch, const double *weights, double *exact,
                          double *computed, double *sums) {
-  const Space *space = job->meter->space;
+  const Space *space = task->meter->space;
   int count = batch->point_count;
   for (int a = 0; a < space->dimension; a++)
-    batch_evaluate(batch, gradient_component(space, job->gradient, a), computed + a * count);
+    batch_evaluate(batch, gradient_component(space, task->gradient, a), computed + a * count);
   sums[SUM_GRADIENT] = squared_distance(space->dimension, count, weights, exact + count, computed);
-  batch_evaluate(batch, cell_values(space, job->values), computed);
+  batch_evaluate(batch, cell_values(space, task->values), computed);
   sums[LARGEST] = 0;
   for (int q = 0; q < count; q++)
     sums[LARGEST] = fmax(sums[LARGEST], fabs(computed[q] - exact[q]));
-  batch_evaluate(batch, cell_values(space, job->projection), exact);
+  batch_evaluate(batch, cell_values(space, task->projection), exact);
   sums[SUM_PROJECTION] = squared_distance(1, count, weights, exact, computed);
 }
 
 static bool measure_batch(void *context, int index, int thread, Error *error) {
-  const Job *job = context;
-  const ErrorMeter *meter = job->meter;
+  const ErrorTask *task = context;
+  const ErrorMeter *meter = task->meter;
   const Space *space = meter->space;
   const Batch *batch = &space->batches[index];
   double *sums = meter->partial + times(index, SUM_COUNT);
-  if (job->split) {
-    split_errors_of_batch(meter->split, index, job->values, sums + SUM_L2);
+  if (task->split) {
+    split_errors_of_batch(meter->split, index, task->values, sums + SUM_L2);
     return true;
   }
-  double *exact = cell_data_run(&meter->exact, index, (PointState){.t = job->t}, thread, error);
+  double *exact = cell_data_run(&meter->exact, index, (PointState){.t = task->t}, thread, error);
   TRY(exact);
   double *weights = batch_scratch_row(&meter->scratch, thread, ROW_WEIGHTS);
   double *computed = batch_scratch_row(&meter->scratch, thread, ROW_COMPUTED);
   int count = batch->point_count;
   batch_weights(space, batch, weights);
-  batch_evaluate_with_gradient(space, batch, job->values, computed);
+  batch_evaluate_with_gradient(space, batch, task->values, computed);
   sums[SUM_L2] = squared_distance(1, count, weights, exact, computed);
   sums[SUM_H1] = squared_distance(space->dimension, count, weights, exact + count, computed + count);
-  if (job->gradient)
-    measure_more(job, batch, weights, exact, computed, sums);
+  if (task->gradient)
+    measure_more(task, batch, weights, exact, computed, sums);
   return true;
 }
 
 /* Sums batch by batch, so that the result does not depend on the threads. */
-static bool measure(ErrorMeter *meter, Job *job, double norms[SUM_COUNT], Error *error) {
-  TRY(parallel_for(meter->space->batch_count, meter->space->threads, measure_batch, job, error));
+static bool measure(ErrorMeter *meter, ErrorTask *task, double norms[SUM_COUNT], Error *error) {
+  TRY(parallel_for(meter->space->batch_count, meter->space->threads, measure_batch, task, error));
   dense_zero(SUM_COUNT, norms);
   for (int i = 0; i < meter->space->batch_count; i++) {
     const double *sums = meter->partial + times(i, SUM_COUNT);
@@ -95,11 +95,11 @@ static bool measure(ErrorMeter *meter, Job *job, double norms[SUM_COUNT], Error 
     norms[LARGEST] = fmax(norms[LARGEST], sums[LARGEST]);
   }
   team_sum(meter->space->mesh->team, LARGEST, norms);
-  team_largest(meter->space->mesh->team, job->gradient ? 1 : 0, norms + LARGEST);
+  team_largest(meter->space->mesh->team, task->gradient ? 1 : 0, norms + LARGEST);
   for (int j = 0; j < LARGEST; j++)
     norms[j] = sqrt(fabs(norms[j]));
   if (!dense_is_finite(SUM_COUNT, norms))
-    return FAIL_RUN(error, "the error norms overflow at t = %.10g; rescale the exact solution", job->t);
+    return FAIL_RUN(error, "the error norms overflow at t = %.10g; rescale the exact solution", task->t);
   meter->linf_l2 = fmax(meter->linf_l2, meter->l2 = norms[SUM_L2]);
   meter->linf_h1 = fmax(meter->linf_h1, meter->h1 = norms[SUM_H1]);
   return true;
@@ -116,16 +116,16 @@ bool error_meter_update(ErrorMeter *meter, const double *values, double t, Error
   double norms[SUM_COUNT];
   TRY(t == 0 || meter->prepared || prepare_to_repeat(meter, error));
   bool split = meter->split && split_errors_set_time(meter->split, t);
-  return measure(meter, &(Job){.meter = meter, .values = values, .t = t, .split = split}, norms, error);
+  return measure(meter, &(ErrorTask){.meter = meter, .values = values, .t = t, .split = split}, norms, error);
 }
 
 bool error_meter_norms(ErrorMeter *meter, const Solution *solution, double t, Norms *norms, Error *error) {
   Pool pool = {0};
   double found[SUM_COUNT];
   double *projection = POOL_NEW(&pool, double, times(meter->space->mesh->cell_count, meter->space->size));
-  bool ok =
-      (projection || FAIL_MEMORY(error)) && cell_data_project(&meter->exact, t, projection, error) &&
-      measure(meter, &(Job){meter, solution->values, t, solution->gradient, projection, false}, found, error);
+  bool ok = (projection || FAIL_MEMORY(error)) && cell_data_project(&meter->exact, t, projection, error) &&
+            measure(meter, &(ErrorTask){meter, solution->values, t, solution->gradient, projection, false},
+                    found, error);
   pool_free(&pool);
   TRY(ok);
   const Orders *orders = &solution->orders;

@@ -4,8 +4,8 @@
 
 #include "base/archive.h"
 #include "measure/split_errors.h"
-#include "space/evaluator.h"
 #include "method/solution.h"
+#include "space/evaluator.h"
 
 typedef struct {
   Pool *pool;

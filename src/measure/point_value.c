@@ -26,45 +26,45 @@ static int best_conductor(const Problem *problem, const Mesh *mesh, const double
   return best;
 }
 
-bool site_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const MeshLocator *locator,
-                 const double point[3], int region, Site *site) {
+bool point_value_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const MeshLocator *locator,
+                        const double point[3], int region, PointValue *spot) {
   int cells[MOST_CELLS], count = mesh_locate(locator, point, region, MOST_CELLS, cells);
-  *site = (Site){.region = best_conductor(problem, mesh, point, count, cells),
-                 .cells = POOL_NEW(pool, int, count)};
-  TRY(site->cells);
+  *spot = (PointValue){.region = best_conductor(problem, mesh, point, count, cells),
+                       .cells = POOL_NEW(pool, int, count)};
+  TRY(spot->cells);
   for (int i = 0; i < count; i++)
-    if (mesh->cell_to_region[cells[i]] == site->region)
-      site->cells[site->cell_count++] = cells[i];
-  site->on_interface = site->cell_count < count;
+    if (mesh->cell_to_region[cells[i]] == spot->region)
+      spot->cells[spot->cell_count++] = cells[i];
+  spot->on_interface = spot->cell_count < count;
   return true;
 }
 
-bool site_attach(Pool *pool, const Space *space, const double point[3], Site *site) {
-  int count = site->cell_count, size = space->basis_size;
-  TRY(site->basis = POOL_NEW(pool, double, count *size));
-  site->cell_count = 0;
+bool point_value_attach(Pool *pool, const Space *space, const double point[3], PointValue *spot) {
+  int count = spot->cell_count, size = space->basis_size;
+  TRY(spot->basis = POOL_NEW(pool, double, count *size));
+  spot->cell_count = 0;
   for (int i = 0; i < count; i++) {
-    int cell = space->mesh->part ? mesh_part_cell(space->mesh, site->cells[i]) : site->cells[i];
+    int cell = space->mesh->part ? mesh_part_cell(space->mesh, spot->cells[i]) : spot->cells[i];
     if (cell == MESH_NONE)
       continue;
-    space_basis_at(space, cell, 1, point, site->basis + site->cell_count * size);
-    site->cells[site->cell_count++] = cell;
+    space_basis_at(space, cell, 1, point, spot->basis + spot->cell_count * size);
+    spot->cells[spot->cell_count++] = cell;
   }
-  for (int i = 0; i < site->cell_count * size; i++)
-    site->basis[i] /= count;
+  for (int i = 0; i < spot->cell_count * size; i++)
+    spot->basis[i] /= count;
   return true;
 }
 
-bool site_find(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
-               const double point[3], int region, Site *site) {
-  return site_locate(pool, problem, space->mesh, locator, point, region, site) &&
-         site_attach(pool, space, point, site);
+bool point_value_find(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
+                      const double point[3], int region, PointValue *spot) {
+  return point_value_locate(pool, problem, space->mesh, locator, point, region, spot) &&
+         point_value_attach(pool, space, point, spot);
 }
 
-double site_value(const Site *site, const Space *space, const double *values) {
+double point_value_read(const PointValue *spot, const Space *space, const double *values) {
   double value = 0;
-  for (int i = 0; i < site->cell_count; i++)
-    value += dense_dot((size_t)space->size, site->basis + i * space->basis_size,
-                       values + times(site->cells[i], space->size));
+  for (int i = 0; i < spot->cell_count; i++)
+    value += dense_dot((size_t)space->size, spot->basis + i * space->basis_size,
+                       values + times(spot->cells[i], space->size));
   return value;
 }

@@ -19,7 +19,7 @@ bool probes_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const M
                    Probes *probes, Error *error) {
   int count = problem->probe_count;
   *probes = (Probes){.count = count,
-                     .sites = POOL_NEW(pool, Site, count),
+                     .spots = POOL_NEW(pool, PointValue, count),
                      .values = POOL_NEW(pool, double, count),
                      .minima = POOL_NEW(pool, double, count)};
   if (!dose_create(pool, problem, (size_t)count, true, &probes->dose) || pool->failed)
@@ -27,9 +27,9 @@ bool probes_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const M
   for (int i = 0; i < count; i++) {
     const Probe *probe = &problem->probes[i];
     probes->minima[i] = INFINITY;
-    if (!site_locate(pool, problem, mesh, locator, probe->at, probe->region, &probes->sites[i]))
+    if (!point_value_locate(pool, problem, mesh, locator, probe->at, probe->region, &probes->spots[i]))
       return FAIL_MEMORY(error);
-    if (!probes->sites[i].cell_count)
+    if (!probes->spots[i].cell_count)
       return report_outside(problem, mesh, probe, error);
   }
   return true;
@@ -38,13 +38,13 @@ bool probes_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const M
 bool probes_attach(Pool *pool, const Problem *problem, const Space *space, Probes *probes) {
   probes->space = space;
   for (int i = 0; i < probes->count; i++)
-    TRY(site_attach(pool, space, problem->probes[i].at, &probes->sites[i]));
+    TRY(point_value_attach(pool, space, problem->probes[i].at, &probes->spots[i]));
   return true;
 }
 
 void probes_update(Probes *probes, const double *values, double length) {
   for (int i = 0; i < probes->count; i++)
-    probes->values[i] = site_value(&probes->sites[i], probes->space, values);
+    probes->values[i] = point_value_read(&probes->spots[i], probes->space, values);
   team_sum(probes->space->mesh->team, probes->count, probes->values);
   for (int i = 0; i < probes->count; i++)
     probes->minima[i] = fmin(probes->minima[i], probes->values[i]);

@@ -9,7 +9,7 @@
 typedef struct {
   const Space *space;
   int count;
-  Site *sites;
+  PointValue *spots;
   double *values, *minima;
   Dose dose; /* its peak is the maximum */
 } Probes;

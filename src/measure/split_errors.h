@@ -6,8 +6,8 @@
 #ifndef WGHEAT_MEASURE_SPLIT_ERRORS_H
 #define WGHEAT_MEASURE_SPLIT_ERRORS_H
 
-#include "space/space.h"
 #include "scenario/problem.h"
+#include "space/space.h"
 
 typedef struct SplitErrors SplitErrors;
 

@@ -10,7 +10,7 @@ typedef struct {
   const Tracker *tracker;
   const double *values;
   double length;
-} Job;
+} TrackerTask;
 
 bool tracker_create(Pool *pool, const Problem *problem, const Space *space, Tracker *tracker) {
   *tracker = (Tracker){.space = space,
@@ -28,15 +28,15 @@ bool tracker_create(Pool *pool, const Problem *problem, const Space *space, Trac
 
 static bool track_batch(void *context, int index, int thread, Error *error) {
   (void)error;
-  const Job *job = context;
-  const Tracker *tracker = job->tracker;
+  const TrackerTask *task = context;
+  const Tracker *tracker = task->tracker;
   const Batch *batch = &tracker->space->batches[index];
   double *u = batch_scratch_row(&tracker->scratch, thread, 0);
   Range range = EMPTY;
-  batch_sample(batch, cell_values(tracker->space, job->values), u);
+  batch_sample(batch, cell_values(tracker->space, task->values), u);
   dense_widen_range((size_t)batch->sample_count, u, &range.minimum, &range.maximum);
   tracker->batch_ranges[index] = range;
-  dose_advance(&tracker->dose, batch->first_sample, batch->sample_count, u, job->length);
+  dose_advance(&tracker->dose, batch->first_sample, batch->sample_count, u, task->length);
   return true;
 }
 
@@ -56,7 +56,8 @@ static void widen_over_team(Team *team, int count, Range *ranges) {
 
 void tracker_update(Tracker *tracker, const double *values, double length) {
   const Space *space = tracker->space;
-  parallel_for(space->batch_count, space->threads, track_batch, &(Job){tracker, values, length}, NULL);
+  parallel_for(space->batch_count, space->threads, track_batch, &(TrackerTask){tracker, values, length},
+               NULL);
   tracker->range = EMPTY;
   for (int r = 0; r < tracker->region_count; r++)
     tracker->region_ranges[r] = EMPTY;

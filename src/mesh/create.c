@@ -6,10 +6,10 @@
 #include "mesh/corner_table.h"
 #include "mesh/curves.h"
 #include "mesh/generate.h"
-#include "mesh/read/import.h"
 #include "mesh/plane/polygons.h"
-#include "mesh/refine/uniform.h"
 #include "mesh/plane/slivers.h"
+#include "mesh/read/import.h"
+#include "mesh/refine/uniform.h"
 
 /* Peak memory of refining and building, rounded up, but for the patches of curved tetrahedra, whose
  * children are curved too. The solver makes its own, larger estimate. */

@@ -99,7 +99,7 @@ static void start_session(Gmsh *gmsh) {
   GMSH(gmsh, ModelMeshGenerate, 0); /* meshes nothing, but forgets the last error of an earlier session */
 }
 
-bool gmsh_run(bool (*job)(Gmsh *gmsh, void *context, Error *error), void *context, Error *error) {
+bool gmsh_run(bool (*task)(Gmsh *gmsh, void *context, Error *error), void *context, Error *error) {
   Gmsh gmsh = {0};
   ProcessState state = {0};
   pthread_mutex_lock(&session_lock);
@@ -107,7 +107,7 @@ bool gmsh_run(bool (*job)(Gmsh *gmsh, void *context, Error *error), void *contex
   bool done = load_functions(&gmsh, error);
   if (done) {
     start_session(&gmsh);
-    done = gmsh_check(&gmsh, NO_ORIGIN, error) && job(&gmsh, context, error);
+    done = gmsh_check(&gmsh, NO_ORIGIN, error) && task(&gmsh, context, error);
     gmsh.Finalize(&gmsh.status);
   }
   state_restore(&state);

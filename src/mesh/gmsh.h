@@ -62,9 +62,9 @@ static inline int *gmsh_next_status(Gmsh *gmsh) {
 /* `GMSH(gmsh, OptionSetNumber, name, 1)` calls gmshOptionSetNumber. gmsh_check reports failures later. */
 #define GMSH(gmsh, name, ...) (gmsh)->name(__VA_ARGS__, gmsh_next_status(gmsh))
 
-/* Runs `job` in a new, silent session that reads no configuration files, and afterwards restores what Gmsh
+/* Runs `task` in a new, silent session that reads no configuration files, and afterwards restores what Gmsh
  * changes in the process: signal handlers, locale, stack limit and the number of OpenMP threads. */
-bool gmsh_run(bool (*job)(Gmsh *gmsh, void *context, Error *error), void *context, Error *error);
+bool gmsh_run(bool (*task)(Gmsh *gmsh, void *context, Error *error), void *context, Error *error);
 
 /* False, with Gmsh's own words, if any call of the session has failed. */
 bool gmsh_check(Gmsh *gmsh, Origin origin, Error *error);

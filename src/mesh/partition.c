@@ -71,32 +71,32 @@ static int number_marked(int count, int *marks) {
   return next;
 }
 
-static void choose_items(Extraction *job, const int *cell_to_part, int index) {
-  const Mesh *whole = job->whole;
+static void choose_items(Extraction *task, const int *cell_to_part, int index) {
+  const Mesh *whole = task->whole;
   for (int cell = 0; cell < whole->cell_count; cell++) {
-    job->cells[cell] = cell_to_part[cell] == index;
-    for (int i = 0; job->cells[cell] && i < mesh_cell_face_count(whole, cell); i++, job->slot_count++) {
+    task->cells[cell] = cell_to_part[cell] == index;
+    for (int i = 0; task->cells[cell] && i < mesh_cell_face_count(whole, cell); i++, task->slot_count++) {
       int face = mesh_cell_faces(whole, cell)[i];
-      job->faces[face] = true;
+      task->faces[face] = true;
       for (int corner = 0; corner < whole->dimension; corner++)
-        job->vertices[mesh_face_corners(whole, face)[corner]] = true;
+        task->vertices[mesh_face_corners(whole, face)[corner]] = true;
     }
   }
-  job->mesh->cell_count = number_marked(whole->cell_count, job->cells);
-  job->mesh->face_count = number_marked(whole->face_count, job->faces);
-  job->mesh->vertex_count = number_marked(whole->vertex_count, job->vertices);
+  task->mesh->cell_count = number_marked(whole->cell_count, task->cells);
+  task->mesh->face_count = number_marked(whole->face_count, task->faces);
+  task->mesh->vertex_count = number_marked(whole->vertex_count, task->vertices);
 }
 
-static bool allocate_part(const Extraction *job) {
-  Mesh *mesh = job->mesh;
+static bool allocate_part(const Extraction *task) {
+  Mesh *mesh = task->mesh;
   Pool *pool = &mesh->pool;
   size_t faces = (size_t)mesh->face_count;
   TRY(mesh->part = POOL_NEW(pool, MeshPart, 1));
-  *mesh->part = (MeshPart){job->whole->cell_count, job->whole->face_count,
+  *mesh->part = (MeshPart){task->whole->cell_count, task->whole->face_count,
                            POOL_NEW(pool, int, mesh->cell_count), POOL_NEW(pool, int, faces)};
   mesh->coordinates = POOL_NEW(pool, double, 3 * (size_t)mesh->vertex_count);
   mesh->cell_face_start = POOL_NEW(pool, int, mesh->cell_count + 1);
-  mesh->cell_to_face = POOL_NEW(pool, int, job->slot_count);
+  mesh->cell_to_face = POOL_NEW(pool, int, task->slot_count);
   mesh->cell_to_region = POOL_NEW(pool, int, mesh->cell_count);
   mesh->face_to_vertex = POOL_NEW(pool, int, (size_t)mesh->dimension *faces);
   mesh->face_to_cell = POOL_NEW(pool, int, 2 * faces);
@@ -105,27 +105,27 @@ static bool allocate_part(const Extraction *job) {
   return !pool->failed;
 }
 
-static void copy_cell(const Extraction *job, int from, int cell) {
-  Mesh *mesh = job->mesh;
+static void copy_cell(const Extraction *task, int from, int cell) {
+  Mesh *mesh = task->mesh;
   int slot = mesh->cell_face_start[cell];
-  for (int i = 0; i < mesh_cell_face_count(job->whole, from); i++)
-    mesh->cell_to_face[slot++] = job->faces[mesh_cell_faces(job->whole, from)[i]];
+  for (int i = 0; i < mesh_cell_face_count(task->whole, from); i++)
+    mesh->cell_to_face[slot++] = task->faces[mesh_cell_faces(task->whole, from)[i]];
   mesh->cell_face_start[cell + 1] = slot;
-  mesh->cell_to_region[cell] = job->whole->cell_to_region[from];
+  mesh->cell_to_region[cell] = task->whole->cell_to_region[from];
   mesh->part->cell_to_whole[cell] = from;
 }
 
-static void copy_face(const Extraction *job, int from, int face) {
-  const Mesh *whole = job->whole;
-  Mesh *mesh = job->mesh;
+static void copy_face(const Extraction *task, int from, int face) {
+  const Mesh *whole = task->whole;
+  Mesh *mesh = task->mesh;
   for (int corner = 0; corner < whole->dimension; corner++) {
-    int vertex = job->vertices[mesh_face_corners(whole, from)[corner]];
+    int vertex = task->vertices[mesh_face_corners(whole, from)[corner]];
     mesh->face_to_vertex[(size_t)mesh->dimension * (size_t)face + (size_t)corner] = vertex;
     memcpy(mesh->coordinates + 3 * (size_t)vertex, mesh_face_vertex(whole, from, corner), 3 * sizeof(double));
   }
   for (int side = 0; side < 2; side++) {
     int cell = mesh_face_cell(whole, from, side);
-    mesh->face_to_cell[2 * (size_t)face + (size_t)side] = cell == MESH_NONE ? MESH_NONE : job->cells[cell];
+    mesh->face_to_cell[2 * (size_t)face + (size_t)side] = cell == MESH_NONE ? MESH_NONE : task->cells[cell];
     mesh->face_to_region[2 * (size_t)face + (size_t)side] = mesh_face_region(whole, from, side);
   }
   mesh->face_to_boundary[face] = whole->face_to_boundary[from];
@@ -178,22 +178,22 @@ static bool copy_description(const Mesh *whole, Mesh *mesh) {
 }
 
 static bool extract(Pool *scratch, const Mesh *whole, const int *cell_to_part, int index, Mesh *mesh) {
-  Extraction job = {whole,
-                    mesh,
-                    POOL_NEW(scratch, int, whole->cell_count),
-                    POOL_NEW(scratch, int, whole->face_count),
-                    POOL_NEW(scratch, int, whole->vertex_count),
-                    0};
+  Extraction task = {whole,
+                     mesh,
+                     POOL_NEW(scratch, int, whole->cell_count),
+                     POOL_NEW(scratch, int, whole->face_count),
+                     POOL_NEW(scratch, int, whole->vertex_count),
+                     0};
   TRY(!scratch->failed);
   mesh->dimension = whole->dimension;
-  choose_items(&job, cell_to_part, index);
-  TRY(allocate_part(&job));
+  choose_items(&task, cell_to_part, index);
+  TRY(allocate_part(&task));
   for (int cell = 0; cell < whole->cell_count; cell++)
-    if (job.cells[cell] != MESH_NONE)
-      copy_cell(&job, cell, job.cells[cell]);
+    if (task.cells[cell] != MESH_NONE)
+      copy_cell(&task, cell, task.cells[cell]);
   for (int face = 0; face < whole->face_count; face++)
-    if (job.faces[face] != MESH_NONE)
-      copy_face(&job, face, job.faces[face]);
+    if (task.faces[face] != MESH_NONE)
+      copy_face(&task, face, task.faces[face]);
   return copy_curves(whole, mesh) && copy_description(whole, mesh);
 }
 

@@ -44,7 +44,7 @@ static bool edges_meet_inside(const Patch *first, const Patch *second, double s,
 }
 
 /* Writes the points of a polyline along the edge, and returns its number of pieces. */
-static int trace_edge(const Patch *edge, Point points[EDGE_PIECES + 1]) {
+static int sample_edge(const Patch *edge, Point points[EDGE_PIECES + 1]) {
   int pieces = edge->order > 1 ? EDGE_PIECES : 1;
   points[0] = edge->corners[0];
   for (int i = 1; i < pieces; i++)
@@ -58,7 +58,7 @@ static bool edges_cross(const Mesh *mesh, int face, int other) {
   Point a[EDGE_PIECES + 1], b[EDGE_PIECES + 1];
   mesh_face_patch(mesh, face, &first);
   mesh_face_patch(mesh, other, &second);
-  int a_pieces = trace_edge(&first, a), b_pieces = trace_edge(&second, b);
+  int a_pieces = sample_edge(&first, a), b_pieces = sample_edge(&second, b);
   for (int i = 0; i < a_pieces; i++)
     for (int j = 0; j < b_pieces; j++)
       if (segments_cross(a[i], a[i + 1], b[j], b[j + 1]) &&

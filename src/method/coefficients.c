@@ -27,8 +27,8 @@ static double least_pivot(int rows, const double *entries, int stride) {
   return least;
 }
 
-void material_report_sign(const Datum *datum, const char *requirement, double value, const double *coordinate,
-                          int stride, double t, const double *u, Error *error) {
+void coefficient_report_sign(const Datum *datum, const char *requirement, double value,
+                             const double *coordinate, int stride, double t, const double *u, Error *error) {
   unsigned uses = formula_uses(datum->formula);
   error_set(error, uses & USES_STATE ? ERROR_RUN : ERROR_INPUT, datum->origin,
             "%s must be %s, but reaches %g at x = %g, y = %g", datum->label, requirement, value,
@@ -42,8 +42,8 @@ void material_report_sign(const Datum *datum, const char *requirement, double va
   error_append(error, "; correct the formula, or bound it with max()");
 }
 
-double *material_run_positive(const CellData *cell_data, int index, PointState state, int thread,
-                              Error *error) {
+double *coefficient_run_positive(const CellData *cell_data, int index, PointState state, int thread,
+                                 Error *error) {
   const Batch *batch = &cell_data->space->batches[index];
   const Evaluator *evaluator = &cell_data->by_region[batch->region];
   double *values = cell_data_run(cell_data, index, state, thread, error);
@@ -54,8 +54,8 @@ double *material_run_positive(const CellData *cell_data, int index, PointState s
       continue;
     double *position = batch_scratch_row(&cell_data->positions, thread, 0);
     batch_positions(cell_data->space, batch, position);
-    material_report_sign(evaluator->data, rows == 1 ? "positive" : "positive definite", least, position + q,
-                         count, state.t, state.u ? state.u + q : NULL, error);
+    coefficient_report_sign(evaluator->data, rows == 1 ? "positive" : "positive definite", least,
+                            position + q, count, state.t, state.u ? state.u + q : NULL, error);
     return NULL;
   }
   return values;

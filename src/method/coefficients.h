@@ -17,12 +17,12 @@ static inline int tensor_row(int dimension, int a, int b) {
 int conductivity_data(const Region *region, int dimension, Datum data[6]);
 
 /* As cell_data_run, for a scalar that must be positive or a tensor that must be positive definite. */
-double *material_run_positive(const CellData *cell_data, int index, PointState state, int thread,
-                              Error *error);
+double *coefficient_run_positive(const CellData *cell_data, int index, PointState state, int thread,
+                                 Error *error);
 
 /* Reports that a datum has the wrong sign at a point; `coordinate` points at x, with `stride` to y and z.
  * It is bad input if the datum is fixed, and a failed run if it got there with time or temperature. */
-void material_report_sign(const Datum *datum, const char *requirement, double value, const double *coordinate,
-                          int stride, double t, const double *u, Error *error);
+void coefficient_report_sign(const Datum *datum, const char *requirement, double value,
+                             const double *coordinate, int stride, double t, const double *u, Error *error);
 
 #endif

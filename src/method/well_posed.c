@@ -69,7 +69,7 @@ static bool report_adrift(const Problem *problem, const Region *region, Error *e
                                             : "add a [time] section");
 }
 
-bool anchor_check(const Problem *problem, const Mesh *mesh, Error *error) {
+bool well_posed_check(const Problem *problem, const Mesh *mesh, Error *error) {
   Pool pool = {0};
   bool *seen = POOL_NEW(&pool, bool, mesh->cell_count);
   int *queue = POOL_NEW(&pool, int, mesh->cell_count);
@@ -81,7 +81,7 @@ bool anchor_check(const Problem *problem, const Mesh *mesh, Error *error) {
   return ok;
 }
 
-double anchor_level(const Problem *problem, const Mesh *mesh) {
+double steady_level_guess(const Problem *problem, const Mesh *mesh) {
   double least = INFINITY, greatest = -INFINITY;
   for (int face = 0; face < mesh->face_count; face++) {
     if (mesh->face_to_boundary[face] < 0)

@@ -7,7 +7,7 @@
 
 /* Fails unless each connected part of the mesh has something that fixes the level of u: a prescribed value,
  * or a loss that grows with u. */
-bool anchor_check(const Problem *problem, const Mesh *mesh, Error *error);
+bool well_posed_check(const Problem *problem, const Mesh *mesh, Error *error);
 
 /* The value prescribed on a boundary face, or NULL. A face that no section names takes the exact solution,
  * if there is one. */
@@ -16,6 +16,6 @@ const Datum *prescribed_value(const Problem *problem, const Mesh *mesh, int face
 /* Where a steady state may lie: at the blood's temperature, or else in the middle of the prescribed and
  * ambient values at t = 0, or else at 0.
  */
-double anchor_level(const Problem *problem, const Mesh *mesh);
+double steady_level_guess(const Problem *problem, const Mesh *mesh);
 
 #endif

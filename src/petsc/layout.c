@@ -3,7 +3,7 @@
 typedef struct {
   Layout *layout;
   double *work; /* one for each unknown of this rank */
-} Job;
+} LayoutTask;
 
 static PetscErrorCode create_scatter(Vec whole, PetscInt count, const PetscInt *indices, Vec *local,
                                      VecScatter *scatter) {
@@ -95,17 +95,17 @@ static PetscErrorCode count_entries(const Layout *layout, bool inside, double *w
 }
 
 static PetscErrorCode build(void *context) {
-  const Job *job = context;
-  const Layout *layout = job->layout;
+  const LayoutTask *task = context;
+  const Layout *layout = task->layout;
   Holding *held = layout->held;
   PetscCall(VecCreate(session_communicator(layout->sharing.team), &held->right));
   PetscCall(VecSetSizes(held->right, layout->owned_count, layout->whole_count));
   PetscCall(VecSetBlockSize(held->right, layout->pattern.block));
   PetscCall(VecSetType(held->right, VECSTANDARD));
-  PetscCall(number_unknowns(layout, job->work));
+  PetscCall(number_unknowns(layout, task->work));
   PetscCall(create_scatter(held->right, layout->pattern.size, layout->indices, &held->local, &held->scatter));
-  PetscCall(count_entries(layout, true, job->work, layout->inside));
-  return count_entries(layout, false, job->work, layout->beyond);
+  PetscCall(count_entries(layout, true, task->work, layout->inside));
+  return count_entries(layout, false, task->work, layout->beyond);
 }
 
 bool layout_create(Pool *pool, Layout *layout, Error *error) {
@@ -126,9 +126,9 @@ bool layout_create(Pool *pool, Layout *layout, Error *error) {
   layout->beyond = POOL_NEW(pool, PetscInt, layout->owned_count);
   layout->rows = POOL_NEW(pool, PetscInt, longest);
   layout->held = holding_create(team);
-  Job job = {layout, POOL_NEW(pool, double, pattern->size)};
-  bool ok = pool->failed || !layout->held ? FAIL_MEMORY(error) : session_do(team, build, &job, error);
-  pool_release(pool, job.work);
+  LayoutTask task = {layout, POOL_NEW(pool, double, pattern->size)};
+  bool ok = pool->failed || !layout->held ? FAIL_MEMORY(error) : session_do(team, build, &task, error);
+  pool_release(pool, task.work);
   return ok;
 }
 

@@ -2,7 +2,7 @@
  *
  *   capacity u_t - div(conductivity grad u - velocity u) + sink u = supply
  *
- * A Problem is built in two stages, because a mesh file brings its dimension and its groups:
+ * A Problem is built in two phases, because a mesh file brings its dimension and its groups:
  * problem_read, then problem_complete, which mesh_create calls. */
 #ifndef WGHEAT_SCENARIO_PROBLEM_H
 #define WGHEAT_SCENARIO_PROBLEM_H
@@ -137,7 +137,7 @@ typedef struct ProblemSections ProblemSections;
 typedef struct {
   Pool pool;
   FormulaStore *formulas;
-  ProblemSections *sections; /* what was read, kept for the second stage */
+  ProblemSections *sections; /* what was read, kept for the second phase */
 
   const char *file;  /* as named in messages */
   const char *name;  /* the file's name without folder or ending */
@@ -174,15 +174,15 @@ typedef struct {
   int override_count;
 } ScenarioSource;
 
-/* First stage. Until the second, regions have only their name, shape, size and origins; boundaries their
+/* First phase. Until the second, regions have only their name, shape, size and origins; boundaries their
  * name and parts; interfaces their names. With shapes the dimension is known. */
 bool problem_read(const ScenarioSource *source, Problem **problem, Error *error);
 
-/* Between the stages: appends a region that has no section, such as a mesh file's group, with the data of
+/* Between the phases: appends a region that has no section, such as a mesh file's group, with the data of
  * [region *]. If that cannot describe it, the error says which section to add. */
 bool problem_add_region(Problem *problem, const char *name, int *region, Error *error);
 
-/* Second stage: fills in and checks everything else. */
+/* Second phase: fills in and checks everything else. */
 bool problem_complete(Problem *problem, int dimension, Error *error);
 
 /* The interface between two regions, in either order. An unlisted one is appended on first use: perfect

@@ -3,8 +3,8 @@
 #define WGHEAT_SPACE_EVALUATOR_H
 
 #include "formula/program.h"
-#include "space/batch.h"
 #include "scenario/problem.h"
+#include "space/batch.h"
 
 enum { EVALUATOR_MAX_DATA = 9 };
 

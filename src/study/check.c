@@ -61,14 +61,14 @@ static bool say_boundaries(Pool *pool, const Job *job, const Problem *problem, c
 
 static bool describe(Pool *pool, const Job *job, const Simulation *simulation) {
   const Problem *problem = simulation->problem;
-  digest_problem(job, simulation);
+  terminal_summary_problem(job, simulation);
   say_groups(job, simulation->mesh);
   TRY(say_regions(pool, job, simulation));
   say_interfaces(job, problem);
   TRY(say_boundaries(pool, job, problem, simulation->mesh));
   for (int i = 0; i < problem->probe_count; i++)
     job_say(job, "  probe %s: in %s", problem->probes[i].name,
-            problem->regions[simulation->probes.sites[i].region].name);
+            problem->regions[simulation->probes.spots[i].region].name);
   if (simulation->system && system_varies(simulation->system))
     job_say(job, "  the coefficients change with time or with u, so each solve iterates");
   job_say(job, "The scenario is valid.");

@@ -8,18 +8,18 @@
  * counts as at least this part of the quantities that were subtracted to get the terms. */
 static const double NOISE_FLOOR = 1e-5;
 
-bool ledger_create(Pool *pool, int count, Ledger *ledger) {
-  *ledger = (Ledger){.count = count,
-                     .rates = POOL_NEW(pool, double, count),
-                     .totals = POOL_NEW(pool, double, count),
-                     .magnitudes = POOL_NEW(pool, double, count)};
+bool energy_balance_create(Pool *pool, int count, EnergyBalance *balance) {
+  *balance = (EnergyBalance){.count = count,
+                             .rates = POOL_NEW(pool, double, count),
+                             .totals = POOL_NEW(pool, double, count),
+                             .magnitudes = POOL_NEW(pool, double, count)};
   return !pool->failed;
 }
 
-void ledger_add(Ledger *ledger, double duration, const double *rates) {
-  for (int i = 0; i < ledger->count; i++) {
-    ledger->totals[i] += duration * rates[i];
-    ledger->magnitudes[i] += fabs(duration * rates[i]);
+void energy_balance_add(EnergyBalance *balance, double duration, const double *rates) {
+  for (int i = 0; i < balance->count; i++) {
+    balance->totals[i] += duration * rates[i];
+    balance->magnitudes[i] += fabs(duration * rates[i]);
   }
 }
 
@@ -34,19 +34,19 @@ static double imbalance(int count, const double *terms, const double *magnitudes
   return largest > 0 ? gap / largest : 0;
 }
 
-double ledger_imbalance(const Ledger *ledger) {
-  return imbalance(ledger->count, ledger->totals, ledger->magnitudes, ledger->stored,
-                   ledger->initial_content);
+double energy_balance_imbalance(const EnergyBalance *balance) {
+  return imbalance(balance->count, balance->totals, balance->magnitudes, balance->stored,
+                   balance->initial_content);
 }
 
 double steady_imbalance(int count, const double *rates) {
   return imbalance(count, rates, rates, 0, 0);
 }
 
-void ledger_archive(Ledger *ledger, Archive *archive) {
-  archive_doubles(archive, ledger->rates, (size_t)ledger->count);
-  archive_doubles(archive, ledger->totals, (size_t)ledger->count);
-  archive_doubles(archive, ledger->magnitudes, (size_t)ledger->count);
-  archive_double(archive, &ledger->stored);
-  archive_double(archive, &ledger->initial_content);
+void energy_balance_archive(EnergyBalance *balance, Archive *archive) {
+  archive_doubles(archive, balance->rates, (size_t)balance->count);
+  archive_doubles(archive, balance->totals, (size_t)balance->count);
+  archive_doubles(archive, balance->magnitudes, (size_t)balance->count);
+  archive_double(archive, &balance->stored);
+  archive_double(archive, &balance->initial_content);
 }

@@ -12,15 +12,15 @@ typedef struct {
   double *magnitudes; /* the integrals of their absolute values */
   double stored;      /* the change in the body's heat since t = 0 */
   double initial_content;
-} Ledger;
+} EnergyBalance;
 
-bool ledger_create(Pool *pool, int count, Ledger *ledger);
-void ledger_add(Ledger *ledger, double duration, const double *rates);
+bool energy_balance_create(Pool *pool, int count, EnergyBalance *balance);
+void energy_balance_add(EnergyBalance *balance, double duration, const double *rates);
 
 /* Stored minus supplied, relative to the largest term; and the same for the rates of a steady state. */
-double ledger_imbalance(const Ledger *ledger);
+double energy_balance_imbalance(const EnergyBalance *balance);
 double steady_imbalance(int count, const double *rates);
 
-void ledger_archive(Ledger *ledger, Archive *archive);
+void energy_balance_archive(EnergyBalance *balance, Archive *archive);
 
 #endif

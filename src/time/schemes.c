@@ -4,27 +4,27 @@
 static void predict(Stepper *stepper, double t) {
   if (!stepper->solver.iteration)
     return;
-  const Past *past = &stepper->past;
+  const Predictor *predictor = &stepper->predictor;
   size_t count = unknown_count(stepper->solver.matrices);
-  double times[PAST_STATES + 1] = {stepper->time, past->times[0], past->times[1]};
+  double times[PREDICTOR_STATES + 1] = {stepper->time, predictor->times[0], predictor->times[1]};
   dense_zero(count, stepper->next);
-  for (int i = 0; i <= past->count && i <= PAST_STATES; i++) {
+  for (int i = 0; i <= predictor->count && i <= PREDICTOR_STATES; i++) {
     double weight = 1;
-    for (int j = 0; j <= past->count && j <= PAST_STATES; j++)
+    for (int j = 0; j <= predictor->count && j <= PREDICTOR_STATES; j++)
       weight *= i == j ? 1 : (t - times[j]) / (times[i] - times[j]);
-    dense_axpy(count, weight, i ? past->states[i - 1] : stepper->u, stepper->next);
+    dense_axpy(count, weight, i ? predictor->states[i - 1] : stepper->u, stepper->next);
   }
 }
 
 /* Makes `next` the state. The vector that is no longer needed becomes `next`. */
 static void accept(Stepper *stepper, const Step *step) {
-  Past *past = &stepper->past;
+  Predictor *predictor = &stepper->predictor;
   double *spare = stepper->u;
   if (stepper->solver.iteration) {
-    spare = past->states[1];
+    spare = predictor->states[1];
     /* The state before a switch says nothing of those after it. */
-    int count = step->after_switch ? 0 : past->count + (past->count < PAST_STATES);
-    *past = (Past){count, {stepper->time, past->times[0]}, {stepper->u, past->states[0]}};
+    int count = step->after_switch ? 0 : predictor->count + (predictor->count < PREDICTOR_STATES);
+    *predictor = (Predictor){count, {stepper->time, predictor->times[0]}, {stepper->u, predictor->states[0]}};
   }
   stepper->u = stepper->next;
   stepper->next = spare;
@@ -45,9 +45,9 @@ static bool finish_step(Stepper *stepper, const Step *step, double weight, const
   Stage stage = {step->data_end, 1 / weight, stepper->u, known, (step->start + step->end) / 2, true};
   predict(stepper, step->end);
   TRY(stage_solve(&stepper->solver, &stage, stepper->next, stepper->heating, error));
-  system_heat_rates(stepper->system, stepper->next, stepper->ledger.rates);
-  ledger_add(&stepper->ledger, weight, stepper->ledger.rates);
-  stepper->ledger.stored += weight * taken_up(stepper, stepper->heating);
+  system_heat_rates(stepper->system, stepper->next, stepper->balance.rates);
+  energy_balance_add(&stepper->balance, weight, stepper->balance.rates);
+  stepper->balance.stored += weight * taken_up(stepper, stepper->heating);
   accept(stepper, step);
   return true;
 }
@@ -65,7 +65,7 @@ static bool find_heating(Stepper *stepper, const Step *step, Error *error) {
     TRY(stage_settle_traces(solver, step->data_start, stepper->u, stepper->next, error));
   TRY(stage_residual(solver, step->data_start, stepper->u, stepper->next, error));
   dense_copy(cell_unknown_count(solver->matrices), stepper->next, stepper->heating);
-  system_heat_rates(stepper->system, stepper->u, stepper->ledger.rates);
+  system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
   return stepper->heating_known = true;
 }
 
@@ -75,10 +75,10 @@ bool crank_nicolson_step(Stepper *stepper, const Step *step, Error *error) {
   if (!stepper->heating_known || system_has_outside_source(stepper->system))
     TRY(find_heating(stepper, step, error));
   double weight = step->length / 2, stored = taken_up(stepper, stepper->heating);
-  dense_copy((size_t)stepper->ledger.count, stepper->ledger.rates, stepper->stage_rates);
+  dense_copy((size_t)stepper->balance.count, stepper->balance.rates, stepper->stage_rates);
   TRY(finish_step(stepper, step, weight, stepper->heating, error));
-  ledger_add(&stepper->ledger, weight, stepper->stage_rates);
-  stepper->ledger.stored += weight * stored;
+  energy_balance_add(&stepper->balance, weight, stepper->stage_rates);
+  stepper->balance.stored += weight * stored;
   return true;
 }
 
@@ -117,18 +117,19 @@ static bool sdirk_stage(Stepper *stepper, const Step *step, int i, Error *error)
 }
 
 bool sdirk4_step(Stepper *stepper, const Step *step, Error *error) {
-  Ledger *ledger = &stepper->ledger;
+  EnergyBalance *balance = &stepper->balance;
   const double *weights = SDIRK_MATRIX[SDIRK_STAGES - 1];
   double stored = 0;
   for (int i = 0; i < SDIRK_STAGES; i++) {
     TRY(sdirk_stage(stepper, step, i, error));
-    system_heat_rates(stepper->system, stepper->next, stepper->stage_rates + i * ledger->count);
+    system_heat_rates(stepper->system, stepper->next, stepper->stage_rates + i * balance->count);
     stored += weights[i] * taken_up(stepper, stepper->heating);
   }
-  dense_product_tn(ledger->count, 1, SDIRK_STAGES, stepper->stage_rates, weights, ledger->rates);
-  ledger_add(ledger, step->length, ledger->rates);
-  ledger->stored += step->length * stored;
-  dense_copy((size_t)ledger->count, stepper->stage_rates + (SDIRK_STAGES - 1) * ledger->count, ledger->rates);
+  dense_product_tn(balance->count, 1, SDIRK_STAGES, stepper->stage_rates, weights, balance->rates);
+  energy_balance_add(balance, step->length, balance->rates);
+  balance->stored += step->length * stored;
+  dense_copy((size_t)balance->count, stepper->stage_rates + (SDIRK_STAGES - 1) * balance->count,
+             balance->rates);
   accept(stepper, step);
   return true;
 }

@@ -50,8 +50,8 @@ static bool solve_linear(StageSolver *solver, const Stage *stage, double *u, dou
   solver->load_seconds += clock_seconds() - start;
   const Factor *factor = factors_get(&solver->factors, stage->sigma, error);
   TRY(factor);
-  Memory memory = {stage->sigma > 0 ? stage->base : NULL, stage->known, heating};
-  return condensed_step(factor->condensed, memory, u, error);
+  Past past = {stage->sigma > 0 ? stage->base : NULL, stage->known, heating};
+  return condensed_step(factor->condensed, past, u, error);
 }
 
 bool stage_solve(StageSolver *solver, const Stage *stage, double *u, double *heating, Error *error) {

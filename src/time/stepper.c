@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "time/sundials/adaptive.h"
 #include "time/schemes.h"
+#include "time/sundials/adaptive.h"
 
 enum { MOST_HALVINGS = 12 };
 
@@ -17,9 +17,9 @@ static bool allocate(Stepper *stepper) {
   stepper->stage_rates = POOL_NEW(pool, double, SDIRK_STAGES *rate_count);
   for (int i = 0; i < SDIRK_STAGES && stepper->problem->time.scheme == SCHEME_SDIRK4; i++)
     stepper->stage_vectors[i] = POOL_NEW(pool, double, cell_unknown_count(m));
-  for (int i = 0; i < PAST_STATES && system_varies(stepper->system); i++)
-    stepper->past.states[i] = POOL_NEW(pool, double, unknown_count(m));
-  return ledger_create(pool, rate_count, &stepper->ledger);
+  for (int i = 0; i < PREDICTOR_STATES && system_varies(stepper->system); i++)
+    stepper->predictor.states[i] = POOL_NEW(pool, double, unknown_count(m));
+  return energy_balance_create(pool, rate_count, &stepper->balance);
 }
 
 static bool build(Stepper *stepper, Error *error) {
@@ -101,11 +101,11 @@ static bool factor_first_step(Stepper *stepper, Error *error) {
 
 bool stepper_start(Stepper *stepper, Error *error) {
   TRY(find_first_state(stepper, error) && factor_first_step(stepper, error));
-  system_heat_rates(stepper->system, stepper->u, stepper->ledger.rates);
+  system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
   TRY(system_update_mass(stepper->system, 0, stepper->u, error));
-  stepper->ledger.initial_content = system_heat_content(stepper->system, stepper->u);
+  stepper->balance.initial_content = system_heat_content(stepper->system, stepper->u);
   system_accept(stepper->system, 0, stepper->u);
-  return check_finite(stepper, stepper->ledger.initial_content, error);
+  return check_finite(stepper, stepper->balance.initial_content, error);
 }
 
 bool stepper_finished(const Stepper *stepper) {
@@ -124,7 +124,7 @@ static bool take_or_shorten(Stepper *stepper, SchemeStep *scheme, const Step *st
     return false;
   }
   stepper->shortened_steps++;
-  stepper->past.count = 0;
+  stepper->predictor.count = 0;
   Step first = step_half(step, 0), second = step_half(step, 1);
   return take_or_shorten(stepper, scheme, &first, halvings + 1, error) &&
          take_or_shorten(stepper, scheme, &second, halvings + 1, error);
@@ -154,14 +154,14 @@ bool stepper_advance(Stepper *stepper, Error *error) {
   Step step = schedule_next(&stepper->schedule, &position);
   if (step.after_switch) {
     stepper->heating_known = false;
-    stepper->past.count = 0;
+    stepper->predictor.count = 0;
   }
   TRY(take_step(stepper, &step, error));
   stepper->position = position;
-  Ledger *ledger = &stepper->ledger;
+  EnergyBalance *balance = &stepper->balance;
   if (!system_capacity_uses(stepper->system))
-    ledger->stored = system_heat_content(stepper->system, stepper->u) - ledger->initial_content;
-  return check_finite(stepper, ledger->stored, error);
+    balance->stored = system_heat_content(stepper->system, stepper->u) - balance->initial_content;
+  return check_finite(stepper, balance->stored, error);
 }
 
 void stepper_archive(Stepper *stepper, Archive *archive) {
@@ -182,7 +182,7 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
   archive_bool(archive, &stepper->solver.rough);
   if (stepper->adaptive)
     adaptive_archive(stepper->adaptive, archive);
-  ledger_archive(&stepper->ledger, archive);
+  energy_balance_archive(&stepper->balance, archive);
   system_archive(stepper->system, archive);
 }
 

@@ -6,16 +6,16 @@
 #include "time/schedule.h"
 #include "time/stage.h"
 
-enum { SDIRK_STAGES = 5, PAST_STATES = 2 };
+enum { SDIRK_STAGES = 5, PREDICTOR_STATES = 2 };
 
 typedef struct Adaptive Adaptive;
 
 /* The states before u, from which nonlinear iterations get their first guess. */
 typedef struct {
   int count;
-  double times[PAST_STATES];
-  double *states[PAST_STATES];
-} Past;
+  double times[PREDICTOR_STATES];
+  double *states[PREDICTOR_STATES];
+} Predictor;
 
 typedef struct {
   Pool pool;
@@ -24,7 +24,7 @@ typedef struct {
   StageSolver solver;
   Schedule schedule;
   SchedulePosition position;
-  Ledger ledger;
+  EnergyBalance balance;
 
   double *u;        /* the state; the pointer changes with each step */
   double time;      /* of u */
@@ -34,9 +34,9 @@ typedef struct {
   int shortened_steps;
 
   double *next;                        /* a whole vector */
-  double *stage_rates;                 /* SDIRK_STAGES rows of the ledger's count */
+  double *stage_rates;                 /* SDIRK_STAGES rows of the balance's count */
   double *stage_vectors[SDIRK_STAGES]; /* cell unknowns, for sdirk4 */
-  Past past;
+  Predictor predictor;
   Adaptive *adaptive; /* for cvode and ida; otherwise NULL */
 } Stepper;
 

@@ -5,9 +5,9 @@
 
 #include "output/files/checkpoint.h"
 #include "output/files/csv.h"
-#include "output/vtk/series.h"
 #include "output/report/plot_series.h"
 #include "output/report/viewer.h"
+#include "output/vtk/series.h"
 #include "study/simulation/results.h"
 
 static const double points[] = {0, 0, 0, 1, 0, 0, 0, 1, 0};
@@ -15,14 +15,14 @@ static const int corners[] = {0, 1, 2}, zero[] = {0};
 static const SampleGrid grid = {2, 3, 1, points, corners, zero, zero};
 
 /* What loaded must also be safe to go on with. */
-static void use(Viewer *viewer, Trace *trace) {
+static void use(Viewer *viewer, PlotSeries *plotted) {
   for (int i = 0; i < 3; i++) {
-    viewer_add_frame(viewer, i, points + i);
-    trace_add(trace, i, points + i);
+    viewer_add_still(viewer, i, points + i);
+    plot_series_add(plotted, i, points + i);
   }
   Buffer html = {0};
   viewer_draw(viewer, &html);
-  PlotCurve curve = trace_curve(trace, 0, "u");
+  PlotCurve curve = plot_series_curve(plotted, 0, "u");
   plot_draw(&(Plot){.curve_count = 1, .curves = &curve}, &html);
   buffer_free(&html);
 }
@@ -32,18 +32,18 @@ static void load_writers(Archive *archive) {
   Series *series = series_create(NULL, &(SeriesLayout){.grid = &grid}, &error);
   Csv *csv = csv_create(NULL, "probes.csv", (const char *[]){"time"}, 1, &error);
   Viewer *viewer = viewer_create(&(ViewerLayout){.grid = &grid}, &error);
-  Trace *trace = trace_create(1, &error);
-  if (series && csv && viewer && trace) {
+  PlotSeries *plotted = plot_series_create(1, &error);
+  if (series && csv && viewer && plotted) {
     series_archive(series, archive);
     csv_archive(csv, archive);
     viewer_archive(viewer, archive);
-    trace_archive(trace, archive);
-    use(viewer, trace);
+    plot_series_archive(plotted, archive);
+    use(viewer, plotted);
   }
   series_free(series);
   csv_free(csv);
   viewer_free(viewer);
-  trace_free(trace);
+  plot_series_free(plotted);
 }
 
 #define SQUARE                                                                                               \

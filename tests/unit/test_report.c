@@ -4,9 +4,9 @@
 
 #include "output/report/axis.h"
 #include "output/report/picture.h"
+#include "output/report/plot_series.h"
 #include "output/report/raster.h"
 #include "output/report/report.h"
-#include "output/report/plot_series.h"
 #include "support/writers.h"
 
 #define MARKUP "</script><i x=\"\x01\xff&"
@@ -41,44 +41,43 @@ START_TEST(a_raster_reproduces_a_linear_field_in_2d_and_on_slices) {
   SampleGrid grid = writers_grid(_i ? 3 : 2, 6);
   ViewerLayout layout = {.grid = &grid, .slice_axis = "\0\0yx"[_i]};
   layout.slice_point = _i > 1 ? (double[]){9, 0.37, 0} : NULL;
-  Section section;
+  Slice slice;
   Raster raster;
-  ck_assert(section_build(&section, &layout, &test_pool) &&
-            raster_build(&raster, &section, 30, 9, &test_pool));
-  const double *values = section_values(&section, writers_linear_field(&grid, 0));
+  ck_assert(slice_build(&slice, &layout, &test_pool) && raster_build(&raster, &slice, 30, 9, &test_pool));
+  const double *values = slice_values(&slice, writers_linear_field(&grid, 0));
   for (int row = 0; row < 9; row++)
     for (int column = 0; column < 30; column++) {
       RasterPixel pixel = raster.pixels[30 * row + column];
       ck_assert_int_ge(pixel.piece, 0);
       double across = (_i == 3 ? 1 : 2) * (column + 0.5) / 30, up = 1 - (row + 0.5) / 9;
-      ck_assert_double_eq_tol(raster_value(&section, pixel, values),
+      ck_assert_double_eq_tol(raster_value(&slice, pixel, values),
                               offsets[_i] + slopes[_i][0] * across + slopes[_i][1] * up, 1e-4);
-      ck_assert_int_eq(section.grid.piece_region[pixel.piece], _i == 3 || across > 1);
+      ck_assert_int_eq(slice.grid.piece_region[pixel.piece], _i == 3 || across > 1);
     }
 }
 
-START_TEST(a_trace_keeps_ends_and_spikes_and_survives_a_checkpoint) {
+START_TEST(a_series_keeps_ends_and_spikes_and_survives_a_checkpoint) {
   Error error;
   Archive archive = {0};
-  Trace *trace = trace_create(2, &error);
+  PlotSeries *series = plot_series_create(2, &error);
   for (int i = 0; i <= 100000; i++) {
     if (i == 60000) {
-      trace_archive(trace, &archive);
-      trace_free(trace);
+      plot_series_archive(series, &archive);
+      plot_series_free(series);
       archive.loading = true;
-      trace_archive(trace = trace_create(2, &error), &archive);
+      plot_series_archive(series = plot_series_create(2, &error), &archive);
     }
-    trace_add(trace, i, (double[]){i == 777 ? 9 : i == 77777 ? -5 : sin(i), NAN});
+    plot_series_add(series, i, (double[]){i == 777 ? 9 : i == 77777 ? -5 : sin(i), NAN});
   }
-  PlotCurve curve = trace_curve(trace, 0, "u");
+  PlotCurve curve = plot_series_curve(series, 0, "u");
   ck_assert(curve.count > 256 && curve.count < 520 && curve.x[0] == 0 && curve.x[curve.count - 1] == 100000);
   int spikes = 0;
   for (size_t i = 1; i < curve.count; i++) {
     ck_assert(curve.x[i] > curve.x[i - 1]);
     spikes += (curve.x[i] == 777 && curve.y[i] == 9) || (curve.x[i] == 77777 && curve.y[i] == -5);
   }
-  ck_assert(spikes == 2 && trace_curve(trace, 1, "none").count == 0 && archive_complete(&archive));
-  trace_free(trace);
+  ck_assert(spikes == 2 && plot_series_curve(series, 1, "none").count == 0 && archive_complete(&archive));
+  plot_series_free(series);
   archive_free(&archive);
 }
 
@@ -113,7 +112,7 @@ START_TEST(users_text_stays_text) {
   const char *names[] = {MARKUP, MARKUP};
   SampleGrid grid = writers_grid(2, 2);
   Viewer *viewer = viewer_create(&(ViewerLayout){.grid = &grid, 2, names}, &error);
-  viewer_add_frame(viewer, 0, writers_linear_field(&grid, 0));
+  viewer_add_still(viewer, 0, writers_linear_field(&grid, 0));
   viewer_add_final(viewer, &(SampleField){MARKUP, 1, writers_linear_field(&grid, NAN)});
   Report *report = report_create(MARKUP, MARKUP, &error);
   report_heading(report, MARKUP);
@@ -138,7 +137,7 @@ START_TEST(no_report_exceeds_five_megabytes) {
     noise[i] = test_random(&seed);
   Viewer *viewer = viewer_create(&(ViewerLayout){.grid = &grid}, &error);
   for (int i = 0; i < (_i ? 20 : 70); i++)
-    viewer_add_frame(viewer, i, noise);
+    viewer_add_still(viewer, i, noise);
   for (int i = 0; i <= VIEWER_MAX_FINALS; i++)
     viewer_add_final(viewer, &(SampleField){"damage", 1, noise});
   Report *report = report_create("Large", NULL, &error);
@@ -167,7 +166,7 @@ START_TEST(a_resumed_viewer_gives_the_same_evenly_thinned_page) {
     for (int i = resumed ? 202 : 0; i < 303; i++) {
       if (i == 202)
         viewer_archive(viewer, &archive);
-      viewer_add_frame(viewer, i, writers_linear_field(&grid, i == 1 ? -50 : i));
+      viewer_add_still(viewer, i, writers_linear_field(&grid, i == 1 ? -50 : i));
     }
     pages[resumed] = finish(report_create("", NULL, &error), viewer, NULL);
   }
@@ -192,7 +191,7 @@ Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = writers_suite_create("report", &tests);
   tcase_add_loop_test(tests, a_raster_reproduces_a_linear_field_in_2d_and_on_slices, 0, 4);
-  tcase_add_test(tests, a_trace_keeps_ends_and_spikes_and_survives_a_checkpoint);
+  tcase_add_test(tests, a_series_keeps_ends_and_spikes_and_survives_a_checkpoint);
   tcase_add_test(tests, ticks_are_distinct_and_inside_any_range);
   tcase_add_test(tests, a_reference_line_is_parallel_to_a_curve_of_its_order);
   tcase_add_test(tests, users_text_stays_text);

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "linalg/sparse/sparse.h"
 #include "linalg/sparse/layout.h"
 #include "linalg/sparse/memory.h"
+#include "linalg/sparse/sparse.h"
 #include "support/face_matrix.h"
 #include "support/test.h"
 

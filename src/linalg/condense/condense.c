@@ -82,12 +82,12 @@ static void symmetrise(int n, double *a) {
 }
 
 static bool condense_cell(void *context, int cell, int thread, Error *error) {
-  const Elimination *job = context;
-  const CellMatrices *m = job->condenser->matrices;
+  const Elimination *task = context;
+  const CellMatrices *m = task->condenser->matrices;
   int n = local_size(m, cell), nb = n - m->cell_size, size = m->trace_size;
-  double *schur = job->scratch + (size_t)thread * job->scratch_size;
+  double *schur = task->scratch + (size_t)thread * task->scratch_size;
   extract(stiffness_block(m, cell) + m->cell_size * (n + 1), n, nb, nb, false, schur);
-  if (isfinite(job->condensed->sigma) && !eliminate(job->condensed, cell, schur, schur + nb * nb))
+  if (isfinite(task->condensed->sigma) && !eliminate(task->condensed, cell, schur, schur + nb * nb))
     return FAIL_RUN(error,
                     "a cell's matrix is singular or not finite; check the sizes of the coefficients, and "
                     "with a negative reaction use a finer mesh");
@@ -96,8 +96,8 @@ static bool condense_cell(void *context, int cell, int thread, Error *error) {
   const int *traces = m->slot_trace + m->slot_start[cell];
   for (int i = 0; i < nb / size; i++)
     for (int j = 0; j < nb / size; j++)
-      trace_pattern_add(&job->condenser->pattern, traces[i], traces[j], 1, schur + (i * nb + j) * size, nb,
-                        job->values);
+      trace_pattern_add(&task->condenser->pattern, traces[i], traces[j], 1, schur + (i * nb + j) * size, nb,
+                        task->values);
   return true;
 }
 
@@ -123,17 +123,17 @@ static bool allocate_operators(Condensed *c) {
 
 static bool factor(Pool *scratch, Condenser *condenser, Condensed *condensed, Error *error) {
   const CellMatrices *m = condenser->matrices;
-  Elimination job = {.condenser = condenser, .condensed = condensed};
+  Elimination task = {.condenser = condenser, .condensed = condensed};
   for (int cell = 0; cell < m->cell_count; cell++)
-    if (m->block_start[cell + 1] - m->block_start[cell] + 16 > job.scratch_size)
-      job.scratch_size = m->block_start[cell + 1] - m->block_start[cell] + 16;
-  job.scratch = POOL_NEW(scratch, double, (size_t)m->threads *job.scratch_size);
-  job.values = POOL_NEW(scratch, double, condenser->pattern.column_start[condenser->pattern.size]);
+    if (m->block_start[cell + 1] - m->block_start[cell] + 16 > task.scratch_size)
+      task.scratch_size = m->block_start[cell + 1] - m->block_start[cell] + 16;
+  task.scratch = POOL_NEW(scratch, double, (size_t)m->threads *task.scratch_size);
+  task.values = POOL_NEW(scratch, double, condenser->pattern.column_start[condenser->pattern.size]);
   if (scratch->failed || !allocate_operators(condensed))
     return FAIL_MEMORY(error);
-  TRY(parallel_for(m->cell_count, m->threads, condense_cell, &job, error));
-  add_links(condenser, job.values);
-  return sparse_factor(condenser->solver, job.values, &condensed->factor, error);
+  TRY(parallel_for(m->cell_count, m->threads, condense_cell, &task, error));
+  add_links(condenser, task.values);
+  return sparse_factor(condenser->solver, task.values, &condensed->factor, error);
 }
 
 bool condensed_factor(Condenser *condenser, double sigma, Condensed **condensed, Error *error) {

@@ -43,11 +43,11 @@ bool condensed_solve(const Condensed *condensed, double *x, Error *error);
 typedef struct {
   const double *base, *known;
   double *heating; /* may be `known` */
-} Memory;
+} Past;
 
 /* Overwrites b with the solution of (sigma M + A) x = b + sigma M base + known, and sets
  * heating = sigma M (x - base) - known. Uses M as it is now. */
-bool condensed_step(const Condensed *condensed, Memory memory, double *x, Error *error);
+bool condensed_step(const Condensed *condensed, Past past, double *x, Error *error);
 
 /* The bytes of the factor and the cell operators that one solve reads. */
 double condensed_traffic(const Condensed *condensed);

@@ -10,7 +10,7 @@ enum { MAX_CELL_SIZE = 48 };
 
 typedef struct {
   const Condensed *condensed;
-  Memory memory;
+  Past past;
   double *x;
   bool backward;
 } Sweep;
@@ -60,9 +60,9 @@ ALWAYS_INLINE void fetch_ahead(int n0, const double *values, int count) {
 
 ALWAYS_INLINE void fetch_vectors(Sweep sweep, size_t at, int n0) {
   fetch_ahead(n0, sweep.x + at, n0);
-  if (sweep.memory.known) {
-    fetch_ahead(n0, sweep.memory.base + at, n0);
-    fetch_ahead(n0, sweep.memory.known + at, n0);
+  if (sweep.past.known) {
+    fetch_ahead(n0, sweep.past.base + at, n0);
+    fetch_ahead(n0, sweep.past.known + at, n0);
   }
 }
 
@@ -87,11 +87,11 @@ ALWAYS_INLINE void sweep_forward(Sweep sweep, Condensed c, CellMatrices m, int c
   fetch_vectors(sweep, at, n0);
   fetch_ahead(n0, c.forward + times(m.slot_start[cell], nf * n0), 3 * nf * n0);
   for (int j = 0; j < n0; j++)
-    b[j] = (sweep.memory.base ? sweep.memory.base : sweep.x)[at + (size_t)j];
-  if (sweep.memory.base) {
+    b[j] = (sweep.past.base ? sweep.past.base : sweep.x)[at + (size_t)j];
+  if (sweep.past.base) {
     apply_mass(&m, c.sigma, cell, n0, b);
-    for (int j = 0; j < n0 && sweep.memory.known; j++)
-      b[j] += sweep.memory.known[at + (size_t)j];
+    for (int j = 0; j < n0 && sweep.past.known; j++)
+      b[j] += sweep.past.known[at + (size_t)j];
     for (int j = 0; j < n0; j++)
       sweep.x[at + (size_t)j] = b[j] += sweep.x[at + (size_t)j];
   }
@@ -118,17 +118,17 @@ ALWAYS_INLINE void sweep_backward(Sweep sweep, Condensed c, CellMatrices m, int 
     if (m.slot_trace[slot] != NO_TRACE)
       row_sum_add(n0, nf, traces + times(m.slot_trace[slot], nf), c.back + times(slot, nf * n0), &sum);
   row_sum_store(n0, &sum, sweep.x + at);
-  if (!sweep.memory.heating)
+  if (!sweep.past.heating)
     return;
   double change[MAX_CELL_SIZE];
   row_sum_store(n0, &sum, change);
   for (int j = 0; j < n0; j++)
-    change[j] -= sweep.memory.base[at + (size_t)j];
+    change[j] -= sweep.past.base[at + (size_t)j];
   apply_mass(&m, c.sigma, cell, n0, change);
-  for (int j = 0; j < n0 && sweep.memory.known; j++)
-    change[j] -= sweep.memory.known[at + (size_t)j];
+  for (int j = 0; j < n0 && sweep.past.known; j++)
+    change[j] -= sweep.past.known[at + (size_t)j];
   for (int j = 0; j < n0; j++)
-    sweep.memory.heating[at + (size_t)j] = change[j];
+    sweep.past.heating[at + (size_t)j] = change[j];
 }
 
 /* The structs are copied so that the compiler knows that no store changes them. */
@@ -172,19 +172,19 @@ VECTOR_KERNEL static void sweep_range(void *context, size_t begin, size_t end) {
   }
 }
 
-bool condensed_step(const Condensed *condensed, Memory memory, double *x, Error *error) {
+bool condensed_step(const Condensed *condensed, Past past, double *x, Error *error) {
   const CellMatrices *m = condensed->matrices;
-  parallel_ranges((size_t)m->cell_count, m->threads, sweep_range, &(Sweep){condensed, memory, x, false});
+  parallel_ranges((size_t)m->cell_count, m->threads, sweep_range, &(Sweep){condensed, past, x, false});
   if (m->threads > 1)
     cell_matrices_add_shares(m, x);
   TRY(sparse_solve(condensed->factor, x + cell_unknown_count(m), error));
-  parallel_ranges((size_t)m->cell_count, m->threads, sweep_range, &(Sweep){condensed, memory, x, true});
+  parallel_ranges((size_t)m->cell_count, m->threads, sweep_range, &(Sweep){condensed, past, x, true});
   return true;
 }
 
 bool condensed_solve(const Condensed *condensed, double *x, Error *error) {
   if (isfinite(condensed->sigma))
-    return condensed_step(condensed, (Memory){0}, x, error);
+    return condensed_step(condensed, (Past){0}, x, error);
   dense_zero(cell_unknown_count(condensed->matrices), x);
   return sparse_solve(condensed->factor, x + cell_unknown_count(condensed->matrices), error);
 }

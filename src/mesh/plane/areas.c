@@ -36,7 +36,7 @@ static void link_sides(const Border *border, Spoke *spokes, int *next) {
 }
 
 /* Follows the links from `side`, and erases them. */
-static bool trace_loop(const Border *border, int side, int *next, int *sides, Loop *loop, Error *error) {
+static bool follow_loop(const Border *border, int side, int *next, int *sides, Loop *loop, Error *error) {
   const Vector *nodes = border->nodes.items;
   loop->region = side_region(border, side);
   loop->top = side_node(border, side, 0);
@@ -118,7 +118,7 @@ bool areas_find(Border *border, Pool *pool, Areas *areas, Error *error) {
     if (next[side] < 0)
       continue;
     Loop loop = {.first_side = used};
-    TRY(trace_loop(border, side, next, areas->sides, &loop, error));
+    TRY(follow_loop(border, side, next, areas->sides, &loop, error));
     used += loop.side_count;
     if (loop.region != REGION_NONE && !LIST_ADD(pool, areas->loops, loop))
       return FAIL_MEMORY(error);

@@ -1,7 +1,7 @@
 #include "mesh/plane/generate.h"
 
-#include "mesh/corner_table.h"
 #include "mesh/budget.h"
+#include "mesh/corner_table.h"
 #include "mesh/plane/fit.h"
 #include "mesh/plane/gmsh_plane.h"
 

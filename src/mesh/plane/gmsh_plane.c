@@ -1,8 +1,8 @@
 /* Gmsh sees each border edge as a straight line that it may not divide, in coordinates of order one. */
 #include "mesh/plane/gmsh_plane.h"
 
-#include "mesh/plane/areas.h"
 #include "mesh/gmsh.h"
+#include "mesh/plane/areas.h"
 
 enum { TYPE_TRIANGLE = 2, TYPE_QUADRILATERAL = 3, FRONTAL_DELAUNAY = 6 };
 

@@ -86,7 +86,7 @@ static Point node_position(const Mesh *mesh, int node) {
 }
 
 /* Lists the corners of the sector that starts at `first`, and the nodes of its polygon anticlockwise. */
-static void trace_sector(Dual *dual, int first) {
+static void follow_sector(Dual *dual, int first) {
   const Mesh *mesh = dual->mesh;
   dual->corner_count = dual->node_count = 0;
   dual->closed = !dual->is_cut[first];
@@ -186,7 +186,7 @@ static bool visit_sectors(Dual *dual, bool (*visit)(Dual *)) {
   for (int closed = 0; closed < 2; closed++)
     for (int corner = 0; corner < corner_count; corner++)
       if (!dual->is_visited[corner] && (closed || dual->is_cut[corner])) {
-        trace_sector(dual, corner);
+        follow_sector(dual, corner);
         TRY(visit(dual));
       }
   return true;

@@ -4,8 +4,8 @@
 
 #include "mesh/read/msh.h"
 #include "mesh/read/msh_scan.h"
-#include "mesh/reserve.h"
 #include "mesh/read/tag_map.h"
+#include "mesh/reserve.h"
 
 typedef enum { MSH_NO_VERSION, MSH_2, MSH_4_0, MSH_4_1 } MshVersion;
 

@@ -85,11 +85,11 @@ static SolidEdge *cell_edge(const Bends *bends, int cell, int edge) {
 typedef struct {
   Point normals[4];
   double jacobian;
-} Frame;
+} Orientation;
 
 /* For x = sum_i l_i x_i + sum_ij 4 l_i l_j bulge_ij at barycentric coordinates l; all zero gives the straight
  * cell. */
-static Frame frame_at(const Bends *bends, int cell, const double l[4]) {
+static Orientation orientation_at(const Bends *bends, int cell, const double l[4]) {
   Point gradients[4];
   for (int i = 0; i < 4; i++)
     gradients[i] = bends->mesh->points.items[bends->mesh->cells.items[cell].corners[i]];
@@ -98,22 +98,22 @@ static Frame frame_at(const Bends *bends, int cell, const double l[4]) {
     gradients[i] = point_add(gradients[i], 4 * l[j], cell_edge(bends, cell, e)->bulge);
     gradients[j] = point_add(gradients[j], 4 * l[i], cell_edge(bends, cell, e)->bulge);
   }
-  Frame frame;
+  Orientation orientation;
   for (int face = 0; face < 4; face++) {
     Point origin = gradients[(face + 1) % 4];
-    frame.normals[face] = point_cross(point_minus(gradients[(face + 2) % 4], origin),
-                                      point_minus(gradients[(face + 3) % 4], origin));
+    orientation.normals[face] = point_cross(point_minus(gradients[(face + 2) % 4], origin),
+                                            point_minus(gradients[(face + 3) % 4], origin));
   }
-  frame.jacobian = point_dot(frame.normals[0], point_minus(gradients[0], gradients[1]));
-  return frame;
+  orientation.jacobian = point_dot(orientation.normals[0], point_minus(gradients[0], gradients[1]));
+  return orientation;
 }
 
 /* The Jacobian over that of the straight cell, or less where a face's normal turns far from its plane's. */
-static double quality_at(const Bends *bends, int cell, const Frame *straight, const double l[4]) {
-  Frame frame = frame_at(bends, cell, l);
-  double quality = frame.jacobian / straight->jacobian;
+static double quality_at(const Bends *bends, int cell, const Orientation *straight, const double l[4]) {
+  Orientation orientation = orientation_at(bends, cell, l);
+  double quality = orientation.jacobian / straight->jacobian;
   for (int face = 0; face < 4; face++) {
-    Point flat = straight->normals[face], bent = frame.normals[face];
+    Point flat = straight->normals[face], bent = orientation.normals[face];
     if (l[face] == 0)
       quality = lesser(point_dot(bent, flat) / (point_length(bent) * point_length(flat)) - 0.5, quality);
   }
@@ -152,7 +152,7 @@ static double cell_quality(const Bends *bends, int cell) {
     curved |= cell_edge(bends, cell, e)->curved;
   if (!curved)
     return 1;
-  Frame straight = frame_at(bends, cell, (double[4]){0});
+  Orientation straight = orientation_at(bends, cell, (double[4]){0});
   double least = bends->will_refine ? children_quality(bends, cell) : INFINITY;
   for (int i = 0; i <= 3; i++)
     for (int j = 0; i + j <= 3; j++)

@@ -1,8 +1,8 @@
 #include "mesh/solid/generate.h"
 
+#include "mesh/budget.h"
 #include "mesh/draft_faces.h"
 #include "mesh/solid/bend.h"
-#include "mesh/budget.h"
 #include "mesh/solid/caps.h"
 #include "mesh/solid/smooth.h"
 

@@ -12,7 +12,7 @@ typedef struct {
   size_t *part_counts, operand_count;
 } Outcome;
 
-/* A fragment lies in a primitive; or, for a sheet, it borders a region. */
+/* A fragment lies in a primitive; or, for a model face, it borders a region. */
 typedef struct {
   int tag, owner;
 } Membership;
@@ -146,8 +146,8 @@ static bool make_volumes(Gmsh *gmsh, SolidModel *model, Error *error) {
   return true;
 }
 
-/* Three points of the surface that carries a sheet, not in a line. */
-static bool sample_sheet(Gmsh *gmsh, int tag, Point points[3]) {
+/* Three points of the surface that carries a model face, not in a line. */
+static bool sample_model_face(Gmsh *gmsh, int tag, Point points[3]) {
   static const double FRACTIONS[6] = {0.13, 0.21, 0.83, 0.37, 0.41, 0.89};
   double *lower = NULL, *upper = NULL, *coordinates = NULL, parameters[6] = {0};
   size_t count = 0, coordinate_count = 0;
@@ -178,7 +178,7 @@ static int identify_surface(SolidMesh *mesh, int curved_count, const Point point
   return mesh->surfaces.count - 1;
 }
 
-static void list_sheets(Gmsh *gmsh, SolidModel *model) {
+static void list_model_faces(Gmsh *gmsh, SolidModel *model) {
   MembershipList sides = {0};
   for (int i = 0; i < model->volumes.count; i++) {
     int *entities = NULL;
@@ -192,23 +192,24 @@ static void list_sheets(Gmsh *gmsh, SolidModel *model) {
   LIST_SORT(sides, compare_memberships);
   for (int i = 0; i < sides.count && !model->pool.failed; i++) {
     if (i && sides.items[i].tag == sides.items[i - 1].tag)
-      model->sheets.items[model->sheets.count - 1].regions[1] = sides.items[i].owner;
+      model->model_faces.items[model->model_faces.count - 1].regions[1] = sides.items[i].owner;
     else
-      LIST_ADD(&model->pool, model->sheets,
-               (Sheet){.tag = sides.items[i].tag, .regions = {sides.items[i].owner, REGION_NONE}});
+      LIST_ADD(&model->pool, model->model_faces,
+               (ModelFace){.tag = sides.items[i].tag, .regions = {sides.items[i].owner, REGION_NONE}});
   }
 }
 
-static void describe_sheets(Gmsh *gmsh, SolidModel *model) {
+static void describe_model_faces(Gmsh *gmsh, SolidModel *model) {
   int curved_count = model->mesh->surfaces.count;
-  for (int i = 0; i < model->sheets.count; i++) {
-    Sheet *sheet = &model->sheets.items[i];
-    double *lower = sheet->box.lower.at, *upper = sheet->box.upper.at;
-    GMSH(gmsh, ModelGetBoundingBox, 2, sheet->tag, lower, lower + 1, lower + 2, upper, upper + 1, upper + 2);
-    GMSH(gmsh, ModelOccGetMass, 2, sheet->tag, &sheet->measure);
+  for (int i = 0; i < model->model_faces.count; i++) {
+    ModelFace *model_face = &model->model_faces.items[i];
+    double *lower = model_face->box.lower.at, *upper = model_face->box.upper.at;
+    GMSH(gmsh, ModelGetBoundingBox, 2, model_face->tag, lower, lower + 1, lower + 2, upper, upper + 1,
+         upper + 2);
+    GMSH(gmsh, ModelOccGetMass, 2, model_face->tag, &model_face->measure);
     Point points[3] = {0};
-    if (sample_sheet(gmsh, sheet->tag, points))
-      sheet->surface = identify_surface(model->mesh, curved_count, points);
+    if (sample_model_face(gmsh, model_face->tag, points))
+      model_face->surface = identify_surface(model->mesh, curved_count, points);
   }
 }
 
@@ -236,8 +237,8 @@ bool model_build(Gmsh *gmsh, SolidModel *model, Error *error) {
   GMSH(gmsh, OptionSetNumber, "Geometry.OCCUnionUnify", 0);
   TRY(check_proportions(model, error) && make_volumes(gmsh, model, error));
   gmsh->ModelOccSynchronize(gmsh_next_status(gmsh));
-  list_sheets(gmsh, model);
-  describe_sheets(gmsh, model);
+  list_model_faces(gmsh, model);
+  describe_model_faces(gmsh, model);
   if (model->pool.failed || model->mesh->pool.failed)
     return FAIL_MEMORY(error);
   return gmsh_check(gmsh, model->sets.problem->mesh.origin, error);

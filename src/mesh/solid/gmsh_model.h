@@ -1,5 +1,5 @@
 /* The solid shapes as a model of Gmsh's OpenCASCADE kernel: volumes of one region each, which share the
- * sheets between them. Lengths are those of the SolidMesh. */
+ * model faces between them. Lengths are those of the SolidMesh. */
 #ifndef WGHEAT_MESH_SOLID_GMSH_MODEL_H
 #define WGHEAT_MESH_SOLID_GMSH_MODEL_H
 
@@ -15,18 +15,18 @@ typedef struct {
 /* A bounded part of a surface. */
 typedef struct {
   int tag;
-  int surface;    /* in the mesh; the sheets of one sphere or cylinder share theirs */
+  int surface;    /* in the mesh; the model faces of one sphere or cylinder share theirs */
   int regions[2]; /* the second is REGION_NONE on the boundary */
   Box box;
   double measure;
-} Sheet;
+} ModelFace;
 
 typedef struct {
   Pool pool;
   Sets sets;
   SolidMesh *mesh;
   LIST(Volume) volumes; /* by tag */
-  LIST(Sheet) sheets;
+  LIST(ModelFace) model_faces;
 } SolidModel;
 
 /* Builds the model once `sets` and `mesh` are set, and gives the mesh its centre, scale and surfaces. */

@@ -7,7 +7,7 @@
 enum { TYPE_TRIANGLE = 2, TYPE_TETRAHEDRON = 4, DEFAULT_CELLS = 2000 };
 
 static const double CELL_VOLUME = 0.21;        /* of Gmsh's tetrahedra, on average, at size 1 */
-static const double CELLS_ON_SHEET = 6;        /* next to a square of the size's width */
+static const double CELLS_ON_MODEL_FACE = 6;   /* next to a square of the size's width */
 static const double MOST_TURN = 2 * M_PI / 12; /* along an edge on a sphere or a cylinder */
 static const double GRADING = 0.4;             /* growth of the size with distance */
 static const double GAP_FLOOR = 0.2;           /* the share of the size below which gaps do not push it */
@@ -16,43 +16,44 @@ typedef struct {
   SolidModel model;
   const Problem *problem;
   SurfaceAlgorithm algorithm;
-  double *region_sizes, *sheet_sizes;
+  double *region_sizes, *model_face_sizes;
   double largest_size;
-  BoxTree tree; /* of the sheets' shadows on the x-y plane */
+  BoxTree tree; /* of the model faces' shadows on the x-y plane */
   int *tag_to_point;
 } SolidMesher;
 
-static const Surface *sheet_surface(const SolidMesher *mesher, int sheet) {
-  return &mesher->model.mesh->surfaces.items[mesher->model.sheets.items[sheet].surface];
+static const Surface *model_face_surface(const SolidMesher *mesher, int model_face) {
+  return &mesher->model.mesh->surfaces.items[mesher->model.model_faces.items[model_face].surface];
 }
 
-/* A lower bound, from the sheet's surface and its box. */
-static double sheet_distance(const SolidMesher *mesher, int sheet, Point point, Point *normal) {
-  const Box *box = &mesher->model.sheets.items[sheet].box;
+/* A lower bound, from the model face's surface and its box. */
+static double model_face_distance(const SolidMesher *mesher, int model_face, Point point, Point *normal) {
+  const Box *box = &mesher->model.model_faces.items[model_face].box;
   Point gap;
   for (int axis = 0; axis < 3; axis++)
     gap.at[axis] =
         greater(0, greater(box->lower.at[axis] - point.at[axis], point.at[axis] - box->upper.at[axis]));
-  return greater(point_length(gap), fabs(surface_height(sheet_surface(mesher, sheet), point, normal)));
+  return greater(point_length(gap),
+                 fabs(surface_height(model_face_surface(mesher, model_face), point, normal)));
 }
 
-static BoxSearch search_sheets(const SolidMesher *mesher, Point point, double reach) {
+static BoxSearch search_model_faces(const SolidMesher *mesher, Point point, double reach) {
   Vector shadow = {point.at[0], point.at[1]};
   return box_search(&mesher->tree, rectangle_around(shadow, shadow), reach);
 }
 
-/* An edge of length h bulges by h^2 / (8 radius). Where another sheet runs beside a curved one, h^2 stays
- * below radius * gap, so that the bulge fits in. */
+/* An edge of length h bulges by h^2 / (8 radius). Where another model face runs beside a curved one, h^2
+ * stays below radius * gap, so that the bulge fits in. */
 static double size_in_gap(const SolidMesher *mesher, int curved, Point point, double size) {
   Point normal, other_normal;
-  const Surface *surface = sheet_surface(mesher, curved);
-  double own = sheet_distance(mesher, curved, point, &normal);
-  double least = GAP_FLOOR * mesher->sheet_sizes[curved], widest = size * size / surface->radius - own;
+  const Surface *surface = model_face_surface(mesher, curved);
+  double own = model_face_distance(mesher, curved, point, &normal);
+  double least = GAP_FLOOR * mesher->model_face_sizes[curved], widest = size * size / surface->radius - own;
   int other;
-  for (BoxSearch search = search_sheets(mesher, point, widest + mesher->largest_size / GRADING);
+  for (BoxSearch search = search_model_faces(mesher, point, widest + mesher->largest_size / GRADING);
        widest > 0 && box_search_next(&search, &other);) {
-    double distance = sheet_distance(mesher, other, point, &other_normal);
-    if (sheet_surface(mesher, other) != surface && fabs(point_dot(normal, other_normal)) > 0.9)
+    double distance = model_face_distance(mesher, other, point, &other_normal);
+    if (model_face_surface(mesher, other) != surface && fabs(point_dot(normal, other_normal)) > 0.9)
       size = lesser(size, greater(least, sqrt(surface->radius * (own + distance))));
   }
   return size;
@@ -63,12 +64,13 @@ static double size_at(const void *context, int dimension, int tag, const double 
   const Volume *volume = dimension == 3 ? model_find_volume(&mesher->model, tag) : NULL;
   double size = volume ? mesher->region_sizes[volume->region] : mesher->largest_size;
   Point point = point_load(coordinates), normal;
-  int sheet;
-  for (BoxSearch search = search_sheets(mesher, point, (size + mesher->largest_size) / GRADING);
-       box_search_next(&search, &sheet);) {
-    size = lesser(size, mesher->sheet_sizes[sheet] + GRADING * sheet_distance(mesher, sheet, point, &normal));
-    if (sheet_surface(mesher, sheet)->kind != SURFACE_PLANE)
-      size = size_in_gap(mesher, sheet, point, size);
+  int model_face;
+  for (BoxSearch search = search_model_faces(mesher, point, (size + mesher->largest_size) / GRADING);
+       box_search_next(&search, &model_face);) {
+    size = lesser(size, mesher->model_face_sizes[model_face] +
+                            GRADING * model_face_distance(mesher, model_face, point, &normal));
+    if (model_face_surface(mesher, model_face)->kind != SURFACE_PLANE)
+      size = size_in_gap(mesher, model_face, point, size);
   }
   return size;
 }
@@ -87,14 +89,14 @@ static void choose_region_sizes(SolidMesher *mesher) {
   }
 }
 
-static void choose_sheet_sizes(SolidMesher *mesher, BoxNode *leaves) {
-  for (int i = 0; i < mesher->model.sheets.count; i++) {
-    const Sheet *sheet = &mesher->model.sheets.items[i];
-    double size = MOST_TURN * sheet_surface(mesher, i)->radius;
-    for (int side = 0; side < 2 && sheet->regions[side] != REGION_NONE; side++)
-      size = lesser(size, mesher->region_sizes[sheet->regions[side]]);
-    mesher->sheet_sizes[i] = size;
-    const double *lower = sheet->box.lower.at, *upper = sheet->box.upper.at;
+static void choose_model_face_sizes(SolidMesher *mesher, BoxNode *leaves) {
+  for (int i = 0; i < mesher->model.model_faces.count; i++) {
+    const ModelFace *model_face = &mesher->model.model_faces.items[i];
+    double size = MOST_TURN * model_face_surface(mesher, i)->radius;
+    for (int side = 0; side < 2 && model_face->regions[side] != REGION_NONE; side++)
+      size = lesser(size, mesher->region_sizes[model_face->regions[side]]);
+    mesher->model_face_sizes[i] = size;
+    const double *lower = model_face->box.lower.at, *upper = model_face->box.upper.at;
     leaves[i] = (BoxNode){{{lower[0], lower[1]}, {upper[0], upper[1]}}, 0, i};
   }
   box_tree_build(&mesher->tree);
@@ -110,21 +112,22 @@ static bool check_estimate(const SolidMesher *mesher, Error *error) {
     fullest = cells > most ? volume->region : fullest;
     most = greater(most, cells);
   }
-  double on_sheets = 0;
-  for (int i = 0; i < mesher->model.sheets.count; i++)
-    on_sheets += CELLS_ON_SHEET * mesher->model.sheets.items[i].measure / pow(mesher->sheet_sizes[i], 2);
-  return budget_check(mesher->problem, greater(total, on_sheets), fullest, error);
+  double on_model_faces = 0;
+  for (int i = 0; i < mesher->model.model_faces.count; i++)
+    on_model_faces += CELLS_ON_MODEL_FACE * mesher->model.model_faces.items[i].measure /
+                      pow(mesher->model_face_sizes[i], 2);
+  return budget_check(mesher->problem, greater(total, on_model_faces), fullest, error);
 }
 
 static bool choose_sizes(SolidMesher *mesher, Error *error) {
   Pool *pool = &mesher->model.pool;
   mesher->region_sizes = POOL_NEW(pool, double, mesher->problem->region_count);
-  mesher->sheet_sizes = POOL_NEW(pool, double, mesher->model.sheets.count);
-  BoxNode *leaves = box_tree_reset(pool, &mesher->tree, mesher->model.sheets.count);
+  mesher->model_face_sizes = POOL_NEW(pool, double, mesher->model.model_faces.count);
+  BoxNode *leaves = box_tree_reset(pool, &mesher->tree, mesher->model.model_faces.count);
   if (pool->failed)
     return FAIL_MEMORY(error);
   choose_region_sizes(mesher);
-  choose_sheet_sizes(mesher, leaves);
+  choose_model_face_sizes(mesher, leaves);
   return check_estimate(mesher, error);
 }
 
@@ -165,8 +168,9 @@ static bool read_mesh(Gmsh *gmsh, SolidMesher *mesher, const GmshNodes *nodes, E
       return FAIL_RUN_AT(error, mesher->problem->mesh.origin,
                          "Gmsh left part of [region %s] empty; try another size, or remove very thin parts",
                          mesher->problem->regions[volume->region].name);
-  for (int i = 0; i < model->sheets.count; i++)
-    read_elements(gmsh, mesher, nodes, 3, model->sheets.items[i].tag, model->sheets.items[i].surface);
+  for (int i = 0; i < model->model_faces.count; i++)
+    read_elements(gmsh, mesher, nodes, 3, model->model_faces.items[i].tag,
+                  model->model_faces.items[i].surface);
   return !model->mesh->pool.failed || FAIL_MEMORY(error);
 }
 

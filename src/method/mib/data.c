@@ -1,7 +1,7 @@
 #include "method/mib/data.h"
 
-#include "method/well_posed.h"
 #include "method/coefficients.h"
+#include "method/well_posed.h"
 
 bool datum_at_point(const Datum *datum, Vector point, Vector normal, double *value, Error *error) {
   double variables[VARIABLE_COUNT] = {point.x, point.y, [VARIABLE_NX] = normal.x, [VARIABLE_NY] = normal.y};
@@ -18,7 +18,7 @@ bool conductivity_at_point(const Region *region, Vector point, double *value, Er
   const Datum *datum = &region->conductivity[0][0];
   TRY(datum_at_point(datum, point, (Vector){0, 0}, value, error));
   if (*value <= 0)
-    material_report_sign(datum, "positive", *value, (double[]){point.x, point.y, 0}, 1, 0, NULL, error);
+    coefficient_report_sign(datum, "positive", *value, (double[]){point.x, point.y, 0}, 1, 0, NULL, error);
   return *value > 0;
 }
 

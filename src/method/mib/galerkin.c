@@ -2,8 +2,8 @@
 
 #include "base/clock.h"
 #include "linalg/sparse/sparse.h"
-#include "space/evaluator.h"
 #include "method/mib/data.h"
+#include "space/evaluator.h"
 
 enum { RULE_ORDER = 4, POINTS = RULE_ORDER * RULE_ORDER };
 enum { ROW_CONDUCTIVITY, ROW_SINK, ROW_SUPPLY, ROW_COUNT };

@@ -1,10 +1,10 @@
 #include "method/mib/mib.h"
 
-#include "mesh/create.h"
 #include "mesh/budget.h"
-#include "method/well_posed.h"
+#include "mesh/create.h"
 #include "method/mib/galerkin.h"
 #include "method/mib/recover.h"
+#include "method/well_posed.h"
 
 /* The search for a grid that would do stops beyond this many squares. */
 static const double MOST_TRIED_SQUARES = 1.1e6;

@@ -24,7 +24,7 @@ static bool assemble_batch(void *context, int index, int thread, Error *error) {
   const Pdwg *pdwg = assembly->pdwg;
   const Batch *batch = &pdwg->dual.batches[index];
   const double *conductivity =
-      material_run_positive(&assembly->conductivity, index, (PointState){0}, thread, error);
+      coefficient_run_positive(&assembly->conductivity, index, (PointState){0}, thread, error);
   TRY(conductivity);
   const double *others = cell_data_run(&assembly->others, index, (PointState){0}, thread, error);
   TRY(others);

@@ -1,8 +1,8 @@
 /* The data on boundaries and interfaces. Values and jumps are known parts of u_b, and fluxes load l_b. Only
  * their moments enter, so square-integrable data will do. */
+#include "method/pdwg/parts.h"
 #include "method/well_posed.h"
 #include "space/evaluator.h"
-#include "method/pdwg/parts.h"
 
 /* Evaluators are compiled on first use. */
 typedef struct {

@@ -2,8 +2,8 @@
 
 #include "base/clock.h"
 #include "linalg/condense/condense.h"
-#include "method/well_posed.h"
 #include "method/pdwg/parts.h"
+#include "method/well_posed.h"
 
 static PdwgLayout layout_of_degree(int k) {
   PdwgLayout layout = {.degree = k, .dual_size = basis_size(2, k), .primal_size = basis_size(2, k - 1)};

@@ -15,17 +15,17 @@ typedef struct {
   double t;
   const double *from, *to, *change;
   double *out;
-} Job;
+} CapacityTask;
 
 static bool mass_of_batch(void *context, int index, int thread, Error *error) {
-  const Job *job = context;
-  const System *system = job->system;
+  const CapacityTask *task = context;
+  const System *system = task->system;
   const Batch *batch = &system->space->batches[index];
   unsigned uses = system->capacity.by_region[batch->region].uses;
-  if ((bool)(uses & USES_STATE) != job->varying)
+  if ((bool)(uses & USES_STATE) != task->varying)
     return true;
-  PointState state = batch_state(system, batch, uses, job->t, job->to, thread);
-  double *capacity = material_run_positive(&system->capacity, index, state, thread, error);
+  PointState state = batch_state(system, batch, uses, task->t, task->to, thread);
+  double *capacity = coefficient_run_positive(&system->capacity, index, state, thread, error);
   TRY(capacity);
   if (system->matrices.scalar_mass) {
     for (int c = 0; c < batch->cell_count; c++)
@@ -73,13 +73,14 @@ bool capacity_assemble(System *system, Error *error) {
       find_breaks(system, problem->regions[r].capacity.formula, &system->capacity_breaks[r]);
   if (system->pool.failed)
     return FAIL_MEMORY(error);
-  return parallel_for(space->batch_count, space->threads, mass_of_batch, &(Job){.system = system}, error);
+  return parallel_for(space->batch_count, space->threads, mass_of_batch, &(CapacityTask){.system = system},
+                      error);
 }
 
 bool system_update_mass(System *system, double t, const double *u, Error *error) {
   const Space *space = system->space;
-  Job job = {.system = system, .varying = true, .t = t, .to = u};
-  return parallel_for(space->batch_count, space->threads, mass_of_batch, &job, error);
+  CapacityTask task = {.system = system, .varying = true, .t = t, .to = u};
+  return parallel_for(space->batch_count, space->threads, mass_of_batch, &task, error);
 }
 
 /* The capacity at one point as a function of u, for adaptive Simpson quadrature. */
@@ -155,9 +156,9 @@ static double curve_mean(Curve *curve, const Breaks *breaks, double from, double
 }
 
 /* Replaces the first of the NODES rows by the mean at each point. */
-static void average_nodes(const Job *job, const Batch *batch, PointState state, const double *from,
+static void average_nodes(const CapacityTask *task, const Batch *batch, PointState state, const double *from,
                           const double *to, double *nodes, int thread) {
-  const System *system = job->system;
+  const System *system = task->system;
   const Formula *formula = system->capacity.by_region[batch->region].data[0].formula;
   double *position = batch_scratch_row(&system->capacity.positions, thread, 0);
   int count = batch->point_count;
@@ -175,58 +176,58 @@ static void average_nodes(const Job *job, const Batch *batch, PointState state, 
 }
 
 /* The capacity at each point, averaged over u between the two states. */
-static double *mean_capacity(const Job *job, int index, int thread, Error *error) {
-  const System *system = job->system;
+static double *mean_capacity(const CapacityTask *task, int index, int thread, Error *error) {
+  const System *system = task->system;
   const Batch *batch = &system->space->batches[index];
   unsigned uses = system->capacity.by_region[batch->region].uses;
-  PointState state = batch_state(system, batch, uses, job->t, job->to, thread);
-  if (!(uses & USES_U) || job->from == job->to)
-    return material_run_positive(&system->capacity, index, state, thread, error);
+  PointState state = batch_state(system, batch, uses, task->t, task->to, thread);
+  if (!(uses & USES_U) || task->from == task->to)
+    return coefficient_run_positive(&system->capacity, index, state, thread, error);
   int count = batch->point_count;
   const double *to = state.u;
   double *from = scratch_row(system, thread, SCRATCH_FREE),
          *nodes = scratch_row(system, thread, SCRATCH_FREE + 1);
   double *u = scratch_row(system, thread, SCRATCH_WEIGHTS);
-  batch_evaluate(batch, cell_values(system->space, job->from), from);
+  batch_evaluate(batch, cell_values(system->space, task->from), from);
   state.u = u;
   for (int node = 0; node < NODES; node++) {
     for (int q = 0; q < count; q++)
       u[q] = from[q] + (to[q] - from[q]) * node / (NODES - 1);
-    const double *capacity = material_run_positive(&system->capacity, index, state, thread, error);
+    const double *capacity = coefficient_run_positive(&system->capacity, index, state, thread, error);
     if (!capacity)
       return NULL;
     dense_copy((size_t)count, capacity, nodes + node * count);
   }
-  average_nodes(job, batch, state, from, to, nodes, thread);
+  average_nodes(task, batch, state, from, to, nodes, thread);
   return nodes;
 }
 
 static bool storage_of_batch(void *context, int index, int thread, Error *error) {
-  const Job *job = context;
-  const System *system = job->system;
+  const CapacityTask *task = context;
+  const System *system = task->system;
   const Space *space = system->space;
   const Batch *batch = &space->batches[index];
   if (!system->variations[batch->region].capacity)
     return true;
-  double *heat = mean_capacity(job, index, thread, error),
+  double *heat = mean_capacity(task, index, thread, error),
          *factors = scratch_row(system, thread, SCRATCH_WEIGHTS);
   TRY(heat);
   batch_weights(space, batch, factors);
   dense_scale_columns(1, batch->point_count, heat, factors, heat);
-  batch_evaluate(batch, cell_values(space, job->change), factors);
+  batch_evaluate(batch, cell_values(space, task->change), factors);
   dense_scale_columns(1, batch->point_count, heat, factors, heat);
   for (int c = 0; c < batch->cell_count; c++)
-    dense_zero((size_t)space->size, job->out + times(batch->cells[c], space->size));
-  batch_add_moments(batch, space->size, heat, job->out);
+    dense_zero((size_t)space->size, task->out + times(batch->cells[c], space->size));
+  batch_add_moments(batch, space->size, heat, task->out);
   return true;
 }
 
 bool system_storage(System *system, double t, const double *from, const double *to, const double *change,
                     double *out, Error *error) {
   cell_matrices_mass_rate(&system->matrices, 1, change, NULL, NULL, out);
-  Job job = {system, true, t, from, to, change, out};
+  CapacityTask task = {system, true, t, from, to, change, out};
   return !system->capacity_uses ||
-         parallel_for(system->space->batch_count, system->space->threads, storage_of_batch, &job, error);
+         parallel_for(system->space->batch_count, system->space->threads, storage_of_batch, &task, error);
 }
 
 /* The first basis function is 1, so the first row of a block of M integrates capacity * u. */

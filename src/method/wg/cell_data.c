@@ -74,9 +74,9 @@ static bool check_perfusion(Pool *pool, const System *system, Error *error) {
     TRY(values);
     for (int q = 0; q < batch->point_count; q++)
       if (values[q] < 0) {
-        material_report_sign(datum, "zero or more", values[q],
-                             batch_scratch_row(&perfusion.positions, 0, 0) + q, batch->point_count, 0, NULL,
-                             error);
+        coefficient_report_sign(datum, "zero or more", values[q],
+                                batch_scratch_row(&perfusion.positions, 0, 0) + q, batch->point_count, 0,
+                                NULL, error);
         return false;
       }
   }

@@ -11,7 +11,7 @@ typedef struct {
   Frequency frequency; /* ONCE for the fixed terms */
   const double *u;
   double *load;
-} Job;
+} AssemblyTask;
 
 /* The data of the terms being built on one batch; NULL for the others. */
 typedef struct {
@@ -74,8 +74,8 @@ static bool check_sink(const System *system, const Batch *batch, PointState stat
     variables[VARIABLE_DAMAGE] = state.damage ? state.damage[q] : 0;
     double value = formula_value(perfusion->formula, variables);
     if (value < -ROUNDING_OF_PERFUSION) {
-      material_report_sign(perfusion, "zero or more", value, position + q, count, state.t,
-                           &variables[VARIABLE_U], error);
+      coefficient_report_sign(perfusion, "zero or more", value, position + q, count, state.t,
+                              &variables[VARIABLE_U], error);
       return false;
     }
   }
@@ -83,37 +83,37 @@ static bool check_sink(const System *system, const Batch *batch, PointState stat
 }
 
 /* Adds a varying supply to the load, and leaves the sink for the cells. */
-static bool evaluate_volume(const Job *job, int index, PointState state, int thread, BatchTerms *terms,
-                            Error *error) {
-  const Space *space = job->system->space;
+static bool evaluate_volume(const AssemblyTask *task, int index, PointState state, int thread,
+                            BatchTerms *terms, Error *error) {
+  const Space *space = task->system->space;
   const Batch *batch = &space->batches[index];
-  int row_count = job->system->volume.by_region[batch->region].count, count = batch->point_count;
-  double *rows = cell_data_run(&job->system->volume, index, state, thread, error);
-  TRY(rows && check_sink(job->system, batch, state, rows, thread, error));
+  int row_count = task->system->volume.by_region[batch->region].count, count = batch->point_count;
+  double *rows = cell_data_run(&task->system->volume, index, state, thread, error);
+  TRY(rows && check_sink(task->system, batch, state, rows, thread, error));
   if (row_count == 3 && state.u)
     linearise(count, state.u, rows);
   dense_scale_columns(row_count > 1 ? 2 : 1, count, rows, terms->weights, rows);
   if (row_count > 1)
-    batch_add_moments(batch, space->size, rows + count, job->load);
+    batch_add_moments(batch, space->size, rows + count, task->load);
   terms->weighted_sink = rows;
   return true;
 }
 
-static bool evaluate_terms(const Job *job, int index, int thread, BatchTerms *terms, Error *error) {
-  const System *system = job->system;
+static bool evaluate_terms(const AssemblyTask *task, int index, int thread, BatchTerms *terms, Error *error) {
+  const System *system = task->system;
   const Batch *batch = &system->space->batches[index];
   int r = batch->region;
   const Variation *varies = &system->variations[r];
-  bool varying = job->frequency != ONCE;
+  bool varying = task->frequency != ONCE;
   unsigned uses = varying ? system->conductivity.by_region[r].uses | system->volume.by_region[r].uses : 0;
-  PointState state = batch_state(system, batch, uses, varying ? system->time : 0, job->u, thread);
+  PointState state = batch_state(system, batch, uses, varying ? system->time : 0, task->u, thread);
   double *weights = scratch_row(system, thread, SCRATCH_WEIGHTS);
   batch_weights(system->space, batch, weights);
   *terms = (BatchTerms){.weights = weights};
   if (varies->diffusion == varying)
     TRY(terms->conductivity = conductivity_run(system, index, state, thread, error));
   if (varies->volume == varying && system->volume.by_region[r].count)
-    TRY(evaluate_volume(job, index, state, thread, terms, error));
+    TRY(evaluate_volume(task, index, state, thread, terms, error));
   if (varies->velocity == varying && system->velocity.by_region[r].count)
     terms->velocity = &system->velocity.by_region[r];
   return true;
@@ -139,9 +139,9 @@ static void add_sink(const System *system, const Batch *batch, const double *wei
 }
 
 /* Diffusion and convection, on one cell. */
-static bool add_terms(const Job *job, const Batch *batch, int index, const BatchTerms *terms,
+static bool add_terms(const AssemblyTask *task, const Batch *batch, int index, const BatchTerms *terms,
                       const double *stabilizer, int thread, Error *error) {
-  const System *system = job->system;
+  const System *system = task->system;
   const CellWork *work = &system->cell_work[thread];
   int cell = batch->cells[index];
   double *block = stiffness_block(&system->matrices, cell);
@@ -152,23 +152,23 @@ static bool add_terms(const Job *job, const Batch *batch, int index, const Batch
                           cell_conductivity(system, batch, index, terms->conductivity, work),
                           weak_gradient_of(system, cell), stabilizer, work, block);
   return !terms->velocity ||
-         convection_add(system->space, cell, terms->velocity, job->frequency == ONCE ? 0 : system->time,
+         convection_add(system->space, cell, terms->velocity, task->frequency == ONCE ? 0 : system->time,
                         thread, work, block, error);
 }
 
 static bool assemble_batch(void *context, int index, int thread, Error *error) {
-  const Job *job = context;
-  const System *system = job->system;
+  const AssemblyTask *task = context;
+  const System *system = task->system;
   const Batch *batch = &system->space->batches[index];
   const CellWork *work = &system->cell_work[thread];
   BatchTerms terms;
-  TRY(evaluate_terms(job, index, thread, &terms, error));
+  TRY(evaluate_terms(task, index, thread, &terms, error));
   if (terms.weighted_sink)
     add_sink(system, batch, terms.weighted_sink, thread);
   for (int c = 0; c < batch->cell_count; c++) {
     int cell = batch->cells[c], n = local_size(&system->matrices, cell);
     element_weak_operators(&system->element, system->space, cell, work, weak_gradient_of(system, cell));
-    TRY(add_terms(job, batch, c, &terms, work->stabilizer, thread, error));
+    TRY(add_terms(task, batch, c, &terms, work->stabilizer, thread, error));
     if (system->variations[batch->region].frequency != ONCE)
       dense_copy(times(n, n), stiffness_block(&system->matrices, cell), system->kept[cell]);
     if (system->variations[batch->region].diffusion)
@@ -178,19 +178,19 @@ static bool assemble_batch(void *context, int index, int thread, Error *error) {
 }
 
 static bool update_batch(void *context, int index, int thread, Error *error) {
-  const Job *job = context;
-  const System *system = job->system;
+  const AssemblyTask *task = context;
+  const System *system = task->system;
   const Batch *batch = &system->space->batches[index];
-  if (system->variations[batch->region].frequency != job->frequency)
+  if (system->variations[batch->region].frequency != task->frequency)
     return true;
   BatchTerms terms;
-  TRY(evaluate_terms(job, index, thread, &terms, error));
+  TRY(evaluate_terms(task, index, thread, &terms, error));
   for (int c = 0; c < batch->cell_count; c++) {
     int cell = batch->cells[c], n = local_size(&system->matrices, cell);
     int rows =
         terms.conductivity || terms.velocity ? n : system->space->size; /* the sink's rows come first */
     dense_copy(times(rows, n), system->kept[cell], stiffness_block(&system->matrices, cell));
-    TRY(add_terms(job, batch, c, &terms, system->kept[cell] + n * n, thread, error));
+    TRY(add_terms(task, batch, c, &terms, system->kept[cell] + n * n, thread, error));
   }
   if (terms.weighted_sink)
     add_sink(system, batch, terms.weighted_sink, thread);
@@ -212,11 +212,12 @@ bool cell_terms_assemble(System *system, Error *error) {
   if (system->varies && !allocate_kept(system))
     return FAIL_MEMORY(error);
   const Space *space = system->space;
-  return parallel_for(space->batch_count, space->threads, assemble_batch, &(Job){.system = system}, error);
+  return parallel_for(space->batch_count, space->threads, assemble_batch, &(AssemblyTask){.system = system},
+                      error);
 }
 
 bool cell_terms_update(System *system, Frequency frequency, const double *u, double *load, Error *error) {
   const Space *space = system->space;
-  return parallel_for(space->batch_count, space->threads, update_batch, &(Job){system, frequency, u, load},
-                      error);
+  return parallel_for(space->batch_count, space->threads, update_batch,
+                      &(AssemblyTask){system, frequency, u, load}, error);
 }

@@ -30,12 +30,12 @@ const double *conductivity_run(const System *system, int index, PointState state
   if (law->uses & USES_U && law->count == 1)
     dense_widen_range((size_t)batch->point_count, state.u, &least, &greatest);
   if (least == system->least_mean && greatest == system->greatest_mean)
-    return material_run_positive(&system->conductivity, index, state, thread, error);
+    return coefficient_run_positive(&system->conductivity, index, state, thread, error);
   double *row = scratch_row(system, thread, SCRATCH_FREE + 1);
   for (int q = 0; q < batch->point_count; q++)
     row[q] = fmin(fmax(state.u[q], system->least_mean), system->greatest_mean);
-  double *values = material_run_positive(&system->conductivity, index,
-                                         (PointState){state.t, row, state.damage}, thread, error);
+  double *values = coefficient_run_positive(&system->conductivity, index,
+                                            (PointState){state.t, row, state.damage}, thread, error);
   if (!values)
     return NULL;
   dense_copy((size_t)batch->point_count, values, row);

@@ -20,11 +20,12 @@ typedef struct {
   Squares *squares;   /* by batch */
   double *blocks;     /* for each thread, a weak gradient and a cell's matrix */
   size_t block_size;
-} Job;
+} EnergyErrorTask;
 
 /* local -= Q_b u on each face, with u from the cell's own side. */
-static bool subtract_face_projections(const Job *job, int cell, int thread, double *local, Error *error) {
-  const Space *space = job->system->space;
+static bool subtract_face_projections(const EnergyErrorTask *task, int cell, int thread, double *local,
+                                      Error *error) {
+  const Space *space = task->system->space;
   const Mesh *mesh = space->mesh;
   int nf = space->face_size;
   for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
@@ -36,9 +37,9 @@ static bool subtract_face_projections(const Job *job, int cell, int thread, doub
         tested[FACE_MAX_SIZE];
     space_face_points(space, face, 0, &points);
     space_face_projection(space, &points, moments, inverse);
-    const double *values = evaluator_run(&job->exact.by_region[mesh->cell_to_region[cell]],
+    const double *values = evaluator_run(&task->exact.by_region[mesh->cell_to_region[cell]],
                                          (Points){.count = points.count, .position = points.position},
-                                         (PointState){.t = job->t}, thread, error);
+                                         (PointState){.t = task->t}, thread, error);
     TRY(values);
     dense_product(nf, 1, points.count, moments, values, tested);
     dense_add_product(nf, 1, nf, -1, inverse, tested, local + space->size + i * nf);
@@ -46,17 +47,17 @@ static bool subtract_face_projections(const Job *job, int cell, int thread, doub
   return true;
 }
 
-static double cell_energy(const Job *job, const Batch *batch, int index, const double *conductivity,
-                          const double *e, int thread) {
-  const System *system = job->system;
+static double cell_energy(const EnergyErrorTask *task, const Batch *batch, int index,
+                          const double *conductivity, const double *e, int thread) {
+  const System *system = task->system;
   const CellWork *work = &system->cell_work[thread];
   int cell = batch->cells[index], n = local_size(&system->matrices, cell);
-  double *matrix = job->blocks + (size_t)thread * job->block_size, *gradient = matrix + n * n;
+  double *matrix = task->blocks + (size_t)thread * task->block_size, *gradient = matrix + n * n;
   double product[LOCAL_MAX_SIZE];
   Batch single = space_single_batch(system->space, &cell);
   element_weak_operators(&system->element, system->space, cell, work, gradient);
   int rows = system->space->dimension * system->space->gradient_size;
-  dense_product(rows, 1, n, gradient, e, job->gradient + times(cell, rows));
+  dense_product(rows, 1, n, gradient, e, task->gradient + times(cell, rows));
   batch_weights(system->space, &single, work->weights);
   dense_zero(times(n, n), matrix);
   element_add_diffusion(&system->element, system->space, cell,
@@ -67,49 +68,49 @@ static double cell_energy(const Job *job, const Batch *batch, int index, const d
 }
 
 static bool batch_energy(void *context, int index, int thread, Error *error) {
-  const Job *job = context;
-  const System *system = job->system;
+  const EnergyErrorTask *task = context;
+  const System *system = task->system;
   const Batch *batch = &system->space->batches[index];
-  PointState state =
-      batch_state(system, batch, system->conductivity.by_region[batch->region].uses, job->t, job->u, thread);
+  PointState state = batch_state(system, batch, system->conductivity.by_region[batch->region].uses, task->t,
+                                 task->u, thread);
   const double *conductivity = conductivity_run(system, index, state, thread, error);
   TRY(conductivity);
   for (int c = 0; c < batch->cell_count; c++) {
     int cell = batch->cells[c], n0 = system->space->size;
     double e[LOCAL_MAX_SIZE];
-    local_state(system, job->u, cell, e);
-    dense_axpy((size_t)n0, -1, job->projection + times(cell, n0), e);
-    TRY(subtract_face_projections(job, cell, thread, e, error));
-    dense_copy((size_t)n0, e, job->projection + times(cell, n0));
-    job->squares[index].energy += cell_energy(job, batch, c, conductivity, e, thread);
+    local_state(system, task->u, cell, e);
+    dense_axpy((size_t)n0, -1, task->projection + times(cell, n0), e);
+    TRY(subtract_face_projections(task, cell, thread, e, error));
+    dense_copy((size_t)n0, e, task->projection + times(cell, n0));
+    task->squares[index].energy += cell_energy(task, batch, c, conductivity, e, thread);
   }
-  job->squares[index].weighted =
-      weighted_squares(system, batch, conductivity, job->projection, job->gradient, thread);
+  task->squares[index].weighted =
+      weighted_squares(system, batch, conductivity, task->projection, task->gradient, thread);
   return true;
 }
 
-static bool measure(Pool *pool, Job *job, Squares *sum, Error *error) {
-  const System *system = job->system;
+static bool measure(Pool *pool, EnergyErrorTask *task, Squares *sum, Error *error) {
+  const System *system = task->system;
   const Space *space = system->space;
   for (int cell = 0; cell < system->mesh->cell_count; cell++) {
     int n = local_size(&system->matrices, cell);
     size_t size = times(n, n + space->dimension * space->gradient_size);
-    job->block_size = size > job->block_size ? size : job->block_size;
+    task->block_size = size > task->block_size ? size : task->block_size;
   }
-  job->blocks = POOL_NEW(pool, double, (size_t)space->threads * job->block_size);
-  job->projection = POOL_NEW(pool, double, cell_unknown_count(&system->matrices));
-  job->gradient =
+  task->blocks = POOL_NEW(pool, double, (size_t)space->threads * task->block_size);
+  task->projection = POOL_NEW(pool, double, cell_unknown_count(&system->matrices));
+  task->gradient =
       POOL_NEW(pool, double, times(system->mesh->cell_count, space->dimension * space->gradient_size));
-  job->squares = POOL_NEW(pool, Squares, space->batch_count);
-  TRY(cell_data_create(pool, space, system->problem->region_count, &job->exact, error));
+  task->squares = POOL_NEW(pool, Squares, space->batch_count);
+  TRY(cell_data_create(pool, space, system->problem->region_count, &task->exact, error));
   for (int r = 0; r < system->problem->region_count; r++)
-    TRY(cell_data_set(pool, &job->exact, r, &system->problem->regions[r].exact, 1, error));
-  TRY(cell_data_project(&job->exact, job->t, job->projection, error));
-  TRY(parallel_for(space->batch_count, space->threads, batch_energy, job, error));
+    TRY(cell_data_set(pool, &task->exact, r, &system->problem->regions[r].exact, 1, error));
+  TRY(cell_data_project(&task->exact, task->t, task->projection, error));
+  TRY(parallel_for(space->batch_count, space->threads, batch_energy, task, error));
   for (int i = 0; i < space->batch_count; i++) {
-    sum->energy += job->squares[i].energy;
-    sum->weighted.value += job->squares[i].weighted.value;
-    sum->weighted.flux += job->squares[i].weighted.flux;
+    sum->energy += task->squares[i].energy;
+    sum->weighted.value += task->squares[i].weighted.value;
+    sum->weighted.flux += task->squares[i].weighted.flux;
   }
   sum->energy = team_total(system->mesh->team, sum->energy);
   sum->weighted.value = team_total(system->mesh->team, sum->weighted.value);
@@ -120,7 +121,7 @@ static bool measure(Pool *pool, Job *job, Squares *sum, Error *error) {
 bool system_energy_error(const System *system, double t, const double *u, Norms *norms, Error *error) {
   Pool pool = {0};
   Squares sum = {0};
-  bool ok = measure(&pool, &(Job){.system = system, .t = t, .u = u}, &sum, error);
+  bool ok = measure(&pool, &(EnergyErrorTask){.system = system, .t = t, .u = u}, &sum, error);
   pool_free(&pool);
   norms_add(norms, (Norm){"energy", "energy norm of Q_h u - u_h", sqrt(fmax(sum.energy, 0)),
                           system->element.orders.gradient});

@@ -21,8 +21,8 @@ static void find_face_values(const System *system, FaceTerm *term, const double 
 static bool check_coefficient(const FaceTerm *term, const double *coefficient, double t, Error *error) {
   for (int q = 0; q < term->points.count; q++)
     if (coefficient[q] < 0) {
-      material_report_sign(&term->evaluator.data[1], "zero or more", coefficient[q],
-                           term->points.position + q, term->points.count, t, term->u + q, error);
+      coefficient_report_sign(&term->evaluator.data[1], "zero or more", coefficient[q],
+                              term->points.position + q, term->points.count, t, term->u + q, error);
       return false;
     }
   return true;
@@ -34,8 +34,8 @@ static bool check_emissivity(const FaceTerm *term, double t, Error *error) {
       evaluator_run(&term->emissivity, points, (PointState){.t = t, .u = term->u}, 0, error);
   for (int q = 0; values && q < points.count; q++)
     if (fabs(values[q] - 0.5) > 0.5 + 1e-12) {
-      material_report_sign(term->emissivity.data, "from 0 to 1", values[q], points.position + q, points.count,
-                           t, term->u + q, error);
+      coefficient_report_sign(term->emissivity.data, "from 0 to 1", values[q], points.position + q,
+                              points.count, t, term->u + q, error);
       return false;
     }
   return values;

@@ -26,18 +26,18 @@ typedef struct {
   const System *system;
   const double *u;
   double *gradient;
-} GradientJob;
+} GradientTask;
 
 static void gradient_range(void *context, size_t begin, size_t end) {
-  const GradientJob *job = context;
-  int rows = job->system->space->dimension * job->system->space->gradient_size;
+  const GradientTask *task = context;
+  int rows = task->system->space->dimension * task->system->space->gradient_size;
   for (int cell = (int)begin; cell < (int)end; cell++)
-    system_cell_gradient(job->system, job->u, cell, job->gradient + times(cell, rows));
+    system_cell_gradient(task->system, task->u, cell, task->gradient + times(cell, rows));
 }
 
 void system_gradient(const System *system, const double *u, double *gradient) {
   parallel_ranges((size_t)system->mesh->cell_count, system->space->threads, gradient_range,
-                  &(GradientJob){system, u, gradient});
+                  &(GradientTask){system, u, gradient});
 }
 
 double system_total(const System *system, const double *moments) {

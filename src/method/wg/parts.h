@@ -111,7 +111,7 @@ Datum loss_slope(FormulaStore *store, const Datum *coefficient, const Datum *sup
 
 /* conductivity.c */
 void conductivity_find_range(System *system, const double *u);
-/* As material_run_positive. */
+/* As coefficient_run_positive. */
 const double *conductivity_run(const System *system, int index, PointState state, int thread, Error *error);
 
 /* capacity.c */

@@ -26,7 +26,7 @@ typedef struct {
   const System *system;
   const CellData *data;
   double t, *load;
-} Job;
+} SourceTask;
 
 static void add_moments(const System *system, const Batch *batch, double *values, int thread, double *load) {
   double *weights = scratch_row(system, thread, SCRATCH_WEIGHTS);
@@ -36,12 +36,12 @@ static void add_moments(const System *system, const Batch *batch, double *values
 }
 
 static bool assemble_batch(void *context, int index, int thread, Error *error) {
-  const Job *job = context;
-  const Batch *batch = &job->system->space->batches[index];
-  int count = job->data->by_region[batch->region].count;
-  double *values = count ? cell_data_run(job->data, index, (PointState){0}, thread, error) : NULL;
+  const SourceTask *task = context;
+  const Batch *batch = &task->system->space->batches[index];
+  int count = task->data->by_region[batch->region].count;
+  double *values = count ? cell_data_run(task->data, index, (PointState){0}, thread, error) : NULL;
   for (int i = 0; values && i < count; i++)
-    add_moments(job->system, batch, values + i * batch->point_count, thread, job->system->source->terms[i]);
+    add_moments(task->system, batch, values + i * batch->point_count, thread, task->system->source->terms[i]);
   return values || !count;
 }
 
@@ -99,7 +99,7 @@ static bool assemble(System *system, Pool *scratch, Error *error) {
   for (int r = 0; r < region_count; r++)
     TRY(!is_active(system, r) || split_region(system, r, &parts, scratch, error));
   TRY(parallel_for(space->batch_count, space->threads, assemble_batch,
-                   &(Job){.system = system, .data = &parts}, error));
+                   &(SourceTask){.system = system, .data = &parts}, error));
   for (int r = 0; r < region_count; r++)
     TRY(!is_active(system, r) || compile_rest(system, r, error));
   return cell_data_keep(&system->pool, &source->rest, system->problem->time.transient ? USES_T : 0, error);
@@ -146,26 +146,26 @@ VECTOR_KERNEL static void combine_run(const Source *source, const RegionSource *
 }
 
 static void combine_terms(void *context, size_t begin, size_t end) {
-  const Job *job = context;
-  const Source *source = job->system->source;
-  size_t n0 = (size_t)job->system->space->size;
+  const SourceTask *task = context;
+  const Source *source = task->system->source;
+  size_t n0 = (size_t)task->system->space->size;
   for (size_t cell = begin, stop; cell < end; cell = stop) {
-    const RegionSource *region = &source->regions[job->system->mesh->cell_to_region[cell]];
+    const RegionSource *region = &source->regions[task->system->mesh->cell_to_region[cell]];
     stop = (size_t)region->end_cell < end ? (size_t)region->end_cell : end;
-    combine_run(source, region, cell * n0, stop * n0, job->load);
+    combine_run(source, region, cell * n0, stop * n0, task->load);
   }
 }
 
 static bool add_rest(void *context, int index, int thread, Error *error) {
-  const Job *job = context;
-  const Source *source = job->system->source;
-  const Batch *batch = &job->system->space->batches[index];
+  const SourceTask *task = context;
+  const Source *source = task->system->source;
+  const Batch *batch = &task->system->space->batches[index];
   const CellData *data = source->regions[batch->region].unsplit ? &source->whole : &source->rest;
   if (!data->by_region[batch->region].count)
     return true;
-  double *values = cell_data_run(data, index, (PointState){.t = job->t}, thread, error);
+  double *values = cell_data_run(data, index, (PointState){.t = task->t}, thread, error);
   TRY(values);
-  add_moments(job->system, batch, values, thread, job->load);
+  add_moments(task->system, batch, values, thread, task->load);
   return true;
 }
 
@@ -188,13 +188,13 @@ static bool add_function(const System *system, const Batch *batch, double t, dou
 bool source_load(const System *system, double t, double *load, Error *error) {
   const Space *space = system->space;
   const Source *source = system->source;
-  Job job = {.system = system, .t = t, .load = load};
+  SourceTask task = {.system = system, .t = t, .load = load};
   bool has_rest = source->has_rest;
   for (int r = 0; r < system->problem->region_count; r++)
     has_rest |= find_factors(&source->regions[r], t);
-  parallel_ranges((size_t)system->mesh->cell_count, space->threads, combine_terms, &job);
+  parallel_ranges((size_t)system->mesh->cell_count, space->threads, combine_terms, &task);
   if (has_rest)
-    TRY(parallel_for(space->batch_count, space->threads, add_rest, &job, error));
+    TRY(parallel_for(space->batch_count, space->threads, add_rest, &task, error));
   for (int i = 0; source->has_function && i < space->batch_count; i++)
     if (source->regions[space->batches[i].region].function)
       TRY(add_function(system, &space->batches[i], t, load, error));

@@ -106,7 +106,7 @@ bool system_initial_state(const System *system, double *u, Error *error) {
 
 bool system_guess_steady_state(const System *system, double *u) {
   const Problem *problem = system->problem;
-  double level = system->varies ? anchor_level(problem, system->mesh) : 0;
+  double level = system->varies ? steady_level_guess(problem, system->mesh) : 0;
   bool changed = false;
   for (int cell = 0; cell < system->mesh->cell_count && level != 0; cell++) {
     const Region *region = &problem->regions[system->mesh->cell_to_region[cell]];

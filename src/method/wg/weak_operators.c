@@ -1,5 +1,5 @@
-#include "space/batch.h"
 #include "method/wg/face_gap.h"
+#include "space/batch.h"
 
 bool face_gap(const Space *space, int cell, int index, FacePoints *points, double *basis, double *gap) {
   int face = mesh_cell_faces(space->mesh, cell)[index], n = element_local_size(space, cell);

@@ -1,4 +1,4 @@
-/* zlib streams, for VTK's arrays and the report's frames. */
+/* zlib streams, for VTK's arrays and the report's stills. */
 #ifndef WGHEAT_OUTPUT_FILES_PACKER_H
 #define WGHEAT_OUTPUT_FILES_PACKER_H
 

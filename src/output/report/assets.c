@@ -6,5 +6,5 @@
           ":\n.incbin \"src/output/report/" file "\"\n.byte 0\n.popsection")
 
 EMBED(asset_report_css, "report.css");
-EMBED(asset_frames_js, "viewer_data.js");
+EMBED(asset_viewer_data_js, "viewer_data.js");
 EMBED(asset_viewer_js, "viewer.js");

@@ -2,6 +2,6 @@
 #ifndef WGHEAT_OUTPUT_REPORT_ASSETS_H
 #define WGHEAT_OUTPUT_REPORT_ASSETS_H
 
-extern const char asset_report_css[], asset_frames_js[], asset_viewer_js[];
+extern const char asset_report_css[], asset_viewer_data_js[], asset_viewer_js[];
 
 #endif

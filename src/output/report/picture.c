@@ -6,8 +6,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "output/report/axis.h"
 #include "output/files/buffer.h"
+#include "output/report/axis.h"
 #include "output/report/colours.h"
 #include "output/report/raster.h"
 
@@ -37,7 +37,7 @@ enum {
 
 typedef struct {
   Pool pool;
-  Section section;
+  Slice slice;
   Raster raster;
   const double *values;
   Axis scale;
@@ -79,7 +79,7 @@ static int region_at(const Picture *picture, int column, int row) {
   if (column < 0 || row < 0 || column >= raster->width || row >= raster->height)
     return -1;
   int piece = raster->pixels[row * raster->width + column].piece;
-  return piece < 0 ? -1 : picture->section.grid.piece_region[piece];
+  return piece < 0 ? -1 : picture->slice.grid.piece_region[piece];
 }
 
 /* White outside the body and dark on its boundary; an interface is light on dark colours and dark on light.
@@ -89,7 +89,7 @@ static void add_sample(const Picture *picture, int column, int row, double rgb[3
   int region = region_at(picture, column, row), grey = 255;
   if (region >= 0) {
     RasterPixel pixel = picture->raster.pixels[row * picture->raster.width + column];
-    double fraction = axis_fraction(&picture->scale, raster_value(&picture->section, pixel, picture->values));
+    double fraction = axis_fraction(&picture->scale, raster_value(&picture->slice, pixel, picture->values));
     bool line = false, boundary = false;
     for (int i = 0; i < 4; i++) {
       int other = region_at(picture, column + steps[i][0], row + steps[i][1]);
@@ -146,10 +146,10 @@ static void draw_vertical_axis(const Picture *picture, const Axis *axis, int x, 
 }
 
 static void draw_axes(const Picture *picture) {
-  const Section *section = &picture->section;
+  const Slice *slice = &picture->slice;
   int bottom = picture->top + picture->height;
-  Axis x = axis_linear(section->lower[0], section->upper[0], picture->width < 300 ? 2 : 5);
-  Axis y = axis_linear(section->lower[1], section->upper[1], picture->height < 200 ? 2 : 5);
+  Axis x = axis_linear(slice->lower[0], slice->upper[0], picture->width < 300 ? 2 : 5);
+  Axis y = axis_linear(slice->lower[1], slice->upper[1], picture->height < 200 ? 2 : 5);
   for (int i = 0; i < x.count; i++) {
     double at = LEFT + (picture->width - 1) * axis_fraction(&x, x.ticks[i]) + 0.5;
     draw_mark(picture, at, bottom, 1, 5);
@@ -158,11 +158,11 @@ static void draw_axes(const Picture *picture) {
   draw_vertical_axis(picture, &y, LEFT, picture->top, picture->height, -1);
   draw_vertical_axis(picture, &picture->scale, picture->bar_left + BAR_WIDTH, TOP, picture->bar_height, 1);
   char label[64];
-  snprintf(label, sizeof label, "%c%s", section->axes[0], section->remark);
-  if (section->normal)
-    snprintf(label + 1, sizeof label - 1, "   (slice at %c = %.6g)", section->normal, section->level);
+  snprintf(label, sizeof label, "%c%s", slice->axes[0], slice->remark);
+  if (slice->normal)
+    snprintf(label + 1, sizeof label - 1, "   (slice at %c = %.6g)", slice->normal, slice->level);
   draw_text(picture, label, LEFT + picture->width / 2.0, bottom + 42, 0.5);
-  draw_text(picture, (char[]){section->axes[1], 0}, fmax(10, LEFT - 26 - 9 * y.longest_label),
+  draw_text(picture, (char[]){slice->axes[1], 0}, fmax(10, LEFT - 26 - 9 * y.longest_label),
             bottom - picture->height / 2.0, 0.5);
 }
 
@@ -205,8 +205,8 @@ static bool draw(Picture *picture, const char *title, const char *field_name, Bu
 }
 
 static bool lay_out(Picture *picture, const ViewerLayout *layout, const SampleField *field) {
-  TRY(section_build(&picture->section, layout, &picture->pool));
-  double aspect = section_aspect(&picture->section), range[2];
+  TRY(slice_build(&picture->slice, layout, &picture->pool));
+  double aspect = slice_aspect(&picture->slice), range[2];
   picture->width = (int)lround(fmin(MAX_WIDTH, MAX_HEIGHT * aspect));
   picture->height = (int)lround(picture->width / aspect);
   picture->bar_left = LEFT + picture->width + 28;
@@ -214,11 +214,11 @@ static bool lay_out(Picture *picture, const ViewerLayout *layout, const SampleFi
   picture->top = TOP + (picture->bar_height - picture->height) / 2;
   picture->page_width = LEFT + picture->width + RIGHT;
   picture->page_height = TOP + picture->bar_height + BOTTOM;
-  picture->values = section_values(&picture->section, field->values);
-  section_range(&picture->section, picture->values, range);
+  picture->values = slice_values(&picture->slice, field->values);
+  slice_range(&picture->slice, picture->values, range);
   picture->scale = axis_linear(range[0], range[1], 6);
   picture->pixels = POOL_NEW(&picture->pool, uint32_t, picture->page_width * picture->page_height);
-  return picture->pixels && raster_build(&picture->raster, &picture->section, FINE * picture->width,
+  return picture->pixels && raster_build(&picture->raster, &picture->slice, FINE * picture->width,
                                          FINE * picture->height, &picture->pool);
 }
 

@@ -14,7 +14,7 @@ typedef struct {
   double x[CURVE_POINTS], y[CURVE_POINTS];
 } Column;
 
-struct Trace {
+struct PlotSeries {
   Pool pool;
   int column_count;
   size_t rows, rows_per_bucket;
@@ -23,27 +23,27 @@ struct Trace {
 
 static const Pair empty = {{NAN, NAN}, {NAN, NAN}};
 
-Trace *trace_create(int column_count, Error *error) {
-  Trace *trace = POOL_OWNER(Trace);
-  Column *columns = trace ? POOL_NEW(&trace->pool, Column, column_count) : NULL;
+PlotSeries *plot_series_create(int column_count, Error *error) {
+  PlotSeries *series = POOL_OWNER(PlotSeries);
+  Column *columns = series ? POOL_NEW(&series->pool, Column, column_count) : NULL;
   if (!columns) {
-    trace_free(trace);
+    plot_series_free(series);
     return (void)FAIL_MEMORY(error), NULL;
   }
-  trace->column_count = column_count;
-  trace->columns = columns;
-  trace->rows_per_bucket = 1;
+  series->column_count = column_count;
+  series->columns = columns;
+  series->rows_per_bucket = 1;
   for (int c = 0; c < column_count; c++) {
     columns[c].ends = empty;
     for (int b = 0; b < BUCKETS; b++)
       columns[c].buckets[b] = empty;
   }
-  return trace;
+  return series;
 }
 
-void trace_free(Trace *trace) {
-  if (trace)
-    pool_free(&trace->pool);
+void plot_series_free(PlotSeries *series) {
+  if (series)
+    pool_free(&series->pool);
 }
 
 static void set_point(Pair *pair, int which, double time, double value) {
@@ -69,15 +69,15 @@ static void merge_buckets(Column *column) {
   }
 }
 
-void trace_add(Trace *trace, double time, const double *values) {
-  if (trace->rows == BUCKETS * trace->rows_per_bucket) {
-    for (int c = 0; c < trace->column_count; c++)
-      merge_buckets(&trace->columns[c]);
-    trace->rows_per_bucket *= 2;
+void plot_series_add(PlotSeries *series, double time, const double *values) {
+  if (series->rows == BUCKETS * series->rows_per_bucket) {
+    for (int c = 0; c < series->column_count; c++)
+      merge_buckets(&series->columns[c]);
+    series->rows_per_bucket *= 2;
   }
-  size_t bucket = trace->rows++ / trace->rows_per_bucket;
-  for (int c = 0; c < trace->column_count; c++) {
-    Column *column = &trace->columns[c];
+  size_t bucket = series->rows++ / series->rows_per_bucket;
+  for (int c = 0; c < series->column_count; c++) {
+    Column *column = &series->columns[c];
     if (isnan(values[c]))
       continue;
     keep_extremes(&column->buckets[bucket], time, values[c]);
@@ -93,8 +93,8 @@ static void add_point(Column *column, size_t *count, const Pair *pair, int which
   column->y[(*count)++] = pair->value[which];
 }
 
-PlotCurve trace_curve(Trace *trace, int column_index, const char *name) {
-  Column *column = &trace->columns[column_index];
+PlotCurve plot_series_curve(PlotSeries *series, int column_index, const char *name) {
+  Column *column = &series->columns[column_index];
   size_t count = 0;
   add_point(column, &count, &column->ends, 0);
   for (const Pair *bucket = column->buckets; bucket < column->buckets + BUCKETS; bucket++) {
@@ -113,14 +113,14 @@ static void pair_archive(Pair *pair, Archive *archive) {
   }
 }
 
-void trace_archive(Trace *trace, Archive *archive) {
-  archive_count(archive, &trace->rows, SIZE_MAX / 4);
-  trace->rows_per_bucket = 1;
-  while (trace->rows > BUCKETS * trace->rows_per_bucket)
-    trace->rows_per_bucket *= 2;
-  for (int c = 0; c < trace->column_count; c++) {
-    pair_archive(&trace->columns[c].ends, archive);
+void plot_series_archive(PlotSeries *series, Archive *archive) {
+  archive_count(archive, &series->rows, SIZE_MAX / 4);
+  series->rows_per_bucket = 1;
+  while (series->rows > BUCKETS * series->rows_per_bucket)
+    series->rows_per_bucket *= 2;
+  for (int c = 0; c < series->column_count; c++) {
+    pair_archive(&series->columns[c].ends, archive);
     for (int b = 0; b < BUCKETS; b++)
-      pair_archive(&trace->columns[c].buckets[b], archive);
+      pair_archive(&series->columns[c].buckets[b], archive);
   }
 }

@@ -6,17 +6,17 @@
 #include "base/archive.h"
 #include "output/report/plot.h"
 
-typedef struct Trace Trace;
+typedef struct PlotSeries PlotSeries;
 
-Trace *trace_create(int column_count, Error *error);
-void trace_free(Trace *trace);
+PlotSeries *plot_series_create(int column_count, Error *error);
+void plot_series_free(PlotSeries *series);
 
 /* `values` has one number a column; NaN is skipped. Times increase. */
-void trace_add(Trace *trace, double time, const double *values);
+void plot_series_add(PlotSeries *series, double time, const double *values);
 
-/* A column with its first and last points. The arrays are the trace's, valid until the next trace_add(). */
-PlotCurve trace_curve(Trace *trace, int column, const char *name);
+/* A column with its first and last points. The arrays are its own, valid until the next plot_series_add(). */
+PlotCurve plot_series_curve(PlotSeries *series, int column, const char *name);
 
-void trace_archive(Trace *trace, Archive *archive);
+void plot_series_archive(PlotSeries *series, Archive *archive);
 
 #endif

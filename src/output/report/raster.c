@@ -47,21 +47,21 @@ static void fill_piece(const Raster *raster, int piece, const double x[3], const
   }
 }
 
-bool raster_build(Raster *raster, const Section *section, int width, int height, Pool *pool) {
+bool raster_build(Raster *raster, const Slice *slice, int width, int height, Pool *pool) {
   *raster = (Raster){width, height, POOL_NEW(pool, RasterPixel, width * height)};
   if (!raster->pixels)
     return false;
   for (int i = 0; i < width * height; i++)
     raster->pixels[i].piece = -1;
-  const SampleGrid *grid = &section->grid;
-  double x_scale = width / (section->upper[0] - section->lower[0]);
-  double y_scale = height / (section->upper[1] - section->lower[1]);
+  const SampleGrid *grid = &slice->grid;
+  double x_scale = width / (slice->upper[0] - slice->lower[0]);
+  double y_scale = height / (slice->upper[1] - slice->lower[1]);
   for (size_t piece = 0; piece < grid->piece_count; piece++) {
     double x[3], y[3];
     for (size_t k = 0; k < 3; k++) {
       const double *point = grid->points + 3 * (size_t)grid->piece_points[3 * piece + k];
-      x[k] = (point[0] - section->lower[0]) * x_scale - 0.5;
-      y[k] = (section->upper[1] - point[1]) * y_scale - 0.5;
+      x[k] = (point[0] - slice->lower[0]) * x_scale - 0.5;
+      y[k] = (slice->upper[1] - point[1]) * y_scale - 0.5;
     }
     fill_piece(raster, (int)piece, x, y);
   }

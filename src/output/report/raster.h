@@ -1,4 +1,4 @@
-/* Which piece of a section lies under each pixel's centre: found once, for any number of fields. */
+/* Which piece of a slice lies under each pixel's centre: found once, for any number of fields. */
 #ifndef WGHEAT_OUTPUT_REPORT_RASTER_H
 #define WGHEAT_OUTPUT_REPORT_RASTER_H
 
@@ -11,15 +11,15 @@ typedef struct {
 
 typedef struct {
   int width, height;
-  RasterPixel *pixels; /* row by row from the top, over the section's bounding box */
+  RasterPixel *pixels; /* row by row from the top, over the slice's bounding box */
 } Raster;
 
 /* Takes time in proportion to the pieces and pixels. Returns false if memory runs out. */
-bool raster_build(Raster *raster, const Section *section, int width, int height, Pool *pool);
+bool raster_build(Raster *raster, const Slice *slice, int width, int height, Pool *pool);
 
-/* Interpolates section_values() at a pixel inside the body. */
-static inline double raster_value(const Section *section, RasterPixel pixel, const double *values) {
-  const int *corners = section->grid.piece_points + 3 * (size_t)pixel.piece;
+/* Interpolates slice_values() at a pixel inside the body. */
+static inline double raster_value(const Slice *slice, RasterPixel pixel, const double *values) {
+  const int *corners = slice->grid.piece_points + 3 * (size_t)pixel.piece;
   double first = values[corners[0]];
   return first + pixel.weights[0] * (values[corners[1]] - first) +
          pixel.weights[1] * (values[corners[2]] - first);

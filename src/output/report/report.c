@@ -196,7 +196,7 @@ bool report_write(Report *report, Folder *folder, Error *error) {
                 "files in this folder hold all results.</p>");
   buffer_text(html, "</main><footer>Made by wgheat</footer>\n");
   if (report->has_viewer)
-    buffer_format(html, "<script type=\"module\">\n%s%s</script>", asset_frames_js, asset_viewer_js);
+    buffer_format(html, "<script type=\"module\">\n%s%s</script>", asset_viewer_data_js, asset_viewer_js);
   buffer_text(html, "</body></html>\n");
   bool ok = buffer_write(html, folder, REPORT_FILE, error);
   html->size = open_size;

@@ -1,5 +1,5 @@
 /* report.html: one offline page, built at the end of a command from parts that appear in the order they are
- * added. What accumulates during a run is in a Viewer and in Traces, so a Report needs no archive.
+ * added. What accumulates during a run is in a Viewer and in PlotSeries, so a Report needs no archive.
  * Everything is copied, and all text stays text. Long texts and tables are cut, and parts that would take the
  * page beyond 5 MB are left out, with a note. Lack of memory is reported by report_write(). */
 #ifndef WGHEAT_OUTPUT_REPORT_REPORT_H
@@ -41,7 +41,7 @@ void report_plot(Report *report, const Plot *plot);
 /* Preformatted text, such as the scenario or its overrides. `caption` may be NULL. */
 void report_listing(Report *report, const char *caption, const char *text);
 
-/* At most one a report. A viewer without frames adds nothing. */
+/* At most one a report. A viewer without stills adds nothing. */
 void report_viewer(Report *report, const Viewer *viewer);
 
 bool report_write(Report *report, Folder *folder, Error *error);

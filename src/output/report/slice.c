@@ -15,7 +15,7 @@ typedef struct {
   double *points;
   Crossing *crossings;
   int *piece_points, *piece_region, *piece_cell;
-} Slice;
+} Cut;
 
 static void find_box(const SampleGrid *grid, int dimension, double *lower, double *upper) {
   for (int axis = 0; axis < dimension; axis++)
@@ -35,46 +35,46 @@ static double coordinate(const Plane *plane, int point, int axis) {
   return plane->grid->points[3 * (size_t)point + (size_t)axis];
 }
 
-static void add_crossing(const Plane *plane, int from, int to, Slice *slice) {
-  size_t index = slice->point_count++;
-  if (!slice->points)
+static void add_crossing(const Plane *plane, int from, int to, Cut *cut) {
+  size_t index = cut->point_count++;
+  if (!cut->points)
     return;
   double start = coordinate(plane, from, plane->normal);
   double fraction = (plane->level - start) / (coordinate(plane, to, plane->normal) - start);
-  slice->crossings[index] = (Crossing){from, to, fraction};
+  cut->crossings[index] = (Crossing){from, to, fraction};
   for (size_t k = 0; k < 2; k++)
-    slice->points[3 * index + k] = (1 - fraction) * coordinate(plane, from, plane->across[k]) +
-                                   fraction * coordinate(plane, to, plane->across[k]);
+    cut->points[3 * index + k] = (1 - fraction) * coordinate(plane, from, plane->across[k]) +
+                                 fraction * coordinate(plane, to, plane->across[k]);
 }
 
 /* The edges from corners below the plane to corners above it give three points, or four in the order of a
  * strip of two triangles. */
-static void cut_piece(const Plane *plane, size_t piece, Slice *slice) {
+static void cut_piece(const Plane *plane, size_t piece, Cut *cut) {
   int sides[2][4], counts[2] = {0, 0};
   for (size_t k = 0; k < 4; k++) {
     int point = plane->grid->piece_points[4 * piece + k];
     int side = coordinate(plane, point, plane->normal) > plane->level;
     sides[side][counts[side]++] = point;
   }
-  size_t first = slice->point_count;
+  size_t first = cut->point_count;
   for (int i = 0; i < counts[0]; i++)
     for (int j = 0; j < counts[1]; j++)
-      add_crossing(plane, sides[0][i], sides[1][j], slice);
-  for (; first + 2 < slice->point_count; first++) {
-    size_t index = slice->piece_count++;
-    if (!slice->points)
+      add_crossing(plane, sides[0][i], sides[1][j], cut);
+  for (; first + 2 < cut->point_count; first++) {
+    size_t index = cut->piece_count++;
+    if (!cut->points)
       continue;
     for (size_t k = 0; k < 3; k++)
-      slice->piece_points[3 * index + k] = (int)(first + k);
-    slice->piece_region[index] = plane->grid->piece_region[piece];
-    slice->piece_cell[index] = plane->grid->piece_cell[piece];
+      cut->piece_points[3 * index + k] = (int)(first + k);
+    cut->piece_region[index] = plane->grid->piece_region[piece];
+    cut->piece_cell[index] = plane->grid->piece_cell[piece];
   }
 }
 
-static void cut_grid(const Plane *plane, Slice *slice) {
-  slice->point_count = slice->piece_count = 0;
+static void cut_grid(const Plane *plane, Cut *cut) {
+  cut->point_count = cut->piece_count = 0;
   for (size_t piece = 0; piece < plane->grid->piece_count; piece++)
-    cut_piece(plane, piece, slice);
+    cut_piece(plane, piece, cut);
 }
 
 static double nearest_centroid_level(const Plane *plane) {
@@ -111,60 +111,55 @@ static Plane choose_plane(const ViewerLayout *layout, double *level) {
   return plane;
 }
 
-static bool build_slice(Section *section, const ViewerLayout *layout, Pool *pool) {
-  Plane plane = choose_plane(layout, &section->level);
-  Slice slice = {0};
-  cut_grid(&plane, &slice);
-  if (slice.piece_count == 0) {
-    section->level = plane.level = nearest_centroid_level(&plane);
-    cut_grid(&plane, &slice);
+static bool build_slice(Slice *slice, const ViewerLayout *layout, Pool *pool) {
+  Plane plane = choose_plane(layout, &slice->level);
+  Cut cut = {0};
+  cut_grid(&plane, &cut);
+  if (cut.piece_count == 0) {
+    slice->level = plane.level = nearest_centroid_level(&plane);
+    cut_grid(&plane, &cut);
   }
-  slice.points = POOL_NEW(pool, double, 3 * slice.point_count);
-  slice.piece_points = POOL_NEW(pool, int, 3 * slice.piece_count);
-  slice.piece_region = POOL_NEW(pool, int, slice.piece_count);
-  slice.piece_cell = POOL_NEW(pool, int, slice.piece_count);
-  section->crossings = slice.crossings = POOL_NEW(pool, Crossing, slice.point_count);
-  section->values = POOL_NEW(pool, double, slice.point_count);
+  cut.points = POOL_NEW(pool, double, 3 * cut.point_count);
+  cut.piece_points = POOL_NEW(pool, int, 3 * cut.piece_count);
+  cut.piece_region = POOL_NEW(pool, int, cut.piece_count);
+  cut.piece_cell = POOL_NEW(pool, int, cut.piece_count);
+  slice->crossings = cut.crossings = POOL_NEW(pool, Crossing, cut.point_count);
+  slice->values = POOL_NEW(pool, double, cut.point_count);
   if (pool->failed)
     return false;
-  cut_grid(&plane, &slice);
-  section->grid = (SampleGrid){2,
-                               slice.point_count,
-                               slice.piece_count,
-                               slice.points,
-                               slice.piece_points,
-                               slice.piece_region,
-                               slice.piece_cell};
-  section->normal = "xyz"[plane.normal];
+  cut_grid(&plane, &cut);
+  slice->grid = (SampleGrid){
+      2, cut.point_count, cut.piece_count, cut.points, cut.piece_points, cut.piece_region, cut.piece_cell};
+  slice->normal = "xyz"[plane.normal];
   for (int k = 0; k < 2; k++)
-    section->axes[k] = "xyz"[plane.across[k]];
+    slice->axes[k] = "xyz"[plane.across[k]];
   return true;
 }
 
-bool section_build(Section *section, const ViewerLayout *layout, Pool *pool) {
-  *section = (Section){.grid = *layout->grid,
-                       .axes = {'x', 'y'},
-                       .remark = layout->axisymmetric ? " (the radius; y is the axis)" : ""};
-  if (layout->grid->dimension == 3 && !build_slice(section, layout, pool))
+bool slice_build(Slice *slice, const ViewerLayout *layout, Pool *pool) {
+  *slice = (Slice){.grid = *layout->grid,
+                   .axes = {'x', 'y'},
+                   .remark = layout->axisymmetric ? " (the radius; y is the axis)" : ""};
+  if (layout->grid->dimension == 3 && !build_slice(slice, layout, pool))
     return false;
-  find_box(&section->grid, 2, section->lower, section->upper);
+  find_box(&slice->grid, 2, slice->lower, slice->upper);
   return true;
 }
 
-const double *section_values(const Section *section, const double *grid_values) {
-  if (!section->crossings)
+const double *slice_values(const Slice *slice, const double *grid_values) {
+  if (!slice->crossings)
     return grid_values;
-  for (size_t i = 0; i < section->grid.point_count; i++) {
-    Crossing crossing = section->crossings[i];
-    section->values[i] =
+  for (size_t i = 0; i < slice->grid.point_count; i++) {
+    Crossing crossing = slice->crossings[i];
+    slice->values[i] =
         (1 - crossing.fraction) * grid_values[crossing.from] + crossing.fraction * grid_values[crossing.to];
   }
-  return section->values;
+  return slice->values;
 }
 
-void section_range(const Section *section, const double *values, double range[2]) {
+void slice_range(const Slice *slice, const double *values, double range[2]) {
   double low = DBL_MAX, high = -DBL_MAX;
-  for (size_t i = 0; i < section->grid.point_count; i++)
+  for (size_t i = 0; i < slice->grid.point_count; i++)
     if (isfinite(values[i])) {
       low = values[i] < low ? values[i] : low;
       high = values[i] > high ? values[i] : high;
@@ -173,7 +168,7 @@ void section_range(const Section *section, const double *values, double range[2]
   range[1] = low <= high ? high : 0;
 }
 
-double section_aspect(const Section *section) {
-  double aspect = (section->upper[0] - section->lower[0]) / (section->upper[1] - section->lower[1]);
+double slice_aspect(const Slice *slice) {
+  double aspect = (slice->upper[0] - slice->lower[0]) / (slice->upper[1] - slice->lower[1]);
   return aspect > 10.001 ? 5 : aspect < 1 / 10.001 ? 1 / 3.0 : aspect;
 }

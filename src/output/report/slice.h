@@ -24,24 +24,24 @@ typedef struct {
 typedef struct {
   SampleGrid grid;           /* 2D; its triangles have either orientation */
   Crossing *crossings;       /* one a point, or NULL for a 2D grid */
-  double *values;            /* likewise: room for section_values() */
+  double *values;            /* likewise: room for slice_values() */
   double lower[2], upper[2]; /* the bounding box, never empty */
   char axes[2];              /* the letters of the horizontal and the vertical axis */
   const char *remark;        /* follows the horizontal letter in its label */
   char normal;               /* a slice is the plane `normal` = `level`; 0 in 2D */
   double level;
-} Section;
+} Slice;
 
 /* A plane that misses the body moves to the nearest piece. Returns false if memory runs out. */
-bool section_build(Section *section, const ViewerLayout *layout, Pool *pool);
+bool slice_build(Slice *slice, const ViewerLayout *layout, Pool *pool);
 
-/* A scalar field at the section's points, valid until the next call. */
-const double *section_values(const Section *section, const double *grid_values);
+/* A scalar field at the slice's points, valid until the next call. */
+const double *slice_values(const Slice *slice, const double *grid_values);
 
-/* The least and greatest finite value of section_values(); 0 if there is none. */
-void section_range(const Section *section, const double *values, double range[2]);
+/* The least and greatest finite value of slice_values(); 0 if there is none. */
+void slice_range(const Slice *slice, const double *values, double range[2]);
 
 /* Width over height on the page: the true ratio, unless that is beyond 10 and would leave a line. */
-double section_aspect(const Section *section);
+double slice_aspect(const Slice *slice);
 
 #endif

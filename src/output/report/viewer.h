@@ -1,5 +1,5 @@
-/* The frames of the report's field viewer, gathered during a run in bounded memory. A 3D field is sliced, a
- * large grid is resampled to pixels, and of many frames an evenly spaced choice is kept, with the last. */
+/* The stills of the report's field viewer, gathered during a run in bounded memory. A 3D field is sliced, a
+ * large grid is resampled to pixels, and of many stills an evenly spaced choice is kept, with the last. */
 #ifndef WGHEAT_OUTPUT_REPORT_VIEWER_H
 #define WGHEAT_OUTPUT_REPORT_VIEWER_H
 
@@ -15,7 +15,7 @@ Viewer *viewer_create(const ViewerLayout *layout, Error *error);
 void viewer_free(Viewer *viewer);
 
 /* A snapshot of u: one value for each point of the grid. */
-void viewer_add_frame(Viewer *viewer, double time, const double *values);
+void viewer_add_still(Viewer *viewer, double time, const double *values);
 
 /* A scalar field of the whole run, such as the peak; the name is copied. Add these at the end: they are not
  * archived. Those beyond VIEWER_MAX_FINALS, and vector fields, are left out. */

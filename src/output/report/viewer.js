@@ -61,13 +61,13 @@ class Viewer {
     Object.assign(this, { data, geometry, view: WHOLE, canvas: element("canvas"), timer: null });
     this.palette = makePalette(data.colours);
     this.context = this.canvas.getContext("2d");
-    element("time").max = element("time").value = data.fields[0].frames.length - 1;
+    element("time").max = element("time").value = data.fields[0].stills.length - 1;
     this.listen();
     this.layOut();
   }
 
   get field() { return this.data.fields[element("field").selectedIndex]; }
-  get frame() { return this.field.frames[Math.min(element("time").value, this.field.frames.length - 1)]; }
+  get still() { return this.field.stills[Math.min(element("time").value, this.field.stills.length - 1)]; }
 
   coordinate(axis, fraction) {
     return this.data.lower[axis] + fraction * (this.data.upper[axis] - this.data.lower[axis]);
@@ -101,7 +101,7 @@ class Viewer {
   }
 
   describe(stretch) {
-    const { axes, seen, width, height, fields } = this.data, kept = fields[0].frames.length;
+    const { axes, seen, width, height, fields } = this.data, kept = fields[0].stills.length;
     element("remarks").textContent = [
       stretch > 1 && `${axes[1]} is stretched ${formatNumber(stretch, 3)} times.`,
       stretch < 1 && `${axes[0]} is stretched ${formatNumber(1 / stretch, 3)} times.`,
@@ -113,14 +113,14 @@ class Viewer {
 
   // Lines are light on dark colours and dark on light ones.
   paintField() {
-    const { map, lines, palette, frame } = this, pixels = this.image.data;
+    const { map, lines, palette, still } = this, pixels = this.image.data;
     const [low, high] = colourRange(this.field.range), perValue = 255 / (high - low);
-    const offset = (frame.range[0] - low) * perValue + 0.5;
-    const perWord = (frame.range[1] - frame.range[0]) / this.data.levels * perValue;
+    const offset = (still.range[0] - low) * perValue + 0.5;
+    const perWord = (still.range[1] - still.range[0]) / this.data.levels * perValue;
     const opacities = [0, element("mesh").checked ? 0.5 : 0, 0.9, 1];
     for (let pixel = 0; pixel < lines.length; pixel++) {
       if (map.region[pixel] < 0) continue;
-      const shade = Math.max(0, Math.min(255, offset + perWord * map.interpolate(frame.words, pixel))) | 0;
+      const shade = Math.max(0, Math.min(255, offset + perWord * map.interpolate(still.words, pixel))) | 0;
       const line = lines[pixel], opacity = opacities[line], ink = line === Line.BOUNDARY || shade > 170 ? 40 : 255;
       for (let k = 0; k < 3; k++) pixels[4 * pixel + k] = palette[3 * shade + k] * (1 - opacity) + ink * opacity;
       pixels[4 * pixel + 3] = 255;
@@ -181,8 +181,8 @@ class Viewer {
     this.drawColourBar();
     const timed = this.field === this.data.fields[0] && !this.data.steady;
     element("player").hidden = !timed;
-    element("play").disabled = element("time").disabled = this.field.frames.length < 2;
-    element("clock").value = `t = ${formatNumber(this.frame.time, 6)}`;
+    element("play").disabled = element("time").disabled = this.field.stills.length < 2;
+    element("clock").value = `t = ${formatNumber(this.still.time, 6)}`;
     this.showValue();
   }
 
@@ -196,13 +196,13 @@ class Viewer {
   }
 
   showValue() {
-    const { map, frame, data } = this, { column, row } = this.pointer ?? { column: -1, row: -1 };
+    const { map, still, data } = this, { column, row } = this.pointer ?? { column: -1, row: -1 };
     const pixel = row * map.width + column;
     element("readout").value = "";
     if (column < 0 || column >= map.width || !(map.region[pixel] >= 0)) return;
-    const perWord = (frame.range[1] - frame.range[0]) / data.levels;
-    const value = frame.range[0] + perWord * map.interpolate(frame.words, pixel);
-    const text = this.field.logarithmic ? `${value <= frame.range[0] ? "at most " : ""}${formatNumber(10 ** value, 3)}`
+    const perWord = (still.range[1] - still.range[0]) / data.levels;
+    const value = still.range[0] + perWord * map.interpolate(still.words, pixel);
+    const text = this.field.logarithmic ? `${value <= still.range[0] ? "at most " : ""}${formatNumber(10 ** value, 3)}`
       : formatTo(value, Math.max(10 * perWord, 1e-10 * Math.abs(value)));
     const place = [map.x(column), map.y(row)].map((fraction, axis) =>
       `${data.axes[axis]} = ${formatTo(this.coordinate(axis, fraction), this.length(axis) / 1000)}`);
@@ -262,12 +262,12 @@ class Viewer {
 }
 
 try {
-  const data = JSON.parse(element("frames").textContent);
+  const data = JSON.parse(element("stills").textContent);
   // An open document holds back the page's load event, so that printing and screenshots wait for the picture.
   const hold = document.body.appendChild(Object.assign(document.createElement("iframe"), { hidden: true }));
   hold.contentDocument.open();
   try {
-    new Viewer(data, await readFrames(data));
+    new Viewer(data, await readStills(data));
   } finally {
     hold.contentDocument.close();
     hold.remove();

@@ -17,7 +17,7 @@ function undoPrediction(words, width) {
   }
 }
 
-// For each screen pixel: its region (-1 outside the body), its cell, and three words of a frame with the
+// For each screen pixel: its region (-1 outside the body), its cell, and three words of a still with the
 // weights of the second and third. `view` is the part shown, in fractions of the bounding box.
 class PixelMap {
   constructor(width, height, view) {
@@ -118,11 +118,11 @@ class Pixels {
   isCellEdge(map, pixel) { return map.cell[pixel] === 1; }
 }
 
-// Unpacks the frames in place, and returns the geometry.
-async function readFrames(data) {
-  await Promise.all(data.fields.flatMap((field) => field.frames).map(async (frame) => {
-    frame.words = await readWords(frame.words);
-    if (data.width) undoPrediction(frame.words, data.width);
+// Unpacks the stills in place, and returns the geometry.
+async function readStills(data) {
+  await Promise.all(data.fields.flatMap((field) => field.stills).map(async (still) => {
+    still.words = await readWords(still.words);
+    if (data.width) undoPrediction(still.words, data.width);
   }));
   const pieces = await readWords(data.pieces);
   return data.width ? new Pixels(data.width, data.height, pieces) : new Triangles(await readWords(data.points), pieces);

@@ -51,7 +51,7 @@ static bool conclude(const Study *study, Error *error) {
 static bool execute(Study *study, Error *error) {
   TRY(prepare(study, error));
   study_say_plan(study);
-  digest_notes(study->job, study->simulation);
+  terminal_summary_notes(study->job, study->simulation);
   return solve_levels(study, error) && study_judge(study, error) && study_write(study, error) &&
          conclude(study, error);
 }

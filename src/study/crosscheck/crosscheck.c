@@ -5,8 +5,8 @@
 #include "base/clock.h"
 #include "output/files/summary.h"
 #include "study/crosscheck/distance.h"
-#include "study/simulation/terminal_summary.h"
 #include "study/run/recorder.h"
+#include "study/simulation/terminal_summary.h"
 
 static const double LIMIT = 0.01;           /* on the distance, relative to the change of u */
 static const double LOOSE_TOLERANCE = 1e-4; /* beyond this the reference's own error may reach the limit */
@@ -167,8 +167,9 @@ static bool write_report(Crosscheck *check, const Verdict *verdict, Error *error
 
 static void say_results(const Crosscheck *check, const Verdict *verdict) {
   const Job *job = check->job;
-  digest_results(job, check->simulation, check->results);
-  digest_integrator(job, check->problem.time.scheme, results_find(check->results, "crosscheck.adaptive"));
+  terminal_summary_results(job, check->simulation, check->results);
+  terminal_summary_integrator(job, check->problem.time.scheme,
+                              results_find(check->results, "crosscheck.adaptive"));
   job_say(job, "  largest L2 distance, at t = %g: %.3e of u, %.3e of its change", verdict->time,
           verdict->to_size, verdict->to_change);
   job_say(job, "Results are in %s", folder_path(check->folder));
@@ -195,7 +196,7 @@ static bool execute(Crosscheck *check, Error *error) {
   TRY(check->folder = folder_open(job_directory(check->job, &check->problem), error));
   TRY(folder_check_name(check->folder, CROSSCHECK_FILE, error));
   TRY(recorder_create(check->simulation, check->folder, &check->recorder, error));
-  digest_problem(check->job, check->simulation);
+  terminal_summary_problem(check->job, check->simulation);
   return start(check, error) && step_to_end(check, error) && finish(check, error);
 }
 

@@ -2,9 +2,9 @@
 #ifndef WGHEAT_STUDY_CROSSCHECK_DISTANCE_H
 #define WGHEAT_STUDY_CROSSCHECK_DISTANCE_H
 
-#include "space/batch.h"
 #include "output/files/folder.h"
 #include "output/report/report.h"
+#include "space/batch.h"
 
 #define CROSSCHECK_FILE "crosscheck.csv"
 

@@ -12,12 +12,14 @@ typedef struct {
   size_t own_count; /* of points */
   SampleGrid grid;  /* on rank 0 */
   double *values;   /* on rank 0 */
-} Mosaic;
+} GatheredSamples;
 
 /* Without a team it borrows the grid. */
-bool mosaic_create(Pool *pool, Team *team, const SampleGrid *own, Mosaic *mosaic, Error *error);
+bool gathered_samples_create(Pool *pool, Team *team, const SampleGrid *own, GatheredSamples *gathered,
+                             Error *error);
 
 /* A scalar field on the whole grid: valid on rank 0, until the next call. */
-bool mosaic_gather(const Mosaic *mosaic, const double *own, const double **whole, Error *error);
+bool gathered_samples_collect(const GatheredSamples *gathered, const double *own, const double **whole,
+                              Error *error);
 
 #endif

@@ -33,7 +33,7 @@ static bool name_columns(Pool *pool, const Problem *problem, History *history) {
 static bool open_table(StepTable *table, Folder *folder, const char *name, Error *error) {
   return folder_check_name(folder, name, error) &&
          (table->csv = csv_create(folder, name, table->columns, table->column_count, error)) &&
-         (table->trace = trace_create(table->column_count - 1, error));
+         (table->series = plot_series_create(table->column_count - 1, error));
 }
 
 bool history_create(Pool *pool, const Simulation *simulation, Folder *folder, History *history,
@@ -50,8 +50,8 @@ bool history_create(Pool *pool, const Simulation *simulation, Folder *folder, Hi
 void history_free(History *history) {
   csv_free(history->probes.csv);
   csv_free(history->history.csv);
-  trace_free(history->probes.trace);
-  trace_free(history->history.trace);
+  plot_series_free(history->probes.series);
+  plot_series_free(history->history.series);
 }
 
 bool history_start(History *history, Error *error) {
@@ -60,7 +60,7 @@ bool history_start(History *history, Error *error) {
 
 static bool add_row(StepTable *table, double time, Error *error) {
   table->row[0] = time;
-  trace_add(table->trace, time, table->row + 1);
+  plot_series_add(table->series, time, table->row + 1);
   return csv_add_row(table->csv, table->row, error);
 }
 
@@ -95,6 +95,6 @@ bool history_flush(History *history, Error *error) {
 void history_archive(History *history, Archive *archive) {
   csv_archive(history->probes.csv, archive);
   csv_archive(history->history.csv, archive);
-  trace_archive(history->probes.trace, archive);
-  trace_archive(history->history.trace, archive);
+  plot_series_archive(history->probes.series, archive);
+  plot_series_archive(history->history.series, archive);
 }

@@ -25,7 +25,7 @@ typedef struct {
   const char **columns;
   double *row;
   Csv *csv;
-  Trace *trace; /* the columns after the time, thinned for plots */
+  PlotSeries *series; /* the columns after the time, thinned for plots */
 } StepTable;
 
 typedef struct {

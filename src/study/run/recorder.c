@@ -21,8 +21,8 @@ static bool create_writers(Recorder *recorder, Error *error) {
                      problem->output.snapshots, &recorder->drawing, error));
   Team *team = recorder->simulation->team;
   TRY(!(problem->output.report || problem->output.picture) ||
-      mosaic_create(&recorder->pool, team, &recorder->drawing.grid, &recorder->mosaic, error));
-  recorder->layout = (ViewerLayout){.grid = &recorder->mosaic.grid,
+      gathered_samples_create(&recorder->pool, team, &recorder->drawing.grid, &recorder->gathered, error));
+  recorder->layout = (ViewerLayout){.grid = &recorder->gathered.grid,
                                     .region_count = problem->region_count,
                                     .region_names = names,
                                     .axisymmetric = problem->axisymmetric,
@@ -38,14 +38,14 @@ static bool create_writers(Recorder *recorder, Error *error) {
         (recorder->series = series_create(recorder->folder, &layout, error)));
   TRY(!problem->output.picture || !team_leads(team) ||
       folder_check_name(recorder->folder, PICTURE_FILE, error));
-  if (problem->output.picture && !recorder->mosaic.fits)
+  if (problem->output.picture && !recorder->gathered.fits)
     return FAIL_INPUT(error, problem->output.origin,
                       "the field is too large to gather from the ranks for a picture; set picture = no, and "
                       "draw the snapshots with ParaView");
   if (!problem->output.report || !team_leads(team))
     return true;
   return folder_check_name(recorder->folder, REPORT_FILE, error) &&
-         (!recorder->mosaic.fits || (recorder->viewer = viewer_create(&recorder->layout, error)));
+         (!recorder->gathered.fits || (recorder->viewer = viewer_create(&recorder->layout, error)));
 }
 
 bool recorder_create(Simulation *simulation, Folder *folder, Recorder **result, Error *error) {
@@ -116,9 +116,9 @@ static bool show_fields(Recorder *recorder, Error *error) {
   for (int i = 0; i < (simulation_finished(simulation) ? count : 1); i++) {
     if (fields[i].components > 1)
       continue;
-    TRY(mosaic_gather(&recorder->mosaic, fields[i].values, &fields[i].values, error));
+    TRY(gathered_samples_collect(&recorder->gathered, fields[i].values, &fields[i].values, error));
     if (recorder->viewer && i == 0)
-      viewer_add_frame(recorder->viewer, simulation->time, fields[i].values);
+      viewer_add_still(recorder->viewer, simulation->time, fields[i].values);
     else if (recorder->viewer)
       viewer_add_final(recorder->viewer, &fields[i]);
     TRY(i > 0 || draw_picture(recorder, &fields[i], error));
@@ -132,7 +132,7 @@ static bool take_snapshot(Recorder *recorder, Error *error) {
   TRY(!drawing_needs_gradient(&recorder->drawing) || simulation_find_gradient(simulation, error));
   TRY(drawing_update(&recorder->drawing, &simulation->solution, simulation->data_time,
                      simulation->tracker.dose.damage.total, error));
-  TRY(!recorder->mosaic.fits || show_fields(recorder, error));
+  TRY(!recorder->gathered.fits || show_fields(recorder, error));
   return !recorder->series ||
          series_add(recorder->series, simulation->time, fields, recorder_fields(recorder, fields), error);
 }
@@ -142,7 +142,7 @@ bool recorder_record(Recorder *recorder, double previous_time, Error *error) {
   Simulation *simulation = recorder->simulation;
   TRY(!team_leads(simulation->team) || history_add(&recorder->history, simulation, error));
   if (recorder->series ? snapshot_is_due(simulation, previous_time)
-                       : recorder->mosaic.fits && simulation_finished(simulation))
+                       : recorder->gathered.fits && simulation_finished(simulation))
     TRY(take_snapshot(recorder, error));
   simulation->timings.output += clock_seconds() - start;
   return true;

@@ -7,8 +7,8 @@
 #include "measure/drawing.h"
 #include "output/report/report.h"
 #include "output/vtk/series.h"
-#include "study/run/history.h"
 #include "study/ranks/gathered_samples.h"
+#include "study/run/history.h"
 
 typedef struct {
   Pool pool;
@@ -16,10 +16,10 @@ typedef struct {
   Folder *folder;
   History history; /* on rank 0 */
   Drawing drawing;
-  Mosaic mosaic; /* what the viewer shows; does not fit without a report */
+  GatheredSamples gathered; /* what the viewer shows; does not fit without a report */
   ViewerLayout layout;
   Series *series; /* NULL without snapshots */
-  Viewer *viewer; /* on rank 0, if the mosaic fits */
+  Viewer *viewer; /* on rank 0, if the gathered samples fit */
 } Recorder;
 
 /* Borrows both. Writes and removes nothing, but refuses if a user's file has a name that it needs.

@@ -29,7 +29,7 @@ static void add_plot(Report *report, const StepTable *table, int first, int end,
   PlotCurve curves[PLOT_MAX_CURVES];
   int count = 0;
   for (int column = first; column < end && count < PLOT_MAX_CURVES; column++)
-    curves[count++] = trace_curve(table->trace, column - 1, table->columns[column]);
+    curves[count++] = plot_series_curve(table->series, column - 1, table->columns[column]);
   if (count)
     report_plot(
         report,

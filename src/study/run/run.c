@@ -6,11 +6,11 @@
 
 #include "base/clock.h"
 #include "output/files/summary.h"
-#include "study/simulation/terminal_summary.h"
-#include "study/simulation/interface_results.h"
-#include "study/ranks/ranks.h"
 #include "study/ranks/folder.h"
+#include "study/ranks/ranks.h"
 #include "study/run/recorder.h"
+#include "study/simulation/interface_results.h"
+#include "study/simulation/terminal_summary.h"
 
 /* Checkpoints come after this many seconds, then at doubling intervals up to the scenario's. */
 static const double FIRST_CHECKPOINT = 4;
@@ -149,7 +149,7 @@ static bool finish(Run *run, Error *error) {
       results_set_timings(run->results, simulation, error));
   TRY(!writes || summary_write(run->folder, run->results, error));
   TRY(checkpoints_remove(&run->checkpoints, error));
-  digest_results(run->job, simulation, run->results);
+  terminal_summary_results(run->job, simulation, run->results);
   const char *path = folder_path(run->folder);
   job_say(run->job, "Results are in %s", path);
   if (run->report)
@@ -169,7 +169,7 @@ static bool execute(Run *run, Error *error) {
     return !team_leads(job->team) || confirm_finished(run, error);
   TRY(!interface_results_exist(run->simulation) || !team_leads(job->team) ||
       folder_check_name(run->folder, INTERFACE_FLUX_FILE, error));
-  digest_problem(job, run->simulation);
+  terminal_summary_problem(job, run->simulation);
   bool resumes = job->resume && ranks_folder_has(job->team, run->folder, CHECKPOINT_FILE);
   return (resumes ? resume(run, error) : start_afresh(run, error)) && step_to_end(run, error) &&
          finish(run, error);

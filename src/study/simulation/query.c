@@ -43,57 +43,57 @@ bool simulation_norms(Simulation *simulation, bool thorough, Norms *norms, Error
   return !thorough || add_thorough_norms(simulation, norms, error);
 }
 
-static void site_gradient(const Simulation *simulation, const Site *site, double gradient[3]) {
+static void point_gradient(const Simulation *simulation, const PointValue *spot, double gradient[3]) {
   const Space *space = simulation->solution.space;
   int rows = space->dimension * space->gradient_size;
-  for (int i = 0; i < site->cell_count; i++) {
+  for (int i = 0; i < spot->cell_count; i++) {
     double coefficients[3 * BASIS_MAX_SIZE];
     if (simulation->system)
-      system_cell_gradient(simulation->system, simulation->solution.values, site->cells[i], coefficients);
+      system_cell_gradient(simulation->system, simulation->solution.values, spot->cells[i], coefficients);
     else
-      dense_copy((size_t)rows, simulation->solution.gradient + times(site->cells[i], rows), coefficients);
+      dense_copy((size_t)rows, simulation->solution.gradient + times(spot->cells[i], rows), coefficients);
     dense_add_product(space->dimension, 1, space->gradient_size, 1, coefficients,
-                      site->basis + i * space->basis_size, gradient);
+                      spot->basis + i * space->basis_size, gradient);
   }
 }
 
-/* Damage is known at the sample points only; this is its mean over those of the site's cell. */
-static double site_damage(const Simulation *simulation, const Site *site) {
+/* Damage is known at the sample points only; this is its mean over those of the point's cell. */
+static double point_damage(const Simulation *simulation, const PointValue *spot) {
   const Space *space = simulation->solution.space;
   const double *damage = simulation->tracker.dose.damage.total;
-  int count = space->cells[site->cells[0]].table->samples.point_count;
+  int count = space->cells[spot->cells[0]].table->samples.point_count;
   double mean = 0;
   for (int p = 0; damage && p < count; p++)
-    mean += damage[space_sample_index(space, site->cells[0], p)] / count;
+    mean += damage[space_sample_index(space, spot->cells[0], p)] / count;
   return mean;
 }
 
-static void site_flux(const Simulation *simulation, const Site *site, const double point[3], double u,
-                      double flux[3]) {
+static void point_flux(const Simulation *simulation, const PointValue *spot, const double point[3], double u,
+                       double flux[3]) {
   double gradient[3] = {0}, variables[VARIABLE_COUNT] = {point[0], point[1], point[2]};
   variables[VARIABLE_T] = simulation->data_time;
   variables[VARIABLE_U] = u;
-  variables[VARIABLE_DAMAGE] = site_damage(simulation, site);
-  site_gradient(simulation, site, gradient);
+  variables[VARIABLE_DAMAGE] = point_damage(simulation, spot);
+  point_gradient(simulation, spot, gradient);
   dense_zero(3, flux);
   for (int a = 0; a < simulation->mesh->dimension; a++)
     for (int b = 0; b < simulation->mesh->dimension; b++)
       flux[a] -=
-          region_conductivity(&simulation->problem->regions[site->region], a, b, variables) * gradient[b];
+          region_conductivity(&simulation->problem->regions[spot->region], a, b, variables) * gradient[b];
 }
 
 static bool sample(Pool *pool, const Simulation *simulation, const double point[3], int region, double *u,
                    double flux[3], Error *error) {
-  Site site;
-  if (!site_find(pool, simulation->problem, simulation->solution.space, simulation->locator, point, region,
-                 &site))
+  PointValue spot;
+  if (!point_value_find(pool, simulation->problem, simulation->solution.space, simulation->locator, point,
+                        region, &spot))
     return FAIL_MEMORY(error);
-  if (!site.cell_count)
+  if (!spot.cell_count)
     return FAIL_INPUT(error, NO_ORIGIN, "the point (%g, %g, %g) lies outside the %s", point[0], point[1],
                       point[2], region == MESH_NONE ? "domain" : "region");
-  *u = site_value(&site, simulation->solution.space, simulation->solution.values);
+  *u = point_value_read(&spot, simulation->solution.space, simulation->solution.values);
   if (flux)
-    site_flux(simulation, &site, point, *u, flux);
+    point_flux(simulation, &spot, point, *u, flux);
   return true;
 }
 

@@ -113,20 +113,20 @@ static void add_probes(Writer *writer, json_t *parent) {
 static void add_heat(Writer *writer, json_t *root) {
   const Problem *problem = writer->simulation->problem;
   const double *rates = writer->simulation->solution.heat;
-  const Ledger *ledger = problem->time.transient ? &writer->simulation->stepper->ledger : NULL;
+  const EnergyBalance *balance = problem->time.transient ? &writer->simulation->stepper->balance : NULL;
   json_t *boundaries = add_object(writer, root, "boundaries"), *energy = add_object(writer, root, "energy");
   for (int b = 0; b < problem->boundary_count; b++) {
     json_t *boundary = add_object(writer, boundaries, problem->boundaries[b].name);
     set_number(writer, boundary, "heat_flow", rates[HEAT_BOUNDARIES + b]);
-    if (ledger)
-      set_number(writer, boundary, "heat", ledger->totals[HEAT_BOUNDARIES + b]);
+    if (balance)
+      set_number(writer, boundary, "heat", balance->totals[HEAT_BOUNDARIES + b]);
   }
   Energy now = simulation_energy(writer->simulation);
   set_number(writer, energy, "stored", now.stored);
   set_number(writer, energy, "imbalance", now.imbalance);
   set_number(writer, energy, "source_flow", now.source_flow);
-  if (ledger)
-    set_number(writer, energy, "source_heat", ledger->totals[HEAT_VOLUME] + ledger->totals[HEAT_INTERFACE]);
+  if (balance)
+    set_number(writer, energy, "source_heat", balance->totals[HEAT_VOLUME] + balance->totals[HEAT_INTERFACE]);
 }
 
 json_t *results_create(Simulation *simulation, bool thorough, Error *error) {
@@ -232,12 +232,12 @@ json_t *results_notes(const Simulation *simulation) {
   for (int i = 0; i < simulation->mesh->note_count; i++)
     json_array_append_new(notes, json_string(simulation->mesh->notes[i]));
   for (int i = 0; i < problem->probe_count; i++) {
-    const Site *site = &simulation->probes.sites[i];
-    if (site->on_interface && is_discontinuous_at(problem, site->region))
+    const PointValue *spot = &simulation->probes.spots[i];
+    if (spot->on_interface && is_discontinuous_at(problem, spot->region))
       json_array_append_new(
           notes, json_sprintf("probe '%s' lies on an interface and reads the side of '%s'; give it "
                               "a `region` to choose",
-                              problem->probes[i].name, problem->regions[site->region].name));
+                              problem->probes[i].name, problem->regions[spot->region].name));
   }
   note_heated_start(simulation, notes);
   if (problem->method.stabilizer_is_idle)

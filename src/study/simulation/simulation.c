@@ -7,8 +7,8 @@
 #include "mesh/partition.h"
 #include "method/mib/mib.h"
 #include "method/pdwg/pdwg.h"
-#include "study/simulation/feasible.h"
 #include "study/ranks/ranks.h"
+#include "study/simulation/feasible.h"
 
 /* With fewer cell unknowns than this for each thread, a step's loops last under a millisecond. Threads then
  * gain little on an idle machine and lose tenfold on a busy one, where they wait for each other's turn. */
@@ -132,7 +132,7 @@ static bool observe(Simulation *simulation, double length, Error *error) {
   const Stepper *stepper = simulation->stepper;
   if (stepper) {
     simulation->solution.values = stepper->u;
-    simulation->solution.heat = stepper->ledger.rates;
+    simulation->solution.heat = stepper->balance.rates;
     simulation->time = stepper->time;
     simulation->data_time = stepper->data_time;
   }
@@ -182,8 +182,8 @@ Energy simulation_energy(const Simulation *simulation) {
   double source_flow = rates[HEAT_VOLUME] + rates[HEAT_INTERFACE];
   if (!problem->time.transient)
     return (Energy){0, steady_imbalance(HEAT_BOUNDARIES + problem->boundary_count, rates), source_flow};
-  const Ledger *ledger = &simulation->stepper->ledger;
-  return (Energy){ledger->stored, ledger_imbalance(ledger), source_flow};
+  const EnergyBalance *balance = &simulation->stepper->balance;
+  return (Energy){balance->stored, energy_balance_imbalance(balance), source_flow};
 }
 
 int simulation_cells(const Simulation *simulation) {

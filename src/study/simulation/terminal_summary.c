@@ -2,14 +2,14 @@
 
 enum { MOST_LINES = 12 }; /* of one kind; the files have the rest */
 
-void digest_notes(const Job *job, const Simulation *simulation) {
+void terminal_summary_notes(const Job *job, const Simulation *simulation) {
   json_t *notes = results_notes(simulation);
   for (size_t i = 0; i < json_array_size(notes); i++)
     job_say(job, "  note: %s", json_string_value(json_array_get(notes, i)));
   json_decref(notes);
 }
 
-void digest_problem(const Job *job, const Simulation *simulation) {
+void terminal_summary_problem(const Job *job, const Simulation *simulation) {
   const Problem *problem = simulation->problem;
   job_say(job, "%s", problem->title);
   job_say(job, "  %d cells%s, %s of degree %d, %d unknowns", simulation_cells(simulation),
@@ -22,7 +22,7 @@ void digest_problem(const Job *job, const Simulation *simulation) {
             scheme_name(problem->time.scheme), problem->time.end);
   else
     job_say(job, "  steady state");
-  digest_notes(job, simulation);
+  terminal_summary_notes(job, simulation);
 }
 
 static void say_probes(const Job *job, const Simulation *simulation) {
@@ -60,14 +60,14 @@ static void say_lesions(const Job *job, const Problem *problem, const json_t *re
   }
 }
 
-void digest_integrator(const Job *job, Scheme scheme, const json_t *statistics) {
+void terminal_summary_integrator(const Job *job, Scheme scheme, const json_t *statistics) {
   job_say(job, "  %s at tolerance %g: %.0f internal steps, %.0f rejected, %.0f evaluations",
           scheme_name(scheme), results_number(statistics, "tolerance"),
           results_number(statistics, "internal_steps"), results_number(statistics, "rejected_steps"),
           results_number(statistics, "evaluations"));
 }
 
-void digest_results(const Job *job, const Simulation *simulation, const json_t *results) {
+void terminal_summary_results(const Job *job, const Simulation *simulation, const json_t *results) {
   const Problem *problem = simulation->problem;
   const double *heat = simulation->solution.heat;
   job_say(job, "  u from %.7g to %.7g%s", simulation->tracker.range.minimum,
@@ -85,7 +85,7 @@ void digest_results(const Job *job, const Simulation *simulation, const json_t *
   if (heat)
     job_say(job, "  energy imbalance %.1e", results_number(results, "energy.imbalance"));
   if (results_find(results, "adaptive"))
-    digest_integrator(job, problem->time.scheme, results_find(results, "adaptive"));
+    terminal_summary_integrator(job, problem->time.scheme, results_find(results, "adaptive"));
   else if (results_number(results, "iterations") > 0)
     job_say(job, "  %.0f iterations, %.0f shortened steps", results_number(results, "iterations"),
             results_number(results, "shortened_steps"));

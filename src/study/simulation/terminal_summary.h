@@ -5,11 +5,11 @@
 #include "study/job.h"
 #include "study/simulation/results.h"
 
-void digest_notes(const Job *job, const Simulation *simulation);
-void digest_problem(const Job *job, const Simulation *simulation);
-void digest_results(const Job *job, const Simulation *simulation, const json_t *results);
+void terminal_summary_notes(const Job *job, const Simulation *simulation);
+void terminal_summary_problem(const Job *job, const Simulation *simulation);
+void terminal_summary_results(const Job *job, const Simulation *simulation, const json_t *results);
 
 /* `statistics` is from results_integrator. */
-void digest_integrator(const Job *job, Scheme scheme, const json_t *statistics);
+void terminal_summary_integrator(const Job *job, Scheme scheme, const json_t *statistics);
 
 #endif

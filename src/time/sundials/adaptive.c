@@ -118,7 +118,7 @@ static bool has_enthalpy(const System *system) {
   return system_capacity_uses(system) == USES_U;
 }
 
-/* Enters part of the latest internal step in the ledger, by the two-point Gauss rule. */
+/* Enters part of the latest internal step in the balance, by the two-point Gauss rule. */
 static bool account(Adaptive *adaptive, double from, double to, Error *error) {
   Stepper *stepper = adaptive->stepper;
   System *system = stepper->system;
@@ -128,10 +128,10 @@ static bool account(Adaptive *adaptive, double from, double to, Error *error) {
     double elapsed = from + half * (1 + side / sqrt(3));
     TRY(adaptive->methods->state(adaptive, elapsed, u, slope, error));
     system_heat_rates(system, u, stepper->stage_rates);
-    ledger_add(&stepper->ledger, half, stepper->stage_rates);
+    energy_balance_add(&stepper->balance, half, stepper->stage_rates);
     if (slope) {
       TRY(system_storage(system, adaptive_data_time(adaptive, elapsed), u, u, slope, adaptive->load, error));
-      stepper->ledger.stored += half * system_total(system, adaptive->load);
+      stepper->balance.stored += half * system_total(system, adaptive->load);
     }
   }
   return true;
@@ -147,7 +147,7 @@ static bool follow(Adaptive *adaptive, double elapsed, Error *error) {
     for (size_t i = 0; i < cell_unknown_count(adaptive->matrices); i++)
       change[i] = to[i] - from[i];
     TRY(system_storage(stepper->system, stepper->time, from, to, change, adaptive->load, error));
-    stepper->ledger.stored += system_total(stepper->system, adaptive->load);
+    stepper->balance.stored += system_total(stepper->system, adaptive->load);
   }
   system_accept(stepper->system, adaptive->origin + elapsed, to);
   dense_copy(unknown_count(adaptive->matrices), to, from);
@@ -184,7 +184,7 @@ static bool take_step(Adaptive *adaptive, const Step *step, Error *error) {
   double *load = adaptive->outside_load ? adaptive->outside_load : adaptive->load;
   TRY(system_load(stepper->system, step->data_end, stepper->next, load, error));
   dense_copy(unknown_count(adaptive->matrices), stepper->next, stepper->u);
-  system_heat_rates(stepper->system, stepper->u, stepper->ledger.rates);
+  system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
   stepper->time = step->end;
   stepper->data_time = step->data_end;
   return true;

@@ -5,8 +5,8 @@
 #ifndef WGHEAT_TIME_SUNDIALS_ADAPTIVE_PARTS_H
 #define WGHEAT_TIME_SUNDIALS_ADAPTIVE_PARTS_H
 
-#include "time/sundials/adaptive.h"
 #include "time/sundials.h"
+#include "time/sundials/adaptive.h"
 
 /* Each function may leave a half-made integrator behind when it fails; it is then freed as usual. */
 typedef struct {
