@@ -95,7 +95,7 @@ typedef enum { SCHEME_CRANK_NICOLSON, SCHEME_BACKWARD_EULER, SCHEME_SDIRK4, SCHE
 typedef struct {
   bool transient;
   double end;
-  double step; /* need not divide end; for an adaptive scheme, the time between records */
+  double step; /* need not divide end; for cvode or ida, the time between records */
   Scheme scheme;
   double tolerance;
   bool damped;

@@ -100,8 +100,8 @@ static bool check_intervals(const Problem *problem, const Section *section, Key 
 
 static bool read_step(Problem *problem, const Section *section, Error *error) {
   TimeSettings *time = &problem->time;
-  bool adaptive = time->scheme == SCHEME_CVODE || time->scheme == SCHEME_IDA;
-  if (!adaptive && !section->entries[KEY_STEP] && !section->entries[KEY_STEPS])
+  bool sundials = time->scheme == SCHEME_CVODE || time->scheme == SCHEME_IDA;
+  if (!sundials && !section->entries[KEY_STEP] && !section->entries[KEY_STEPS])
     return FAIL_INPUT(error, section->origin,
                       "[time] lacks 'step' or 'steps'; add a line such as 'steps = 100'");
   int steps = ADAPTIVE_RECORDS;

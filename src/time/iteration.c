@@ -3,7 +3,7 @@
 #include <kinsol/kinsol.h>
 #include <math.h>
 
-#include "time/sundials.h"
+#include "time/sundials/context.h"
 
 enum {
   ANDERSON_DEPTH = 5,

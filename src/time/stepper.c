@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "time/schemes.h"
-#include "time/sundials/adaptive.h"
+#include "time/step.h"
+#include "time/sundials/driver.h"
 
 enum { MOST_HALVINGS = 12 };
 
@@ -34,7 +34,7 @@ static bool build(Stepper *stepper, Error *error) {
   if (problem->time.transient)
     TRY(schedule_create(&stepper->pool, problem, &stepper->schedule, error));
   TRY(stage_solver_create(&stepper->pool, stepper->system, &options, &stepper->solver, error));
-  return !scheme_is_adaptive(problem->time.scheme) || adaptive_create(stepper, &stepper->adaptive, error);
+  return !scheme_uses_sundials(problem->time.scheme) || sundials_create(stepper, &stepper->sundials, error);
 }
 
 bool stepper_create(const Problem *problem, System *system, Stepper **result, Error *error) {
@@ -54,7 +54,7 @@ bool stepper_create(const Problem *problem, System *system, Stepper **result, Er
 void stepper_free(Stepper *stepper) {
   if (!stepper)
     return;
-  adaptive_free(stepper->adaptive);
+  sundials_free(stepper->sundials);
   stage_solver_free(&stepper->solver);
   pool_free(&stepper->pool);
 }
@@ -92,7 +92,7 @@ static bool check_finite(const Stepper *stepper, double sum, Error *error) {
 
 /* Factoring is a run's peak of memory and may fail, so it comes before the writers start. */
 static bool factor_first_step(Stepper *stepper, Error *error) {
-  if (stepper_finished(stepper) || stepper->adaptive || stepper->solver.iteration)
+  if (stepper_finished(stepper) || stepper->sundials || stepper->solver.iteration)
     return true;
   Step first = schedule_next(&stepper->schedule, &(SchedulePosition){0});
   return factors_get(&stepper->solver.factors, scheme_sigma(stepper->problem->time.scheme, first.length),
@@ -134,8 +134,8 @@ static bool take_or_shorten(Stepper *stepper, SchemeStep *scheme, const Step *st
  * rough, as at a melting front, sets off ringing as a switch does. The other schemes are L-stable, and damp
  * by themselves. */
 static bool take_step(Stepper *stepper, const Step *step, Error *error) {
-  if (stepper->adaptive)
-    return adaptive_step(stepper->adaptive, step, error);
+  if (stepper->sundials)
+    return sundials_step(stepper->sundials, step, error);
   Scheme scheme = stepper->problem->time.scheme;
   if (scheme == SCHEME_CRANK_NICOLSON &&
       (step->damped || (stepper->solver.rough && stepper->schedule.damping))) {
@@ -180,8 +180,8 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
   archive_long(archive, &stepper->solver.iterations);
   archive_int(archive, &stepper->solver.held_solves);
   archive_bool(archive, &stepper->solver.rough);
-  if (stepper->adaptive)
-    adaptive_archive(stepper->adaptive, archive);
+  if (stepper->sundials)
+    sundials_archive(stepper->sundials, archive);
   energy_balance_archive(&stepper->balance, archive);
   system_archive(stepper->system, archive);
 }

@@ -8,7 +8,7 @@
 
 enum { SDIRK_STAGES = 5, PREDICTOR_STATES = 2 };
 
-typedef struct Adaptive Adaptive;
+typedef struct Sundials Sundials;
 
 /* The states before u, from which nonlinear iterations get their first guess. */
 typedef struct {
@@ -37,7 +37,7 @@ typedef struct {
   double *stage_rates;                 /* SDIRK_STAGES rows of the balance's count */
   double *stage_vectors[SDIRK_STAGES]; /* cell unknowns, for sdirk4 */
   Predictor predictor;
-  Adaptive *adaptive; /* for cvode and ida; otherwise NULL */
+  Sundials *sundials; /* for cvode and ida; otherwise NULL */
 } Stepper;
 
 /* Borrows the problem and the system. */

@@ -7,7 +7,7 @@
 static const double NOTICEABLE = 0.3; /* a share of the error that can cost an order its tolerance */
 
 /* A change in the stabilizer's 12th digit does nothing to the method, but rounds every product anew. */
-static const char *vary(Problem *problem, Trial trial, bool adaptive) {
+static const char *vary(Problem *problem, Trial trial, bool sundials) {
   switch (trial) {
   case TRIAL_OTHER_ROUNDING:
     problem->method.stabilization *= 1 + 1e-12;
@@ -19,8 +19,8 @@ static const char *vary(Problem *problem, Trial trial, bool adaptive) {
     problem->mesh.refine++;
     return "half the mesh size";
   default:
-    *(adaptive ? &problem->time.tolerance : &problem->time.step) /= adaptive ? 10 : 2;
-    return adaptive ? "a tenth of the tolerance" : "half the step";
+    *(sundials ? &problem->time.tolerance : &problem->time.step) /= sundials ? 10 : 2;
+    return sundials ? "a tenth of the tolerance" : "half the step";
   }
 }
 
@@ -33,7 +33,7 @@ static bool try_once(Study *study, Trial trial, Error *error) {
   *evidence = (Evidence){true, {NAN, NAN}, {NAN, NAN}};
   TRY(study_read_level(study, study_last(study) - 1, &problem, error));
   job_say(study->job, "  repeating level %d with %s", study_last(study) - 1,
-          vary(problem, trial, study->plan.adaptive));
+          vary(problem, trial, study->plan.sundials));
   return study_repeat(study, problem, evidence, error) || error->kind == ERROR_INPUT;
 }
 
@@ -48,7 +48,7 @@ bool causes_measure_noise(Study *study, Error *error) {
 /* The error in time, from how far the finer integration moved the solution. */
 static double time_error(const Study *study, Judged norm) {
   const Plan *plan = &study->plan;
-  return study->evidence[TRIAL_FINER_TIME].moved[norm] / (plan->adaptive ? 0.9 : 1 - exp2(-plan->time_order));
+  return study->evidence[TRIAL_FINER_TIME].moved[norm] / (plan->sundials ? 0.9 : 1 - exp2(-plan->time_order));
 }
 
 /* Enough steps to bring the error in time to a tenth of that in space. The differences between levels give
@@ -64,7 +64,7 @@ static double enough_steps(const Study *study) {
 }
 
 static void advise_on_time(Study *study) {
-  if (study->plan.adaptive)
+  if (study->plan.sundials)
     study_advise(study, "Tighten the tolerance: --set time.tolerance=%.2g.",
                  study->simulation->problem->time.tolerance / 100);
   else if (study->plan.refinement == REFINE_SPACE)
@@ -77,7 +77,7 @@ static void advise_on_time(Study *study) {
 
 static bool blame_time(Study *study, Judged norm, Verdict verdict, bool *found, Error *error) {
   const Measure *measure = &study->measures[norm];
-  const char *cause = study->plan.adaptive ? "tolerance" : "time step";
+  const char *cause = study->plan.sundials ? "tolerance" : "time step";
   /* Under `both` the trial has the step of its own level. A difference is about that level's error too. */
   double total =
       measure->values[study_last(study) - (study->plan.exact && study->plan.refinement == REFINE_BOTH)];
@@ -134,7 +134,7 @@ static bool blame_start(Study *study, Judged norm, bool *found, Error *error) {
 bool causes_find(Study *study, Judged norm, Verdict verdict, bool *found, Error *error) {
   const Plan *plan = &study->plan;
   *found = false;
-  if (!plan->transient || !(plan->exact || plan->adaptive || plan->refinement == REFINE_BOTH))
+  if (!plan->transient || !(plan->exact || plan->sundials || plan->refinement == REFINE_BOTH))
     return true;
   if (plan->exact && plan->refinement != REFINE_SPACE)
     TRY(blame_start(study, norm, found, error));

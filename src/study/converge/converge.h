@@ -20,11 +20,11 @@ typedef enum { JUDGED_L2, JUDGED_H1, JUDGED_COUNT } Judged;
 typedef enum { REFINE_SPACE, REFINE_TIME, REFINE_BOTH } Refinement;
 
 typedef struct {
-  Refinement refinement; /* what changes: REFINE_SPACE for a steady problem or an adaptive scheme */
+  Refinement refinement; /* what changes: REFINE_SPACE for a steady problem or cvode or ida */
   int level_count;
-  bool transient, adaptive, exact;
+  bool transient, sundials, exact;
   Orders space_orders;
-  int time_order;  /* 0 for a steady problem or an adaptive scheme */
+  int time_order;  /* 0 for a steady problem or cvode or ida */
   int step_factor; /* each level's step is this many times shorter */
   double h, step;  /* of level 0 */
 } Plan;

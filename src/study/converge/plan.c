@@ -32,7 +32,7 @@ bool plan_read(const Job *job, const Problem *problem, Plan *plan, Error *error)
   *plan = (Plan){.level_count = job->levels ? job->levels : USUAL_LEVELS,
                  .transient = time->transient,
                  .time_order = time->transient ? scheme_order(time->scheme) : 0};
-  plan->adaptive = plan->transient && !plan->time_order;
+  plan->sundials = plan->transient && !plan->time_order;
   TRY(read_refinement(job->refinement ? job->refinement : "both", &plan->refinement, error));
   if (plan->level_count < 2 || plan->level_count > MOST_LEVELS)
     return FAIL_INPUT(error, NO_ORIGIN, "a study compares 2 to %d levels, not %d; try --levels %d",
@@ -41,7 +41,7 @@ bool plan_read(const Job *job, const Problem *problem, Plan *plan, Error *error)
     return FAIL_INPUT(
         error, ((Origin){problem->file, 0}),
         "the problem is steady, so --in time has no step to halve; use --in space, or add [time]");
-  if (plan->refinement == REFINE_TIME && plan->adaptive)
+  if (plan->refinement == REFINE_TIME && plan->sundials)
     return FAIL_INPUT(error, time->scheme_origin,
                       "the scheme %s chooses its own steps and has no order in time; use --in space, or "
                       "crank-nicolson, backward-euler or sdirk4",

@@ -52,7 +52,7 @@ void study_say_plan(const Study *study) {
     job_say(job, "  each level halves the step, on one mesh");
   else
     job_say(job, "  each level halves h%s",
-            plan->adaptive    ? " and keeps the tolerance"
+            plan->sundials    ? " and keeps the tolerance"
             : plan->transient ? " and keeps the step"
                               : "");
   if (!plan->exact)

@@ -7,7 +7,7 @@
 #include "measure/regions.h"
 #include "output/files/summary.h"
 #include "study/simulation/interface_results.h"
-#include "time/sundials/adaptive.h"
+#include "time/sundials/driver.h"
 
 /* Jansson's setters take over their value and refuse NULL, so failures are only gathered, in `ok`. */
 typedef struct {
@@ -29,7 +29,7 @@ static json_t *add_object(Writer *writer, json_t *parent, const char *key) {
 }
 
 json_t *results_integrator(const Stepper *stepper) {
-  AdaptiveCounts counts = adaptive_counts(stepper->adaptive);
+  SundialsCounts counts = sundials_counts(stepper->sundials);
   return json_pack("{sfsIsIsIsIsi}", "tolerance", stepper->problem->time.tolerance, "internal_steps",
                    (json_int_t)counts.steps, "rejected_steps", (json_int_t)counts.rejected, "evaluations",
                    (json_int_t)counts.evaluations, "starts", (json_int_t)counts.starts, "factorizations",
@@ -63,7 +63,7 @@ static void add_counts(Writer *writer, json_t *root) {
   set(writer, root, "factorizations", json_integer(stepper ? stepper->solver.factors.count : 1));
   set(writer, root, "iterations", json_integer(stepper ? stepper->solver.iterations : 0));
   set(writer, root, "shortened_steps", json_integer(stepper ? stepper->shortened_steps : 0));
-  if (stepper && stepper->adaptive)
+  if (stepper && stepper->sundials)
     set(writer, root, "adaptive", results_integrator(stepper));
   set(writer, root, "solver", json_string(simulation_solver_name(simulation)));
   if (stepper && problem->method.solver != SOLVER_PETSC) /* which does not tell */

@@ -11,7 +11,7 @@ enum { RESULTS_FORMAT = 1 };
 /* A new reference, or NULL on failure. `thorough` is as for simulation_norms. */
 json_t *results_create(Simulation *simulation, bool thorough, Error *error);
 
-/* The statistics of a stepper with an adaptive scheme: a new object, or NULL. */
+/* The statistics of a stepper with cvode or ida: a new object, or NULL. */
 json_t *results_integrator(const Stepper *stepper);
 
 /* Brings `seconds` up to date; the last thing before writing. */

@@ -4,7 +4,7 @@
 #include <cvode/cvode.h>
 #include <math.h>
 
-#include "time/sundials/adaptive_parts.h"
+#include "time/sundials/parts.h"
 
 /* A factorization serves until gamma has changed by this factor. Newton's error then falls fivefold a time.
  */
@@ -24,15 +24,15 @@ typedef struct {
 } Cvode;
 
 /* Given the cells of u, finds its traces. Leaves F in `load`. */
-static bool find_traces(Adaptive *adaptive, double elapsed, double *u, Error *error) {
-  const CellMatrices *m = adaptive->matrices;
-  const Cvode *cvode = adaptive->integrator;
+static bool find_traces(Sundials *sundials, double elapsed, double *u, Error *error) {
+  const CellMatrices *m = sundials->matrices;
+  const Cvode *cvode = sundials->integrator;
   size_t cells = cell_unknown_count(m), traces = unknown_count(m) - cells;
-  double *r = adaptive->stepper->solver.work;
-  TRY(system_load(adaptive->stepper->system, adaptive_data_time(adaptive, elapsed), NULL, adaptive->load,
+  double *r = sundials->stepper->solver.work;
+  TRY(system_load(sundials->stepper->system, sundials_data_time(sundials, elapsed), NULL, sundials->load,
                   error));
   dense_zero(traces, u + cells);
-  dense_copy(cells + traces, adaptive->load, r);
+  dense_copy(cells + traces, sundials->load, r);
   cell_matrices_subtract_product(m, u, r);
   TRY(condensed_solve(cvode->traces, r, error));
   dense_copy(traces, r + cells, u + cells);
@@ -40,15 +40,15 @@ static bool find_traces(Adaptive *adaptive, double elapsed, double *u, Error *er
 }
 
 static int right_side(sunrealtype elapsed, N_Vector y, N_Vector slope, void *context) {
-  Adaptive *adaptive = context;
-  const Cvode *cvode = adaptive->integrator;
-  size_t count = cell_unknown_count(adaptive->matrices);
-  adaptive->counts.evaluations++;
+  Sundials *sundials = context;
+  const Cvode *cvode = sundials->integrator;
+  size_t count = cell_unknown_count(sundials->matrices);
+  sundials->counts.evaluations++;
   dense_copy(count, N_VGetArrayPointer(y), cvode->u);
-  if (!find_traces(adaptive, elapsed, cvode->u, &adaptive->fault))
-    return adaptive_fault(adaptive);
-  cell_matrices_subtract_product(adaptive->matrices, cvode->u, adaptive->load);
-  adaptive_slope(adaptive, adaptive->load, N_VGetArrayPointer(slope));
+  if (!find_traces(sundials, elapsed, cvode->u, &sundials->fault))
+    return sundials_fault(sundials);
+  cell_matrices_subtract_product(sundials->matrices, cvode->u, sundials->load);
+  sundials_slope(sundials, sundials->load, N_VGetArrayPointer(slope));
   return dense_is_finite(count, N_VGetArrayPointer(slope)) ? 0 : 1;
 }
 
@@ -56,20 +56,20 @@ static int right_side(sunrealtype elapsed, N_Vector y, N_Vector slope, void *con
  * The factor 2 / (1 + ratio) shares the error between them. */
 static int solve(SUNLinearSolver solver, SUNMatrix none, N_Vector x, N_Vector b, sunrealtype tolerance) {
   (void)none, (void)tolerance;
-  Adaptive *adaptive = solver->content;
-  Cvode *cvode = adaptive->integrator;
-  double gamma = 0, *work = adaptive->load;
+  Sundials *sundials = solver->content;
+  Cvode *cvode = sundials->integrator;
+  double gamma = 0, *work = sundials->load;
   CVodeGetCurrentGamma(cvode->memory, &gamma);
   bool serves = cvode->newton && fabs(log(gamma * cvode->newton->sigma)) <= log(GAMMA_DRIFT);
-  if (!serves && !adaptive_factor(adaptive, 1 / gamma, &cvode->newton, &adaptive->fault))
+  if (!serves && !sundials_factor(sundials, 1 / gamma, &cvode->newton, &sundials->fault))
     return -1;
   double sigma = cvode->newton->sigma;
-  dense_zero(unknown_count(adaptive->matrices), work);
-  cell_matrices_add_history(adaptive->matrices, sigma * 2 / (1 + gamma * sigma), N_VGetArrayPointer(b), NULL,
+  dense_zero(unknown_count(sundials->matrices), work);
+  cell_matrices_add_history(sundials->matrices, sigma * 2 / (1 + gamma * sigma), N_VGetArrayPointer(b), NULL,
                             work);
-  if (!condensed_solve(cvode->newton, work, &adaptive->fault))
+  if (!condensed_solve(cvode->newton, work, &sundials->fault))
     return -1;
-  dense_copy(cell_unknown_count(adaptive->matrices), work, N_VGetArrayPointer(x));
+  dense_copy(cell_unknown_count(sundials->matrices), work, N_VGetArrayPointer(x));
   return 0;
 }
 
@@ -78,41 +78,41 @@ static SUNLinearSolver_Type solver_type(SUNLinearSolver solver) {
   return SUNLINEARSOLVER_MATRIX_EMBEDDED;
 }
 
-static bool create_objects(Cvode *cvode, Adaptive *adaptive) {
-  sunindextype size = (sunindextype)cell_unknown_count(adaptive->matrices);
-  TRY(cvode->u = POOL_NEW(&adaptive->pool, double, unknown_count(adaptive->matrices)));
-  TRY(cvode->cells = N_VNew_Serial(size, adaptive->context));
-  TRY(cvode->view = N_VNewEmpty_Serial(size, adaptive->context));
-  TRY(cvode->solver = SUNLinSolNewEmpty(adaptive->context));
-  cvode->solver->content = adaptive;
+static bool create_objects(Cvode *cvode, Sundials *sundials) {
+  sunindextype size = (sunindextype)cell_unknown_count(sundials->matrices);
+  TRY(cvode->u = POOL_NEW(&sundials->pool, double, unknown_count(sundials->matrices)));
+  TRY(cvode->cells = N_VNew_Serial(size, sundials->context));
+  TRY(cvode->view = N_VNewEmpty_Serial(size, sundials->context));
+  TRY(cvode->solver = SUNLinSolNewEmpty(sundials->context));
+  cvode->solver->content = sundials;
   cvode->solver->ops->gettype = solver_type;
   cvode->solver->ops->solve = solve;
-  TRY(cvode->memory = CVodeCreate(CV_BDF, adaptive->context));
+  TRY(cvode->memory = CVodeCreate(CV_BDF, sundials->context));
 #if SUNDIALS_VERSION_MAJOR < 7
   CVodeSetErrFile(cvode->memory, NULL);
 #endif
   return true;
 }
 
-static bool configure(Cvode *cvode, Adaptive *adaptive) {
+static bool configure(Cvode *cvode, Sundials *sundials) {
   void *memory = cvode->memory;
   N_VConst(0, cvode->cells);
-  return !CVodeInit(memory, right_side, 0, cvode->cells) && !CVodeSetUserData(memory, adaptive) &&
-         !CVodeWFtolerances(memory, adaptive_weights) && !CVodeSetLinearSolver(memory, cvode->solver, NULL) &&
-         !CVodeSetMaxStep(memory, adaptive->stepper->schedule.step) && !CVodeSetMaxHnilWarns(memory, -1) &&
+  return !CVodeInit(memory, right_side, 0, cvode->cells) && !CVodeSetUserData(memory, sundials) &&
+         !CVodeWFtolerances(memory, sundials_weights) && !CVodeSetLinearSolver(memory, cvode->solver, NULL) &&
+         !CVodeSetMaxStep(memory, sundials->stepper->schedule.step) && !CVodeSetMaxHnilWarns(memory, -1) &&
          !CVodeSetMaxErrTestFails(memory, MOST_STEP_FAILURES) &&
          !CVodeSetMaxConvFails(memory, MOST_STEP_FAILURES) && !CVodeSetNonlinConvCoef(memory, NEWTON_SHARE) &&
          !CVodeSetMaxNonlinIters(memory, MOST_NEWTON_ITERATIONS);
 }
 
 /* For a system that varies, each evaluation would need an iteration, or a factorization, for the traces. */
-static bool cvode_create(Adaptive *adaptive, Error *error) {
-  if (system_varies(adaptive->stepper->system))
-    return FAIL_INPUT(error, adaptive->stepper->problem->time.scheme_origin,
+static bool cvode_create(Sundials *sundials, Error *error) {
+  if (system_varies(sundials->stepper->system))
+    return FAIL_INPUT(error, sundials->stepper->problem->time.scheme_origin,
                       "cvode does not take coefficients that change with t, or data that depend on u or "
                       "damage, as radiation does; use ida");
-  Cvode *cvode = adaptive->integrator = POOL_NEW(&adaptive->pool, Cvode, 1);
-  return (cvode && create_objects(cvode, adaptive) && configure(cvode, adaptive)) || FAIL_MEMORY(error);
+  Cvode *cvode = sundials->integrator = POOL_NEW(&sundials->pool, Cvode, 1);
+  return (cvode && create_objects(cvode, sundials) && configure(cvode, sundials)) || FAIL_MEMORY(error);
 }
 
 static void cvode_free(void *integrator) {
@@ -126,20 +126,20 @@ static void cvode_free(void *integrator) {
   condensed_free(cvode->newton);
 }
 
-static bool cvode_start(Adaptive *adaptive, const double *slope, double first_step, Error *error) {
+static bool cvode_start(Sundials *sundials, const double *slope, double first_step, Error *error) {
   (void)slope;
-  Cvode *cvode = adaptive->integrator;
-  TRY(cvode->traces || adaptive_factor(adaptive, INFINITY, &cvode->traces, error));
-  dense_copy(cell_unknown_count(adaptive->matrices), adaptive->stepper->u, N_VGetArrayPointer(cvode->cells));
+  Cvode *cvode = sundials->integrator;
+  TRY(cvode->traces || sundials_factor(sundials, INFINITY, &cvode->traces, error));
+  dense_copy(cell_unknown_count(sundials->matrices), sundials->stepper->u, N_VGetArrayPointer(cvode->cells));
   return (!CVodeReInit(cvode->memory, 0, cvode->cells) && !CVodeSetInitStep(cvode->memory, first_step)) ||
-         FAIL_RUN(error, "cvode cannot start at t = %.10g", adaptive->origin);
+         FAIL_RUN(error, "cvode cannot start at t = %.10g", sundials->origin);
 }
 
-static const char *cvode_step(Adaptive *adaptive, double stop) {
-  Cvode *cvode = adaptive->integrator;
+static const char *cvode_step(Sundials *sundials, double stop) {
+  Cvode *cvode = sundials->integrator;
   int flag = CVodeSetStopTime(cvode->memory, stop);
   if (!flag)
-    flag = CVode(cvode->memory, stop, cvode->cells, &adaptive->reached, CV_ONE_STEP);
+    flag = CVode(cvode->memory, stop, cvode->cells, &sundials->reached, CV_ONE_STEP);
   switch (flag) {
   case CV_ERR_FAILURE:
     return CAUSE_ERROR_TEST;
@@ -153,13 +153,13 @@ static const char *cvode_step(Adaptive *adaptive, double stop) {
   }
 }
 
-static bool cvode_state(Adaptive *adaptive, double elapsed, double *u, double *slope, Error *error) {
+static bool cvode_state(Sundials *sundials, double elapsed, double *u, double *slope, Error *error) {
   (void)slope;
-  const Cvode *cvode = adaptive->integrator;
+  const Cvode *cvode = sundials->integrator;
   N_VSetArrayPointer(u, cvode->view);
   if (CVodeGetDky(cvode->memory, elapsed, 0, cvode->view))
-    return FAIL_RUN(error, "cvode has no solution at t = %.10g", adaptive->origin + elapsed);
-  return find_traces(adaptive, elapsed, u, error);
+    return FAIL_RUN(error, "cvode has no solution at t = %.10g", sundials->origin + elapsed);
+  return find_traces(sundials, elapsed, u, error);
 }
 
 static long cvode_rejected(void *integrator) {

@@ -4,7 +4,7 @@
 #include <sunmatrix/sunmatrix_sparse.h>
 
 #include "linalg/whole_matrix.h"
-#include "time/sundials/adaptive_parts.h"
+#include "time/sundials/parts.h"
 
 enum { KLU_ORDER_BY_AMD = 0 };
 
@@ -18,19 +18,19 @@ typedef struct {
 } Ida;
 
 static int residual(sunrealtype elapsed, N_Vector y, N_Vector slope, N_Vector result, void *context) {
-  Adaptive *adaptive = context;
-  Stepper *stepper = adaptive->stepper;
-  size_t count = unknown_count(adaptive->matrices);
-  double t = adaptive_data_time(adaptive, elapsed), *u = N_VGetArrayPointer(y),
+  Sundials *sundials = context;
+  Stepper *stepper = sundials->stepper;
+  size_t count = unknown_count(sundials->matrices);
+  double t = sundials_data_time(sundials, elapsed), *u = N_VGetArrayPointer(y),
          *r = N_VGetArrayPointer(result);
-  adaptive->counts.evaluations++;
+  sundials->counts.evaluations++;
   if (!dense_is_finite(count, u))
     return 1;
   dense_zero(count, r);
-  if (!stage_residual(&stepper->solver, t, u, adaptive->load, &adaptive->fault) ||
-      !system_storage(stepper->system, t, u, u, N_VGetArrayPointer(slope), r, &adaptive->fault))
-    return adaptive_fault(adaptive);
-  dense_axpy(count, -1, adaptive->load, r);
+  if (!stage_residual(&stepper->solver, t, u, sundials->load, &sundials->fault) ||
+      !system_storage(stepper->system, t, u, u, N_VGetArrayPointer(slope), r, &sundials->fault))
+    return sundials_fault(sundials);
+  dense_axpy(count, -1, sundials->load, r);
   return dense_is_finite(count, r) ? 0 : 1;
 }
 
@@ -39,18 +39,18 @@ static int residual(sunrealtype elapsed, N_Vector y, N_Vector slope, N_Vector re
 static int jacobian(sunrealtype elapsed, sunrealtype sigma, N_Vector y, N_Vector slope, N_Vector r,
                     SUNMatrix matrix, void *context, N_Vector work1, N_Vector work2, N_Vector work3) {
   (void)slope, (void)r, (void)work1, (void)work2, (void)work3;
-  Adaptive *adaptive = context;
-  const SparseMatrix *pattern = &((Ida *)adaptive->integrator)->pattern;
-  if (!system_update_mass(adaptive->stepper->system, adaptive_data_time(adaptive, elapsed),
-                          N_VGetArrayPointer(y), &adaptive->fault))
-    return adaptive_fault(adaptive);
+  Sundials *sundials = context;
+  const SparseMatrix *pattern = &((Ida *)sundials->integrator)->pattern;
+  if (!system_update_mass(sundials->stepper->system, sundials_data_time(sundials, elapsed),
+                          N_VGetArrayPointer(y), &sundials->fault))
+    return sundials_fault(sundials);
   sunindextype *starts = SUNSparseMatrix_IndexPointers(matrix), *rows = SUNSparseMatrix_IndexValues(matrix);
   for (int column = 0; column <= pattern->size; column++)
     starts[column] = pattern->column_start[column];
   for (int entry = 0; entry < pattern->column_start[pattern->size]; entry++)
     rows[entry] = pattern->rows[entry];
-  whole_matrix_fill(adaptive->matrices, pattern, sigma, SUNSparseMatrix_Data(matrix));
-  adaptive->stepper->solver.factors.count++;
+  whole_matrix_fill(sundials->matrices, pattern, sigma, SUNSparseMatrix_Data(matrix));
+  sundials->stepper->solver.factors.count++;
   return 0;
 }
 
@@ -68,29 +68,29 @@ static bool create_objects(Ida *ida, SUNContext context) {
 }
 
 /* The traces follow from the cells, so the error test leaves them out, as it must for cvode. */
-static bool configure(Ida *ida, Adaptive *adaptive) {
+static bool configure(Ida *ida, Sundials *sundials) {
   void *memory = ida->memory;
   N_VConst(0, ida->u);
   N_VConst(0, ida->slope);
   TRY(!IDAInit(memory, residual, 0, ida->u, ida->slope));
   double *has_mass = N_VGetArrayPointer(ida->u);
-  for (size_t i = 0; i < cell_unknown_count(adaptive->matrices); i++)
+  for (size_t i = 0; i < cell_unknown_count(sundials->matrices); i++)
     has_mass[i] = 1;
   return !IDASetId(memory, ida->u) && !IDASetSuppressAlg(memory, SUNTRUE) &&
-         !IDASetUserData(memory, adaptive) && !IDAWFtolerances(memory, adaptive_weights) &&
+         !IDASetUserData(memory, sundials) && !IDAWFtolerances(memory, sundials_weights) &&
          !IDASetLinearSolver(memory, ida->klu, ida->jacobian) && !IDASetJacFn(memory, jacobian) &&
-         !IDASetMaxStep(memory, adaptive->stepper->schedule.step) &&
+         !IDASetMaxStep(memory, sundials->stepper->schedule.step) &&
          !IDASetMaxErrTestFails(memory, MOST_STEP_FAILURES) &&
          !IDASetMaxConvFails(memory, MOST_STEP_FAILURES) &&
          !IDASetMaxNonlinIters(memory, MOST_NEWTON_ITERATIONS);
 }
 
-static bool ida_create(Adaptive *adaptive, Error *error) {
-  Ida *ida = adaptive->integrator = POOL_NEW(&adaptive->pool, Ida, 1);
+static bool ida_create(Sundials *sundials, Error *error) {
+  Ida *ida = sundials->integrator = POOL_NEW(&sundials->pool, Ida, 1);
   if (!ida)
     return FAIL_MEMORY(error);
-  TRY(whole_pattern_create(&adaptive->pool, adaptive->matrices, &ida->pattern, error));
-  return (create_objects(ida, adaptive->context) && configure(ida, adaptive)) || FAIL_MEMORY(error);
+  TRY(whole_pattern_create(&sundials->pool, sundials->matrices, &ida->pattern, error));
+  return (create_objects(ida, sundials->context) && configure(ida, sundials)) || FAIL_MEMORY(error);
 }
 
 static void ida_free(void *integrator) {
@@ -103,19 +103,19 @@ static void ida_free(void *integrator) {
   N_VDestroy(ida->view);
 }
 
-static bool ida_start(Adaptive *adaptive, const double *slope, double first_step, Error *error) {
-  Ida *ida = adaptive->integrator;
-  dense_copy(unknown_count(adaptive->matrices), adaptive->stepper->u, N_VGetArrayPointer(ida->u));
-  dense_copy(unknown_count(adaptive->matrices), slope, N_VGetArrayPointer(ida->slope));
+static bool ida_start(Sundials *sundials, const double *slope, double first_step, Error *error) {
+  Ida *ida = sundials->integrator;
+  dense_copy(unknown_count(sundials->matrices), sundials->stepper->u, N_VGetArrayPointer(ida->u));
+  dense_copy(unknown_count(sundials->matrices), slope, N_VGetArrayPointer(ida->slope));
   return (!IDAReInit(ida->memory, 0, ida->u, ida->slope) && !IDASetInitStep(ida->memory, first_step)) ||
-         FAIL_RUN(error, "ida cannot start at t = %.10g", adaptive->origin);
+         FAIL_RUN(error, "ida cannot start at t = %.10g", sundials->origin);
 }
 
-static const char *ida_step(Adaptive *adaptive, double stop) {
-  Ida *ida = adaptive->integrator;
+static const char *ida_step(Sundials *sundials, double stop) {
+  Ida *ida = sundials->integrator;
   int flag = IDASetStopTime(ida->memory, stop);
   if (!flag)
-    flag = IDASolve(ida->memory, stop, &adaptive->reached, ida->u, ida->slope, IDA_ONE_STEP);
+    flag = IDASolve(ida->memory, stop, &sundials->reached, ida->u, ida->slope, IDA_ONE_STEP);
   switch (flag) {
   case IDA_ERR_FAIL:
     return CAUSE_ERROR_TEST;
@@ -137,12 +137,12 @@ static bool interpolate(const Ida *ida, double elapsed, int derivative, double *
   return !IDAGetDky(ida->memory, elapsed, derivative, ida->view);
 }
 
-static bool ida_state(Adaptive *adaptive, double elapsed, double *u, double *slope, Error *error) {
-  const Ida *ida = adaptive->integrator;
-  double t = adaptive_data_time(adaptive, elapsed);
+static bool ida_state(Sundials *sundials, double elapsed, double *u, double *slope, Error *error) {
+  const Ida *ida = sundials->integrator;
+  double t = sundials_data_time(sundials, elapsed);
   if (!interpolate(ida, elapsed, 0, u) || (slope && !interpolate(ida, elapsed, 1, slope)))
     return FAIL_RUN(error, "ida has no solution at t = %.10g", t);
-  return system_load(adaptive->stepper->system, t, u, adaptive->load, error);
+  return system_load(sundials->stepper->system, t, u, sundials->load, error);
 }
 
 static long ida_rejected(void *integrator) {

@@ -1,7 +1,7 @@
 /* The adaptive schemes, cvode and ida. The integrator takes internal steps of its own choosing, and the state
  * at each step of the schedule is read from its interpolating polynomial. */
-#ifndef WGHEAT_TIME_SUNDIALS_ADAPTIVE_H
-#define WGHEAT_TIME_SUNDIALS_ADAPTIVE_H
+#ifndef WGHEAT_TIME_SUNDIALS_DRIVER_H
+#define WGHEAT_TIME_SUNDIALS_DRIVER_H
 
 #include "time/stepper.h"
 
@@ -10,23 +10,23 @@ typedef struct {
   long rejected;    /* by the error test, or because Newton's iteration failed */
   long evaluations; /* of the residual or the right-hand side */
   long starts;      /* at t = 0, after switches, and after resuming */
-} AdaptiveCounts;
+} SundialsCounts;
 
-static inline bool scheme_is_adaptive(Scheme scheme) {
+static inline bool scheme_uses_sundials(Scheme scheme) {
   return scheme == SCHEME_CVODE || scheme == SCHEME_IDA;
 }
 
 /* Borrows the stepper, whose schedule and solver must be there. *adaptive must be freed even after a failure.
  */
-bool adaptive_create(Stepper *stepper, Adaptive **adaptive, Error *error);
-void adaptive_free(Adaptive *adaptive);
+bool sundials_create(Stepper *stepper, Sundials **sundials, Error *error);
+void sundials_free(Sundials *sundials);
 
 /* Takes the stepper over the step that follows its position, and leaves the system at the new state. */
-bool adaptive_step(Adaptive *adaptive, const Step *step, Error *error);
+bool sundials_step(Sundials *sundials, const Step *step, Error *error);
 
-AdaptiveCounts adaptive_counts(const Adaptive *adaptive);
+SundialsCounts sundials_counts(const Sundials *sundials);
 
 /* The integrator's own history is not saved: after loading, it starts afresh from the stepper's state. */
-void adaptive_archive(Adaptive *adaptive, Archive *archive);
+void sundials_archive(Sundials *sundials, Archive *archive);
 
 #endif

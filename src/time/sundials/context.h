@@ -1,6 +1,6 @@
 /* What differs between SUNDIALS 6 and 7. */
-#ifndef WGHEAT_TIME_SUNDIALS_H
-#define WGHEAT_TIME_SUNDIALS_H
+#ifndef WGHEAT_TIME_SUNDIALS_CONTEXT_H
+#define WGHEAT_TIME_SUNDIALS_CONTEXT_H
 
 #include <stdbool.h>
 

@@ -1,0 +1,36 @@
+/* The schemes that take the schedule's steps, and the parts that they are made of. */
+#ifndef WGHEAT_TIME_STEP_H
+#define WGHEAT_TIME_STEP_H
+
+#include "time/stepper.h"
+
+/* Takes the stepper over one step, or fails and leaves it at the step's start. */
+typedef bool SchemeStep(Stepper *stepper, const Step *step, Error *error);
+
+SchemeStep backward_euler_step, crank_nicolson_step, sdirk4_step;
+
+#define SDIRK_GAMMA 0.25 /* the diagonal of sdirk4 */
+
+/* The sigma of the matrix that a scheme uses for a step of this length. */
+double scheme_sigma(Scheme scheme, double length);
+
+/* Makes stepper->heating R = F - A u at the step's start, unless the step before has left it there. */
+bool step_find_start_heating(Stepper *stepper, const Step *step, Error *error);
+
+/* For a system that varies, puts into `next` the polynomial through the latest states, taken to time t. */
+void step_predict(Stepper *stepper, double t);
+
+/* Solves (sigma M + A) next = F + sigma M u + known at the step's end, and leaves R there in `heating`. */
+bool step_solve_end(Stepper *stepper, const Step *step, double sigma, const double *known, Error *error);
+
+/* Enters the heat rates of `next` in the accounts, for a time of `weight`, and accepts it. */
+void step_finish(Stepper *stepper, const Step *step, double weight);
+
+/* Makes `next` the state. The vector that is no longer needed becomes `next`. */
+void step_accept(Stepper *stepper, const Step *step);
+
+/* A capacity that varies leaves no heat content to read off, so what a heating takes up is summed. 0 for
+ * any other capacity. */
+double step_taken_up(const Stepper *stepper, const double *heating);
+
+#endif
