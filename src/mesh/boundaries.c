@@ -1,7 +1,7 @@
 #include "mesh/boundaries.h"
 
 #include "base/text.h"
-#include "mesh/corner_table.h"
+#include "mesh/corner_index.h"
 #include "mesh/curves.h"
 #include "mesh/groups.h"
 
@@ -195,13 +195,13 @@ static bool index_outer_faces(Tagger *tagger) {
   for (int face = 0; face < mesh->face_count; face++)
     if (mesh_face_is_outer(mesh, face))
       tagger->outer[tagger->outer_count++] = face;
-  CornerTable table;
-  TRY(corner_table_init(&table, &tagger->scratch, mesh->dimension, mesh->vertex_count,
+  CornerIndex index;
+  TRY(corner_index_init(&index, &tagger->scratch, mesh->dimension, mesh->vertex_count,
                         (size_t)tagger->outer_count));
   for (int i = 0; i < tagger->outer_count; i++)
-    corner_table_add(&table, mesh_face_corners(mesh, tagger->outer[i]));
+    corner_index_add(&index, mesh_face_corners(mesh, tagger->outer[i]));
   for (int mark = 0; mark < tagger->mark_count; mark++) {
-    int entry = corner_table_find(&table, tagger->marks[mark].corners);
+    int entry = corner_index_find(&index, tagger->marks[mark].corners);
     tagger->mark_to_face[mark] = entry == MESH_NONE ? MESH_NONE : tagger->outer[entry];
   }
   return true;

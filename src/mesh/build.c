@@ -11,7 +11,7 @@ typedef struct {
   Pool scratch;
   const MeshDraft *draft;
   DraftFaces shapes;
-  CornerTable faces;
+  CornerIndex faces;
   Mesh *mesh;
   Error *error;
 } Builder;
@@ -55,7 +55,7 @@ static bool corners_are_opposed(int dimension, const int *first, const int *seco
 static bool attach_face(Builder *builder, int cell, const int corners[3], int *face) {
   Mesh *mesh = builder->mesh;
   size_t width = mesh->dimension == 2 ? 2 : 3;
-  *face = corner_table_add(&builder->faces, corners);
+  *face = corner_index_add(&builder->faces, corners);
   int *sides = mesh->face_to_cell + 2 * (size_t)*face, *known = mesh->face_to_vertex + width * (size_t)*face;
   if (*face == mesh->face_count) {
     mesh->face_count++;
@@ -116,7 +116,7 @@ static bool allocate(Builder *builder) {
   TRY(!mesh->pool.failed);
   memcpy(mesh->coordinates, draft->coordinates, 3 * (size_t)draft->vertex_count * sizeof(double));
   return draft_faces_init(&builder->shapes, &builder->scratch, draft) &&
-         corner_table_init(&builder->faces, &builder->scratch, draft->dimension, draft->vertex_count,
+         corner_index_init(&builder->faces, &builder->scratch, draft->dimension, draft->vertex_count,
                            most_faces);
 }
 

@@ -3,7 +3,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "mesh/boundaries.h"
-#include "mesh/corner_table.h"
+#include "mesh/corner_index.h"
 #include "mesh/curves.h"
 #include "mesh/generate.h"
 #include "mesh/plane/polygons.h"
@@ -110,24 +110,24 @@ static bool make_polygons(Creation *creation) {
   return rebuild(creation);
 }
 
-/* Region pairs serve as the corners of a table, which keeps this linear with many interfaces. */
+/* Region pairs serve as the corners of an index, which keeps this linear with many interfaces. */
 static bool check_interfaces(Pool *scratch, const Problem *problem, const Mesh *mesh, Error *error) {
-  CornerTable pairs;
+  CornerIndex pairs;
   bool *touches = POOL_NEW(scratch, bool, problem->interface_count);
   if (!touches ||
-      !corner_table_init(&pairs, scratch, 2, problem->region_count, (size_t)problem->interface_count))
+      !corner_index_init(&pairs, scratch, 2, problem->region_count, (size_t)problem->interface_count))
     return FAIL_MEMORY(error);
   for (int i = 0; i < problem->interface_count; i++)
-    corner_table_add(&pairs, problem->interfaces[i].regions);
+    corner_index_add(&pairs, problem->interfaces[i].regions);
   for (int face = 0; face < mesh->face_count; face++) {
     const int *regions = mesh->face_to_region + 2 * (size_t)face;
-    int pair = regions[1] > regions[0] ? corner_table_find(&pairs, regions) : MESH_NONE;
+    int pair = regions[1] > regions[0] ? corner_index_find(&pairs, regions) : MESH_NONE;
     if (pair != MESH_NONE)
       touches[pair] = true;
   }
   for (int i = 0; i < problem->interface_count; i++) {
     const Interface *it = problem->interfaces + i;
-    if (it->listed && !touches[corner_table_find(&pairs, it->regions)])
+    if (it->listed && !touches[corner_index_find(&pairs, it->regions)])
       return FAIL_INPUT(error, it->origin,
                         "regions '%s' and '%s' share no face, so this interface would do nothing; remove the "
                         "section, or make them touch",

@@ -7,11 +7,11 @@ bool draft_faces_init(DraftFaces *faces, Pool *pool, const MeshDraft *draft) {
   faces->entry_to_patch = POOL_NEW(pool, int, draft->patch_count);
   faces->on_patch = POOL_NEW(pool, bool, draft->vertex_count);
   TRY(faces->entry_to_patch && faces->on_patch);
-  TRY(corner_table_init(&faces->table, pool, draft->dimension, draft->vertex_count,
+  TRY(corner_index_init(&faces->index, pool, draft->dimension, draft->vertex_count,
                         (size_t)draft->patch_count));
   for (int patch = draft->patch_count - 1; patch >= 0; patch--) {
     const int *corners = draft->patches[patch].corners;
-    faces->entry_to_patch[corner_table_add(&faces->table, corners)] = patch;
+    faces->entry_to_patch[corner_index_add(&faces->index, corners)] = patch;
     for (int i = 0; i < draft->dimension; i++)
       faces->on_patch[corners[i]] = true;
   }
@@ -21,7 +21,7 @@ bool draft_faces_init(DraftFaces *faces, Pool *pool, const MeshDraft *draft) {
 const DraftPatch *draft_faces_find(const DraftFaces *faces, const int *corners) {
   if (!faces->on_patch[corners[0]] || !faces->on_patch[corners[1]])
     return NULL;
-  int entry = corner_table_find(&faces->table, corners);
+  int entry = corner_index_find(&faces->index, corners);
   return entry == MESH_NONE ? NULL : faces->draft->patches + faces->entry_to_patch[entry];
 }
 

@@ -2,12 +2,12 @@
 #ifndef WGHEAT_MESH_DRAFT_FACES_H
 #define WGHEAT_MESH_DRAFT_FACES_H
 
-#include "mesh/corner_table.h"
+#include "mesh/corner_index.h"
 #include "mesh/patch.h"
 
 typedef struct {
   const MeshDraft *draft;
-  CornerTable table;
+  CornerIndex index;
   int *entry_to_patch;
   bool *on_patch; /* a vertex; spares most faces the look-up */
 } DraftFaces;

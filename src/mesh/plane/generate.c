@@ -1,7 +1,7 @@
 #include "mesh/plane/generate.h"
 
 #include "mesh/budget.h"
-#include "mesh/corner_table.h"
+#include "mesh/corner_index.h"
 #include "mesh/plane/fit.h"
 #include "mesh/plane/gmsh_plane.h"
 
@@ -22,7 +22,7 @@ typedef struct {
   Border border;
   bool quadrilaterals;
   PlaneMesh mesh;
-  CornerTable edges; /* of the border */
+  CornerIndex edges; /* of the border */
 } Mesher;
 
 typedef struct {
@@ -75,9 +75,9 @@ static bool find_demand(const Problem *problem, const Geometry *geometry, Pool *
 static bool index_border_edges(Mesher *mesher) {
   const Border *border = &mesher->border;
   PlaneMesh *mesh = &mesher->mesh;
-  TRY(corner_table_init(&mesher->edges, &mesh->pool, 2, border->nodes.count, (size_t)border->edges.count));
+  TRY(corner_index_init(&mesher->edges, &mesh->pool, 2, border->nodes.count, (size_t)border->edges.count));
   for (int i = 0; i < border->edges.count; i++)
-    corner_table_add(&mesher->edges, border->edges.items[i].nodes);
+    corner_index_add(&mesher->edges, border->edges.items[i].nodes);
   return true;
 }
 
@@ -86,7 +86,7 @@ static BorderEdge *find_border_edge(const Mesher *mesher, int from, int to) {
   const Border *border = &mesher->border;
   if (from >= border->nodes.count || to >= border->nodes.count)
     return NULL;
-  int index = corner_table_find(&mesher->edges, (int[]){from, to});
+  int index = corner_index_find(&mesher->edges, (int[]){from, to});
   return index != MESH_NONE ? &border->edges.items[index] : NULL;
 }
 

@@ -7,7 +7,7 @@ typedef struct {
   const MeshDraft *whole;
   MeshDraft halved;
   DraftFaces shapes;
-  CornerTable edges; /* to be halved; the middle of entry i is vertex whole->vertex_count + i */
+  CornerIndex edges; /* to be halved; the middle of entry i is vertex whole->vertex_count + i */
 } Halver;
 
 static void find_edges(Halver *halver, int cell) {
@@ -21,11 +21,11 @@ static void find_edges(Halver *halver, int cell) {
     return;
   for (int i = 0; i < map.size; i++)
     if (map.faces[i].order > 1)
-      corner_table_add(&halver->edges, (int[2]){vertices[i], vertices[(i + 1) % map.size]});
+      corner_index_add(&halver->edges, (int[2]){vertices[i], vertices[(i + 1) % map.size]});
 }
 
 static int find_middle(const Halver *halver, const int ends[2]) {
-  int edge = corner_table_find(&halver->edges, ends);
+  int edge = corner_index_find(&halver->edges, ends);
   return edge == MESH_NONE ? MESH_NONE : halver->whole->vertex_count + edge;
 }
 
@@ -65,7 +65,7 @@ static bool add_cell(Halver *halver, int cell) {
 static bool halve(Halver *halver) {
   const MeshDraft *whole = halver->whole;
   TRY(draft_faces_init(&halver->shapes, &halver->scratch, whole));
-  TRY(corner_table_init(&halver->edges, &halver->scratch, 2, whole->vertex_count,
+  TRY(corner_index_init(&halver->edges, &halver->scratch, 2, whole->vertex_count,
                         (size_t)whole->patch_count));
   for (int cell = 0; cell < whole->cell_count; cell++)
     find_edges(halver, cell);

@@ -163,10 +163,10 @@ static bool add_cell(Importer *importer, const MshElement *element) {
 /* Elements on the same nodes are one cell: version 2 repeats an element for each of its groups. */
 static bool add_cells(Importer *importer) {
   const MshFile *file = &importer->file;
-  CornerTable cells;
+  CornerIndex cells;
   importer->element_to_cell = POOL_NEW(&importer->scratch, int, file->element_count);
   TRY(importer->element_to_cell &&
-      corner_table_init(&cells, &importer->scratch, 4, file->node_count, (size_t)file->element_count));
+      corner_index_init(&cells, &importer->scratch, 4, file->node_count, (size_t)file->element_count));
   for (int i = 0; i < file->element_count; i++) {
     const MshElement *element = file->elements + i;
     const int *nodes = file->element_nodes + element->first;
@@ -174,7 +174,7 @@ static bool add_cells(Importer *importer) {
     if (!is_cell(importer, element))
       continue;
     int fourth = element->type->corner_count == 4 ? nodes[3] : file->node_count;
-    importer->element_to_cell[i] = corner_table_add(&cells, (int[4]){nodes[0], nodes[1], nodes[2], fourth});
+    importer->element_to_cell[i] = corner_index_add(&cells, (int[4]){nodes[0], nodes[1], nodes[2], fourth});
     if (cells.count > importer->draft->cell_count)
       TRY(add_cell(importer, element));
   }

@@ -8,8 +8,8 @@ typedef struct {
   bool to_quadrilaterals;
   MeshDraft fine;
   DraftFaces shapes;
-  CornerTable edges;
-  CornerTable bent_triangles; /* those of the fine mesh that have their patch */
+  CornerIndex edges;
+  CornerIndex bent_triangles; /* those of the fine mesh that have their patch */
   int *edge_to_middle;
 } Refiner;
 
@@ -33,7 +33,7 @@ static Point node_position(const Refiner *refiner, const Parent *parent, int nod
 static bool add_middle(Refiner *refiner, Parent *parent, int from, int to) {
   MeshDraft *fine = &refiner->fine;
   int ends[2] = {parent->vertices[from], parent->vertices[to]}, known = refiner->edges.count;
-  int edge = corner_table_add(&refiner->edges, ends), node = parent->node_count++;
+  int edge = corner_index_add(&refiner->edges, ends), node = parent->node_count++;
   parent->references[node] = halfway(parent->references[from], parent->references[to]);
   if (edge < known) {
     parent->vertices[node] = refiner->edge_to_middle[edge];
@@ -107,7 +107,7 @@ static bool split_polygon(Refiner *refiner, Parent *parent) {
 static bool bend_triangle(Refiner *refiner, const Parent *parent, int a, int b, int c) {
   const int corners[3] = {parent->vertices[a], parent->vertices[b], parent->vertices[c]};
   int order = parent->map.order, known = refiner->bent_triangles.count;
-  if (corner_table_add(&refiner->bent_triangles, corners) < known)
+  if (corner_index_add(&refiner->bent_triangles, corners) < known)
     return true;
   double nodes[3 * PATCH_MAX_TRIANGLE_NODES];
   Point origin = parent->references[a];
@@ -173,7 +173,7 @@ static bool split_mark(Refiner *refiner, const DraftMark *mark) {
   int dimension = refiner->coarse->dimension, middles[3];
   for (int i = 0; i < dimension; i++) {
     int edge =
-        corner_table_find(&refiner->edges, (int[2]){mark->corners[i], mark->corners[(i + 1) % dimension]});
+        corner_index_find(&refiner->edges, (int[2]){mark->corners[i], mark->corners[(i + 1) % dimension]});
     if (edge == MESH_NONE)
       return true;
     middles[i] = refiner->edge_to_middle[edge];
@@ -207,8 +207,8 @@ static bool refine(Refiner *refiner) {
                                              : 6 * (size_t)coarse->cell_count;
   refiner->edge_to_middle = POOL_NEW(&refiner->scratch, int, most_edges);
   TRY(refiner->edge_to_middle && draft_faces_init(&refiner->shapes, &refiner->scratch, coarse));
-  TRY(corner_table_init(&refiner->edges, &refiner->scratch, 2, coarse->vertex_count, most_edges));
-  TRY(corner_table_init(&refiner->bent_triangles, &refiner->scratch, 3,
+  TRY(corner_index_init(&refiner->edges, &refiner->scratch, 2, coarse->vertex_count, most_edges));
+  TRY(corner_index_init(&refiner->bent_triangles, &refiner->scratch, 3,
                         coarse->vertex_count + (int)most_edges, count_bent_triangles(refiner)));
   for (int vertex = 0; vertex < coarse->vertex_count; vertex++)
     TRY(draft_add_vertex(&refiner->fine, draft_vertex(coarse, vertex)));

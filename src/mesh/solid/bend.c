@@ -64,14 +64,14 @@ static void bend_onto_surfaces(Bends *bends) {
       int edge = bends_find(bends, face->corners[i], face->corners[(i + 1) % 3]);
       if (edge != MESH_NONE)
         attach_surface(&bends->edges[edge], &mesh->surfaces.items[face->owner],
-                       mesh->points.items[bends->table.keys[2 * (size_t)edge]]);
+                       mesh->points.items[bends->index.keys[2 * (size_t)edge]]);
     }
   }
-  for (size_t i = 0; i < (size_t)bends->table.count; i++) {
+  for (size_t i = 0; i < (size_t)bends->index.count; i++) {
     SolidEdge *edge = &bends->edges[i];
     if (!edge->surfaces[0] || edge->surfaces[0]->kind == SURFACE_PLANE)
       continue;
-    Point middle = chord_point(bends, bends->table.keys[2 * i], bends->table.keys[2 * i + 1], 0.5);
+    Point middle = chord_point(bends, bends->index.keys[2 * i], bends->index.keys[2 * i + 1], 0.5);
     edge->bulge = point_minus(surfaces_project(edge->surfaces[0], edge->surfaces[1], middle), middle);
     edge->curved = edge->exact = true;
   }
@@ -164,12 +164,12 @@ static double cell_quality(const Bends *bends, int cell) {
 
 static bool find_stars(Bends *bends, Stars *stars) {
   size_t count = 6 * (size_t)bends->mesh->cells.count;
-  *stars = (Stars){bends, POOL_NEW(&bends->pool, int, bends->table.count + 2),
-                   POOL_NEW(&bends->pool, int, count), POOL_NEW(&bends->pool, int, bends->table.count)};
+  *stars = (Stars){bends, POOL_NEW(&bends->pool, int, bends->index.count + 2),
+                   POOL_NEW(&bends->pool, int, count), POOL_NEW(&bends->pool, int, bends->index.count)};
   TRY(!bends->pool.failed);
   for (size_t i = 0; i < count; i++)
     stars->starts[bends->cell_to_edge[i] + 2]++;
-  for (int edge = 0; edge < bends->table.count; edge++)
+  for (int edge = 0; edge < bends->index.count; edge++)
     stars->starts[edge + 2] += stars->starts[edge + 1];
   for (size_t i = 0; i < count; i++)
     stars->cells[stars->starts[bends->cell_to_edge[i] + 1]++] = (int)(i / 6);
@@ -260,12 +260,12 @@ bool bends_create(const SolidMesh *mesh, Bends *bends) {
   size_t count = 6 * (size_t)mesh->cells.count;
   bends->mesh = mesh;
   bends->cell_to_edge = POOL_NEW(&bends->pool, int, count);
-  TRY(bends->cell_to_edge && corner_table_init(&bends->table, &bends->pool, 2, mesh->points.count, count));
+  TRY(bends->cell_to_edge && corner_index_init(&bends->index, &bends->pool, 2, mesh->points.count, count));
   for (size_t i = 0; i < count; i++) {
     const int *corners = mesh->cells.items[i / 6].corners, *ends = TETRAHEDRON_EDGES[i % 6];
-    bends->cell_to_edge[i] = corner_table_add(&bends->table, (int[]){corners[ends[0]], corners[ends[1]]});
+    bends->cell_to_edge[i] = corner_index_add(&bends->index, (int[]){corners[ends[0]], corners[ends[1]]});
   }
-  bends->edges = POOL_NEW(&bends->pool, SolidEdge, bends->table.count);
+  bends->edges = POOL_NEW(&bends->pool, SolidEdge, bends->index.count);
   TRY(bends->edges);
   bend_onto_surfaces(bends);
   return repair_cells(bends);

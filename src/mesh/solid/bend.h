@@ -3,7 +3,7 @@
 #ifndef WGHEAT_MESH_SOLID_BEND_H
 #define WGHEAT_MESH_SOLID_BEND_H
 
-#include "mesh/corner_table.h"
+#include "mesh/corner_index.h"
 #include "mesh/solid/gmsh_solid.h"
 
 typedef struct {
@@ -17,8 +17,8 @@ typedef struct {
   Pool pool;
   const SolidMesh *mesh;
   bool will_refine; /* the straight children of each cell must be sound too */
-  CornerTable table;
-  SolidEdge *edges;  /* one an entry of the table */
+  CornerIndex index;
+  SolidEdge *edges;  /* one an entry of the index */
   int *cell_to_edge; /* 6 a cell, in the order of TETRAHEDRON_EDGES */
 } Bends;
 
@@ -33,7 +33,7 @@ void tetrahedron_children(const Point nodes[10], int children[8][4]);
 bool bends_create(const SolidMesh *mesh, Bends *bends);
 
 static inline int bends_find(const Bends *bends, int from, int to) {
-  return corner_table_find(&bends->table, (int[]){from, to});
+  return corner_index_find(&bends->index, (int[]){from, to});
 }
 
 /* The point at a fraction of the way along an edge. */

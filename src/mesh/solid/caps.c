@@ -5,15 +5,15 @@
 typedef struct {
   Pool pool;
   SolidMesh *mesh;
-  CornerTable skin; /* the edges on surfaces */
+  CornerIndex skin; /* the edges on surfaces */
   bool *is_curved;  /* one an entry of `skin` */
-  CornerTable cuts; /* the edges to halve */
+  CornerIndex cuts; /* the edges to halve */
   int first_middle; /* the vertex of the first cut; the others follow */
 } Splitter;
 
-static int find_edge(const CornerTable *table, const Simplex *cell, int edge) {
+static int find_edge(const CornerIndex *index, const Simplex *cell, int edge) {
   const int *ends = TETRAHEDRON_EDGES[edge];
-  return corner_table_find(table, (int[]){cell->corners[ends[0]], cell->corners[ends[1]]});
+  return corner_index_find(index, (int[]){cell->corners[ends[0]], cell->corners[ends[1]]});
 }
 
 static bool find_skin_edges(Splitter *splitter) {
@@ -21,10 +21,10 @@ static bool find_skin_edges(Splitter *splitter) {
   size_t most = 3 * (size_t)mesh->skin.count;
   splitter->is_curved = POOL_NEW(&splitter->pool, bool, most);
   TRY(splitter->is_curved &&
-      corner_table_init(&splitter->skin, &splitter->pool, 2, mesh->points.count, most));
+      corner_index_init(&splitter->skin, &splitter->pool, 2, mesh->points.count, most));
   for (const Simplex *face = mesh->skin.items; face < mesh->skin.items + mesh->skin.count; face++) {
     for (int i = 0; i < 3; i++) {
-      int edge = corner_table_add(&splitter->skin, (int[]){face->corners[i], face->corners[(i + 1) % 3]});
+      int edge = corner_index_add(&splitter->skin, (int[]){face->corners[i], face->corners[(i + 1) % 3]});
       splitter->is_curved[edge] |= mesh->surfaces.items[face->owner].kind != SURFACE_PLANE;
     }
   }
@@ -40,14 +40,14 @@ static void cut_if_cap(Splitter *splitter, const Simplex *cell) {
   for (int e = 0; e < 6 && curved >= 4; e++) {
     const int *ends = TETRAHEDRON_EDGES[e];
     if (edges[e] == MESH_NONE)
-      corner_table_add(&splitter->cuts, (int[]){cell->corners[ends[0]], cell->corners[ends[1]]});
+      corner_index_add(&splitter->cuts, (int[]){cell->corners[ends[0]], cell->corners[ends[1]]});
   }
 }
 
 static bool choose_cuts(Splitter *splitter) {
   SolidMesh *mesh = splitter->mesh;
-  CornerTable *cuts = &splitter->cuts;
-  TRY(corner_table_init(cuts, &splitter->pool, 2, mesh->points.count, 2 * (size_t)mesh->cells.count));
+  CornerIndex *cuts = &splitter->cuts;
+  TRY(corner_index_init(cuts, &splitter->pool, 2, mesh->points.count, 2 * (size_t)mesh->cells.count));
   for (int cell = 0; cell < mesh->cells.count; cell++)
     cut_if_cap(splitter, &mesh->cells.items[cell]);
   for (size_t i = 0; i < (size_t)cuts->count; i++) {

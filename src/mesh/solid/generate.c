@@ -36,8 +36,8 @@ static void split_skin(SolidMesh *mesh, const Bends *bends, int first_middle) {
 
 static bool refine_mesh(SolidMesh *mesh, const Bends *bends) {
   int first_middle = mesh->points.count;
-  for (size_t i = 0; i < (size_t)bends->table.count; i++) {
-    Point middle = bends_point(bends, bends->table.keys[2 * i], bends->table.keys[2 * i + 1], 0.5);
+  for (size_t i = 0; i < (size_t)bends->index.count; i++) {
+    Point middle = bends_point(bends, bends->index.keys[2 * i], bends->index.keys[2 * i + 1], 0.5);
     TRY(LIST_ADD(&mesh->pool, mesh->points, middle));
   }
   SimplexList coarse = mesh->cells;
@@ -123,11 +123,11 @@ typedef struct {
 
 static void find_shortfall(const Bends *bends, Shortfall *worst) {
   const SolidMesh *mesh = bends->mesh;
-  for (size_t i = 0; i < (size_t)bends->table.count; i++) {
+  for (size_t i = 0; i < (size_t)bends->index.count; i++) {
     const SolidEdge *edge = &bends->edges[i];
     if (edge->exact || !edge->surfaces[0] || edge->surfaces[0]->kind == SURFACE_PLANE)
       continue;
-    Point middle = bends_point(bends, bends->table.keys[2 * i], bends->table.keys[2 * i + 1], 0.5);
+    Point middle = bends_point(bends, bends->index.keys[2 * i], bends->index.keys[2 * i + 1], 0.5);
     Point wanted = surfaces_project(edge->surfaces[0], edge->surfaces[1], middle);
     double distance = point_distance(middle, wanted);
     if (distance > 1e-9 && mesh->scale * distance > worst->distance)
