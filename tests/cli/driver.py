@@ -11,6 +11,21 @@ SCENARIOS = ROOT / "scenarios"
 SANITIZED = Path(PROGRAM).exists() and b"__asan_init" in Path(PROGRAM).read_bytes()
 
 
+def gmsh_version():
+    """The system's Gmsh, as (major, minor)."""
+    import gmsh
+    return gmsh.GMSH_API_VERSION_MAJOR, gmsh.GMSH_API_VERSION_MINOR
+
+
+def leaves(tree, prefix=""):
+    """A summary's values, by their dotted keys."""
+    for key, value in tree.items():
+        if isinstance(value, dict):
+            yield from leaves(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
 class Driver:
     """Runs commands in a scratch folder, with results in its subfolder `out`."""
 

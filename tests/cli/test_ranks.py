@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from driver import PROGRAM, Driver
+from driver import PROGRAM, Driver, leaves
 
 PLUGIN = Path(PROGRAM).parent / "libwgheat-petsc.so"
 needs_plugin = pytest.mark.skipif(not PLUGIN.exists(), reason=f"{PLUGIN.name} was not built: no PETSc")
@@ -160,14 +160,6 @@ def local_mpi(monkeypatch):
     # Open MPI's own leaks are suppressed by their callers, which only the slow unwinder finds.
     whole_stacks = ":fast_unwind_on_malloc=0:malloc_context_size=60"
     monkeypatch.setenv("ASAN_OPTIONS", os.environ.get("ASAN_OPTIONS", "") + whole_stacks)
-
-
-def leaves(tree, prefix=""):
-    for key, value in tree.items():
-        if isinstance(value, dict):
-            yield from leaves(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
 
 
 def assert_same_results(expected, found):
