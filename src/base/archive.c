@@ -102,6 +102,7 @@ bool archive_complete(const Archive *archive) {
 
 void archive_reset(Archive *archive) {
   archive->loading = archive->failed = false;
+  archive->version = ARCHIVE_VERSION;
   archive->size = archive->position = 0;
 }
 
@@ -109,5 +110,5 @@ void archive_free(Archive *archive) {
   if (!archive)
     return;
   pool_free(&archive->pool);
-  *archive = (Archive){0};
+  *archive = ARCHIVE_EMPTY;
 }

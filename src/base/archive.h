@@ -2,7 +2,7 @@
  * its state once, in a function `x_archive(X *, Archive *)`. Numbers are stored little-endian, and each array
  * after its length. A failure is sticky: later calls do nothing, and the caller checks once at the end.
  *
- * Start from `Archive archive = {0}` to save; checkpoint_load() gives one that loads. */
+ * Start from `Archive archive = ARCHIVE_EMPTY` to save; checkpoint_load() gives one that loads. */
 #ifndef WGHEAT_BASE_ARCHIVE_H
 #define WGHEAT_BASE_ARCHIVE_H
 
@@ -10,8 +10,16 @@
 
 #include "base/pool.h"
 
+/* Raise the version whenever any component changes what it archives, and keep loading the earlier ones.
+ *   1  release 0.1.0
+ *   2  adds the place and time of each region's peak */
+enum { ARCHIVE_OLDEST_VERSION = 1, ARCHIVE_VERSION = 2 };
+
+#define ARCHIVE_EMPTY ((Archive){.version = ARCHIVE_VERSION})
+
 typedef struct {
   Pool pool;
+  int version; /* saving: ARCHIVE_VERSION; loading: the file's */
   bool loading;
   bool failed;          /* saving: out of memory; loading: the bytes do not match the calls */
   unsigned char *bytes; /* `size` of them, in `pool` */

@@ -78,6 +78,7 @@ static const Archive *good_archive(int scenario) {
     Simulation *simulation = create_simulation(scenario);
     if (!simulation_start(simulation, &(Error){0}) || !simulation_advance(simulation, &(Error){0}))
       abort();
+    saved[scenario] = ARCHIVE_EMPTY;
     simulation_archive(simulation, &saved[scenario]);
     simulation_free(simulation);
   }
@@ -109,7 +110,7 @@ static bool run_to_end(Simulation *simulation, Archive *archive, Error *error) {
 
 static void resume_simulation(int scenario, const uint8_t *edits, size_t size) {
   const Archive *good = good_archive(scenario);
-  Archive archive = {.loading = true, .size = good->size};
+  Archive archive = {.version = ARCHIVE_VERSION, .loading = true, .size = good->size};
   archive.bytes = POOL_NEW(&archive.pool, unsigned char, good->size);
   if (!archive.bytes)
     abort();
@@ -123,7 +124,7 @@ static void resume_simulation(int scenario, const uint8_t *edits, size_t size) {
 }
 
 static void load_file(const uint8_t *data, size_t size) {
-  Archive archive = {.size = size};
+  Archive archive = {.version = ARCHIVE_VERSION, .size = size};
   archive.bytes = POOL_NEW(&archive.pool, unsigned char, size);
   if (archive.bytes) {
     memcpy(archive.bytes, data, size);

@@ -25,14 +25,14 @@ static void state_archive(State *state, Archive *archive) {
 
 static void save(size_t count) {
   Error error;
-  Archive archive = {0};
+  Archive archive = ARCHIVE_EMPTY;
   state_archive(&(State){{1, -1e-310, 1 / 3.0}, {-7, 8}, -5, count, true}, &archive);
   ASSERT_OK(checkpoint_save(results, CHECKPOINT_FILE, FINGERPRINT, &archive, &error));
   archive_free(&archive);
 }
 
 static bool load(State *state, uint64_t fingerprint, Error *error) {
-  Archive archive = {0};
+  Archive archive = ARCHIVE_EMPTY;
   bool ok = checkpoint_load(results, CHECKPOINT_FILE, fingerprint, &archive, error);
   if (ok)
     state_archive(state, &archive);
@@ -50,7 +50,8 @@ START_TEST(state_comes_back_from_the_documented_layout) {
   ck_assert(state.step == -5 && state.count == 9 && state.damped);
   size_t size;
   const unsigned char *bytes = (unsigned char *)writers_read(PATH, &size);
-  ck_assert(memcmp(bytes, "WGHEATCK", 8) == 0 && bytes[16] == FINGERPRINT && bytes[24] == size - 32);
+  ck_assert(memcmp(bytes, "WGHEATCK", 8) == 0 && bytes[8] == 2 && bytes[16] == FINGERPRINT &&
+            bytes[24] == size - 32);
   ck_assert_mem_eq(bytes + 32, "\3\0\0\0\0\0\0\0\0\0\0\0\0\0\xf0\x3f", 16);
   uLong checksum = crc32(0, bytes + 16, (uInt)size - 16);
   for (int i = 0; i < 4; i++)
@@ -87,8 +88,25 @@ START_TEST(other_problems_and_wild_counts_are_refused) {
   ck_assert(state.count == 0 && !state.damped);
 }
 
+START_TEST(the_header_can_be_read_before_the_problem_is_known) {
+  Error error;
+  Archive archive = {.version = _i};
+  CheckpointHeader header;
+  ASSERT_OK(checkpoint_save(results, CHECKPOINT_FILE, FINGERPRINT, &archive, &error));
+  archive_free(&archive);
+  if (_i < 1 || _i > 2) {
+    ASSERT_FAILS(checkpoint_peek(results, CHECKPOINT_FILE, &header, &archive, &error),
+                 _i ? "newer" : "damaged");
+  } else {
+    ASSERT_OK(checkpoint_peek(results, CHECKPOINT_FILE, &header, &archive, &error));
+    ck_assert(header.version == _i && header.fingerprint == FINGERPRINT);
+    ck_assert(archive.version == _i && archive_complete(&archive));
+  }
+  archive_free(&archive);
+}
+
 START_TEST(loading_checks_lengths) {
-  Archive archive = {0};
+  Archive archive = ARCHIVE_EMPTY;
   double values[] = {1, 2, 3};
   archive_doubles(&archive, values, 2);
   archive.loading = true;
@@ -108,6 +126,7 @@ Suite *test_suite(void) {
   tcase_add_test(tests, state_comes_back_from_the_documented_layout);
   tcase_add_test(tests, every_cut_and_every_changed_byte_is_refused);
   tcase_add_test(tests, other_problems_and_wild_counts_are_refused);
+  tcase_add_loop_test(tests, the_header_can_be_read_before_the_problem_is_known, 0, 4);
   tcase_add_test(tests, loading_checks_lengths);
   return suite;
 }

@@ -65,7 +65,7 @@ START_TEST(resuming_cuts_back_or_refuses) {
   static const char *const found[] = {"time,u\n0,1\n1,2\n2,", "time,u\n0,", "time,u\n0,9\n1,2\n", NULL};
   static const char *const causes[] = {NULL, "has become shorter", "was altered", "was removed"};
   Error error;
-  Archive archive = {0};
+  Archive archive = ARCHIVE_EMPTY;
   Csv *csv = create();
   ASSERT_OK(csv_start(csv, &error) && csv_add_row(csv, (double[]){0, 1}, &error));
   csv_archive(csv, &archive);

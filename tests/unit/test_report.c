@@ -58,7 +58,7 @@ START_TEST(a_raster_reproduces_a_linear_field_in_2d_and_on_slices) {
 
 START_TEST(a_series_keeps_ends_and_spikes_and_survives_a_checkpoint) {
   Error error;
-  Archive archive = {0};
+  Archive archive = ARCHIVE_EMPTY;
   PlotSeries *series = plot_series_create(2, &error);
   for (int i = 0; i <= 100000; i++) {
     if (i == 60000) {
@@ -159,7 +159,7 @@ START_TEST(a_resumed_viewer_gives_the_same_evenly_thinned_page) {
   SampleGrid grid = writers_grid(2, 2);
   ViewerLayout layout = {.grid = &grid};
   const char *pages[2];
-  Archive archive = {0};
+  Archive archive = ARCHIVE_EMPTY;
   for (int resumed = 0; resumed < 2; resumed++) {
     Viewer *viewer = viewer_create(&layout, &error);
     archive.loading = resumed;

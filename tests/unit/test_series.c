@@ -73,7 +73,7 @@ START_TEST(vtk_joins_the_pieces_of_ranks_even_an_empty_one) {
 START_TEST(a_resumed_series_lists_what_an_unbroken_one_does) {
   Error error;
   SampleGrid grid = writers_grid(2, 1);
-  Archive archive = {0};
+  Archive archive = ARCHIVE_EMPTY;
   const char *lists[2];
   for (int resumed = 0; resumed < 2; resumed++) {
     Series *series = create(results, &grid, 0, 0);

@@ -136,7 +136,7 @@ END_TEST
 START_TEST(a_resumed_run_agrees_to_the_tolerance) {
   Error error;
   Simulation *first = load(LAYERS, &SCHEMES[_i], 1), *second = load(LAYERS, &SCHEMES[_i], 1);
-  Archive archive = {0};
+  Archive archive = ARCHIVE_EMPTY;
   ASSERT_OK(simulation_start(first, &error) && simulation_advance(first, &error));
   simulation_archive(first, &archive);
   archive.loading = true;

@@ -39,7 +39,7 @@ bool checkpoint_save(Folder *folder, const char *name, uint64_t fingerprint, con
     return FAIL_RUN(error, "cannot write %s/%s: out of memory or disk space", folder_path(folder), name);
   unsigned char header[CHECKPOINT_HEADER_BYTES];
   memcpy(header, magic, sizeof magic);
-  put_number(header + AT_VERSION, 4, CHECKPOINT_VERSION);
+  put_number(header + AT_VERSION, 4, (uint64_t)archive->version);
   put_number(header + AT_FINGERPRINT, 8, fingerprint);
   put_number(header + AT_LENGTH, 8, archive->size);
   put_number(header + AT_CHECKSUM, 4, checksum_of(header, archive->bytes, archive->size));
@@ -48,32 +48,46 @@ bool checkpoint_save(Folder *folder, const char *name, uint64_t fingerprint, con
 }
 
 /* Why a file cannot be loaded, or NULL. */
-static const char *find_fault(const unsigned char *bytes, size_t size, uint64_t fingerprint) {
+static const char *find_fault(const unsigned char *bytes, size_t size) {
   if (size && memcmp(bytes, magic, size < sizeof magic ? size : sizeof magic) != 0)
     return "is damaged, or is no wgheat checkpoint";
   if (size < CHECKPOINT_HEADER_BYTES)
     return "is truncated";
   uint64_t version = get_number(bytes + AT_VERSION, 4), length = get_number(bytes + AT_LENGTH, 8);
-  if (version != CHECKPOINT_VERSION)
-    return version > CHECKPOINT_VERSION ? "was written by a newer version of wgheat"
-                                        : "was written by an older version of wgheat";
+  if (version < ARCHIVE_OLDEST_VERSION || version > ARCHIVE_VERSION)
+    return version > ARCHIVE_VERSION ? "was written by a newer version of wgheat"
+                                     : "is damaged: it has no version";
   size -= CHECKPOINT_HEADER_BYTES;
   if (length != size)
     return length > size ? "is truncated" : "is damaged: it is longer than its header says";
   if (get_number(bytes + AT_CHECKSUM, 4) != checksum_of(bytes, bytes + CHECKPOINT_HEADER_BYTES, size))
     return "is damaged: its checksum does not match";
-  if (get_number(bytes + AT_FINGERPRINT, 8) != fingerprint)
-    return "belongs to another problem: the scenario, its files or its overrides have changed";
   return NULL;
 }
 
-bool checkpoint_unwrap(Archive *archive, const char *path, uint64_t fingerprint, Error *error) {
-  const char *fault = find_fault(archive->bytes, archive->size, fingerprint);
+static bool refuse(Archive *archive, const char *path, const char *fault, Error *error) {
+  archive->failed = true;
+  return FAIL_INPUT(error, ((Origin){path, 0}), "the checkpoint %s; " START_AFRESH, fault);
+}
+
+static bool read_header(Archive *archive, const char *path, CheckpointHeader *header, Error *error) {
+  const char *fault = find_fault(archive->bytes, archive->size);
   archive->loading = true;
-  if (!archive_require(archive, !fault))
-    return FAIL_INPUT(error, ((Origin){path, 0}), "the checkpoint %s; " START_AFRESH, fault);
+  if (fault)
+    return refuse(archive, path, fault, error);
+  *header = (CheckpointHeader){(int)get_number(archive->bytes + AT_VERSION, 4),
+                               get_number(archive->bytes + AT_FINGERPRINT, 8)};
+  archive->version = header->version;
   archive->position = CHECKPOINT_HEADER_BYTES;
   return true;
+}
+
+bool checkpoint_unwrap(Archive *archive, const char *path, uint64_t fingerprint, Error *error) {
+  CheckpointHeader header = {0};
+  TRY(read_header(archive, path, &header, error));
+  return header.fingerprint == fingerprint ||
+         refuse(archive, path,
+                "belongs to another problem: the scenario, its files or its overrides have changed", error);
 }
 
 static bool read_file(const Folder *folder, const char *name, int file, Archive *archive, Error *error) {
@@ -90,15 +104,27 @@ static bool read_file(const Folder *folder, const char *name, int file, Archive 
   return io_read(file, archive->bytes, size) || folder_fail(folder, "read", name, error);
 }
 
-bool checkpoint_load(const Folder *folder, const char *name, uint64_t fingerprint, Archive *archive,
-                     Error *error) {
-  char path[PATH_MAX];
-  snprintf(path, sizeof path, "%s/%s", folder_path(folder), name);
+/* Also writes the file's `path`, for messages. */
+static bool fetch(const Folder *folder, const char *name, char path[PATH_MAX], Archive *archive,
+                  Error *error) {
+  snprintf(path, PATH_MAX, "%s/%s", folder_path(folder), name);
   if (!folder_has(folder, name))
     return FAIL_INPUT(error, ((Origin){path, 0}), "there is no checkpoint to resume from; " START_AFRESH);
   int file = folder_open_file(folder, name, O_RDONLY, error);
   TRY(file >= 0);
   bool ok = read_file(folder, name, file, archive, error);
   close(file);
-  return ok && checkpoint_unwrap(archive, path, fingerprint, error);
+  return ok;
+}
+
+bool checkpoint_load(const Folder *folder, const char *name, uint64_t fingerprint, Archive *archive,
+                     Error *error) {
+  char path[PATH_MAX];
+  return fetch(folder, name, path, archive, error) && checkpoint_unwrap(archive, path, fingerprint, error);
+}
+
+bool checkpoint_peek(const Folder *folder, const char *name, CheckpointHeader *header, Archive *archive,
+                     Error *error) {
+  char path[PATH_MAX];
+  return fetch(folder, name, path, archive, error) && read_header(archive, path, header, error);
 }

@@ -29,6 +29,13 @@ bool ranks_folder_has(Team *team, const Folder *folder, const char *name) {
   return team_any(team, team_leads(team) && folder_has(folder, name));
 }
 
+bool ranks_peek_checkpoint(Team *team, const Folder *folder, CheckpointHeader *header, Error *error) {
+  Archive archive = ARCHIVE_EMPTY;
+  bool ok = !team_leads(team) || checkpoint_peek(folder, CHECKPOINT_FILE, header, &archive, error);
+  archive_free(&archive);
+  return team_agree(team, ok, error) && team_broadcast(team, header, sizeof *header, error);
+}
+
 static const char *file_name(const Team *team, long turn, char name[NAME_SIZE]) {
   if (team_leads(team))
     return CHECKPOINT_FILE;
@@ -53,6 +60,7 @@ static void archive_division(const Mesh *mesh, long *turn, Archive *archive) {
 }
 
 void checkpoints_begin(Checkpoints *checkpoints, Archive *archive) {
+  archive_reset(archive);
   checkpoints->turn++;
   archive_division(checkpoints->mesh, &checkpoints->turn, archive);
 }

@@ -16,6 +16,9 @@ bool ranks_resume_folder(Team *team, Folder *folder, Error *error);
 /* Whether rank 0 sees the file. */
 bool ranks_folder_has(Team *team, const Folder *folder, const char *name);
 
+/* Gives every rank the header of rank 0's checkpoint, which must be whole. */
+bool ranks_peek_checkpoint(Team *team, const Folder *folder, CheckpointHeader *header, Error *error);
+
 typedef struct {
   const Mesh *mesh; /* its team, if any, shares the checkpoints */
   Folder *folder;
