@@ -4,6 +4,7 @@ CFLAGS ?= -O3 -g
 # The system's Python, which sees the system's packages; `python3` on PATH may be another.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 PKG_CONFIG ?= pkg-config
+OBJCOPY ?= objcopy
 JOBS ?= $(shell nproc)
 
 PACKAGES := inih jansson zlib libdeflate
@@ -15,8 +16,6 @@ endif
 ALL_CPPFLAGS = -D_GNU_SOURCE -Iinclude -Isrc -isystem /usr/include/suitesparse $(PACKAGE_FLAGS) $(CPPFLAGS)
 ALL_CFLAGS = -std=c11 -fopenmp -fPIC -fvisibility=hidden -fno-math-errno -ffp-contract=fast $(CFLAGS)
 LIBS := -lklu -lamd -lmetis -lsuitesparseconfig
-LIBS += -lsundials_cvode -lsundials_ida -lsundials_kinsol -lsundials_sunlinsolklu -lsundials_nvecserial
-LIBS += $(if $(shell $(CC) -print-file-name=libsundials_core.so 2>/dev/null | grep /),-lsundials_core) # SUNDIALS 7
 LIBS += $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null) -ldl -lm
 LINK = $(CC) $(ALL_CFLAGS) $(LDFLAGS) -Wl,--as-needed
 
@@ -38,6 +37,9 @@ remember = mkdir -p $(@D) && { printf '%s\n' $(call quote,$(1)) | cmp -s - $@ ||
 .SUFFIXES:
 
 all: $(BUILD)/wgheat
+
+# Before the rest, since it adds to the flags and the objects.
+include tools/make/sundials.mk
 
 demo: deps-demo
 	@test -x $(BUILD)/wgheat || echo "Building $(BUILD)/wgheat"
@@ -68,5 +70,5 @@ $(BUILD)/wgheat: $(PROGRAM_OBJECTS) $(BUILD)/internal.a
 clean:
 	rm -rf $(BUILD)
 
-include $(sort $(wildcard tools/make/*.mk))
+include $(filter-out %/sundials.mk,$(sort $(wildcard tools/make/*.mk)))
 -include $(LIBRARY_OBJECTS:.o=.d) $(PROGRAM_OBJECTS:.o=.d)

@@ -94,7 +94,11 @@ static PetscErrorCode prepare_krylov(void *context) {
   PetscCall(krylov_create(held->matrix, &task->factor->plan, &held->krylov));
   PetscCall(krylov_describe(held->krylov, statistics->method, sizeof statistics->method));
   PetscCall(KSPGetPC(held->krylov, &pc));
+#if PETSC_VERSION_LT(3, 22, 0)
   return PCGetFailedReasonRank(pc, &task->failure);
+#else
+  return PCGetFailedReason(pc, &task->failure); /* this rank's, until the ranks have compared theirs */
+#endif
 }
 
 static PetscErrorCode set_up(void *context) {

@@ -206,8 +206,8 @@ static PetscErrorCode initialise(void *options) {
   PetscCall(PetscCalloc1(strlen(text) + 3, &words));
   words[0] = "wgheat";
   PetscCall(PetscTokenCreate(text, ' ', &splitter));
-  do
-    PetscCall(PetscTokenFind(splitter, &words[count]));
+  do /* the word is a char * until PETSc 3.22, and then a const char * */
+    PetscCall(PetscTokenFind(splitter, (void *)&words[count]));
   while (*text && words[count] && ++count);
   PetscCall(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
   return PetscInitialize(&count, &words, NULL, NULL);

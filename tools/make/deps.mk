@@ -30,7 +30,7 @@ endif
 # What a build needs, as HEADER:PACKAGE. Headers, unlike package names, are the same on every system.
 HEADERS = stdio.h:libc6-dev omp.h:libomp-dev ini.h:libinih-dev jansson.h:libjansson-dev zlib.h:zlib1g-dev \
   libdeflate.h:libdeflate-dev klu.h:libsuitesparse-dev metis.h:libmetis-dev gmshc.h:libgmsh-dev \
-  sundials/sundials_context.h:libsundials-dev cairo/cairo.h:libcairo2-dev
+  sundials/sundials_context.h:libsundials-dev cairo/cairo.h:libcairo2-dev $(if $(SUNDIALS_HAS_MPI),mpi.h:mpi-default-dev)
 
 headers:
 	@tools/check_headers.sh $(call quote,$(CC) $(CHECKED_FLAGS)) '$(PKG_CONFIG)' $(HEADERS)

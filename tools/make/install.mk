@@ -5,7 +5,6 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
-OBJCOPY ?= objcopy
 
 VERSION := $(shell sed -n 's/.*define WGHEAT_VERSION "\(.*\)"/\1/p' include/wgheat/wgheat.h)
 # Raise the number when programs built against the earlier header would break.

@@ -7,6 +7,12 @@
 #include <nvector/nvector_serial.h>
 #include <sundials/sundials_context.h>
 
+/* Open MPI's null communicator is an address in its library. tools/make/sundials.mk says why that may be
+ * absent. */
+#if defined(SUNDIALS_MPI_IS_WEAK) && defined(OPEN_MPI)
+#pragma weak ompi_mpi_comm_null
+#endif
+
 /* A context that prints nothing. In version 6 each solver has to be silenced as well. */
 static inline bool sundials_context_create(SUNContext *context) {
 #if SUNDIALS_VERSION_MAJOR >= 7
