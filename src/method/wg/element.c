@@ -1,5 +1,8 @@
 #include "method/wg/element.h"
 
+#include "method/wg/raviart_thomas.h"
+#include "method/wg/stabilizer.h"
+#include "method/wg/weak_gradient.h"
 #include "space/batch.h"
 
 static bool has_velocity(const Problem *problem) {
@@ -31,32 +34,22 @@ Element element_of_problem(const Problem *problem) {
   return element;
 }
 
-CellWork cell_work_create(Pool *pool, const Space *space, int widest_local) {
-  int points = space->widest_cell > FACE_MAX_POINTS ? space->widest_cell : FACE_MAX_POINTS;
-  int vectors = space->dimension * space->basis_size;
-  size_t order = (size_t)(widest_local + vectors + FACE_MAX_POINTS);
-  return (CellWork){.weights = POOL_NEW(pool, double, points),
-                    .values = POOL_NEW(pool, double, 9 * points),
-                    .table = POOL_NEW(pool, double, 2 * space->basis_size * points),
-                    .gram = POOL_NEW(pool, double, space->basis_size * space->basis_size),
-                    .stabilizer = POOL_NEW(pool, double, widest_local *widest_local),
-                    .first = POOL_NEW(pool, double, order *order),
-                    .second = POOL_NEW(pool, double, order *order)};
-}
-
-static const double *tensor_entry(const Space *space, int cell, Conductivity k, int a, int b) {
-  int row = k.isotropic ? 0 : tensor_row(space->dimension, a, b);
-  return k.values + row * space->cells[cell].table->rule.count;
-}
-
-/* k_K: the mean over the cell of the tensor's mean eigenvalue. */
-static double mean_conductivity(const Space *space, int cell, Conductivity k) {
-  const Quadrature *rule = &space->cells[cell].table->rule;
-  int terms = k.isotropic ? 1 : space->dimension;
-  double sum = 0;
-  for (int a = 0; a < terms; a++)
-    sum += dense_dot((size_t)rule->count, rule->weights, tensor_entry(space, cell, k, a, a));
-  return sum / terms;
+void element_weak_operators(const Element *element, const Space *space, int cell, const CellWork *work,
+                            double *gradient) {
+  int n = element_local_size(space, cell);
+  dense_zero(times(space->dimension * space->gradient_size, n), gradient);
+  dense_zero(times(n, n), work->stabilizer);
+  for (int index = 0; index < mesh_cell_face_count(space->mesh, cell); index++) {
+    FaceGap gap;
+    if (!face_gap(space, cell, index, work, &gap))
+      continue;
+    weak_gradient_add_face(space, &gap, work, gradient);
+    if (element->stabilization > 0)
+      stabilizer_add_face(element, space, cell, &gap, work);
+  }
+  weak_gradient_finish(space, cell, work, gradient);
+  if (element->raviart_thomas)
+    raviart_thomas_project(space, cell, work, gradient);
 }
 
 /* flux_a = sum over b of (k_ab G_b, phi): the moments of k grad_w of each local basis function. */
@@ -67,14 +60,14 @@ static void find_flux_moments(const Space *space, int cell, Conductivity k, cons
   dense_zero(times(d, block), flux);
   for (int a = 0; a < d; a++)
     for (int b = k.isotropic ? a : 0; b < (k.isotropic ? a + 1 : d); b++) {
-      const double *entry = tensor_entry(space, cell, k, a, b);
+      const double *entry = conductivity_entry(space, cell, k, a, b);
       if (k.uniform && !space->axisymmetric) {
         dense_axpy((size_t)block, *entry * own->measure, gradient + b * block, flux + a * block);
         continue;
       }
       if (!k.isotropic || a == 0) {
-        dense_scale_columns(1, own->table->rule.count, entry, work->weights, work->second);
-        cell_gram(own->table, ng, work->second, work->table, work->gram);
+        dense_scale_columns(1, own->table->rule.count, entry, work->weights, work->weighted_conductivity);
+        cell_gram(own->table, ng, work->weighted_conductivity, work->table, work->gram);
       }
       dense_add_product(ng, n, ng, 1, work->gram, gradient + b * block, flux + a * block);
     }
@@ -84,10 +77,9 @@ void element_add_diffusion(const Element *element, const Space *space, int cell,
                            const double *gradient, const double *stabilizer, const CellWork *work,
                            double *matrix) {
   int n = element_local_size(space, cell);
-  find_flux_moments(space, cell, conductivity, gradient, work, work->first);
-  dense_add_product_tn(n, n, space->dimension * space->gradient_size, 1, gradient, work->first, matrix);
+  find_flux_moments(space, cell, conductivity, gradient, work, work->flux_moments);
+  dense_add_product_tn(n, n, space->dimension * space->gradient_size, 1, gradient, work->flux_moments,
+                       matrix);
   if (element->stabilization > 0)
-    dense_axpy(times(n, n),
-               element->weight_by_conductivity ? mean_conductivity(space, cell, conductivity) : 1, stabilizer,
-               matrix);
+    dense_axpy(times(n, n), stabilizer_weight(element, space, cell, conductivity), stabilizer, matrix);
 }

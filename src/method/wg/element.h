@@ -4,6 +4,7 @@
 
 #include "method/coefficients.h"
 #include "method/solution.h"
+#include "method/wg/cell_work.h"
 
 typedef struct {
   int degree, face_degree, gradient_degree;
@@ -15,24 +16,11 @@ typedef struct {
 
 Element element_of_problem(const Problem *problem);
 
-/* One thread's space for building a cell's matrices. */
-typedef struct {
-  double *weights;                     /* widest_cell */
-  double *values;                      /* 9 rows of widest_cell */
-  double *table;                       /* 2 basis_size rows of widest_cell or of a face's points */
-  double *gram;                        /* basis_size squared */
-  double *stabilizer, *first, *second; /* each large enough for any matrix on one cell */
-} CellWork;
-
-CellWork cell_work_create(Pool *pool, const Space *space, int widest_local);
-
 static inline int element_local_size(const Space *space, int cell) {
   return space->size + space->face_size * mesh_cell_face_count(space->mesh, cell);
 }
 
-/* For v = {v_0, v_b} with n local unknowns, writes
- *   gradient (d gradient_size by n):  (grad_w v, q) = (grad v_0, q) - <v_0 - v_b, q.n>  for all q, and
- *   work->stabilizer (n by n):        rho / h_K <Q_b u_0 - u_b, Q_b v_0 - v_b>. */
+/* Writes the matrix G of weak_gradient.h into `gradient`, and S of stabilizer.h into work->stabilizer. */
 void element_weak_operators(const Element *element, const Space *space, int cell, const CellWork *work,
                             double *gradient);
 
@@ -43,7 +31,12 @@ typedef struct {
   bool uniform; /* the same at every point */
 } Conductivity;
 
-/* matrix += (k grad_w u, grad_w v) + k_K stabilizer. Expects the cell's weights in work->weights. */
+static inline const double *conductivity_entry(const Space *space, int cell, Conductivity k, int a, int b) {
+  int row = k.isotropic ? 0 : tensor_row(space->dimension, a, b);
+  return k.values + row * space->cells[cell].table->rule.count;
+}
+
+/* matrix += (k grad_w u, grad_w v) + s(u, v). Expects the cell's weights in work->weights. */
 void element_add_diffusion(const Element *element, const Space *space, int cell, Conductivity conductivity,
                            const double *gradient, const double *stabilizer, const CellWork *work,
                            double *matrix);

@@ -4,9 +4,15 @@
 
 #include "method/wg/element.h"
 
-/* For the cell's face number `index`, writes its points with the outward normal, the cell's basis there
- * (basis_size rows), and `gap`: a row for each point, a column for each local unknown.
- * Returns false, with nothing written, for a face on the axis. */
-bool face_gap(const Space *space, int cell, int index, FacePoints *points, double *basis, double *gap);
+typedef struct {
+  FacePoints points;        /* with the normal that leaves the cell */
+  int local_size;           /* n, the cell's unknowns with those of all its faces */
+  const double *cell_basis; /* phi: basis_size rows of points */
+  const double *values;     /* v_b - v_0: a row for each point, a column for each local unknown */
+} FaceGap;
+
+/* For the cell's face number `index`. The arrays are work->table and work->gap. Returns false, with nothing
+ * written, for a face on the axis. */
+bool face_gap(const Space *space, int cell, int index, const CellWork *work, FaceGap *result);
 
 #endif
