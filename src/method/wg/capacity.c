@@ -20,26 +20,27 @@ typedef struct {
 static bool mass_of_batch(void *context, int index, int thread, Error *error) {
   const CapacityTask *task = context;
   const System *system = task->system;
-  const Batch *batch = &system->space->batches[index];
-  unsigned uses = system->capacity.by_region[batch->region].uses;
+  const Batch *batch = &system->operators.space->batches[index];
+  unsigned uses = system->cells.capacity.by_region[batch->region].uses;
   if ((bool)(uses & USES_STATE) != task->varying)
     return true;
-  PointState state = batch_state(system, batch, uses, task->t, task->to, thread);
-  double *capacity = coefficient_run_positive(&system->capacity, index, state, thread, error);
+  PointState state =
+      instant_state(&system->instant, &system->operators, batch, uses, task->t, task->to, thread);
+  double *capacity = coefficient_run_positive(&system->cells.capacity, index, state, thread, error);
   TRY(capacity);
   if (system->matrices.scalar_mass) {
     for (int c = 0; c < batch->cell_count; c++)
       *mass_block(&system->matrices, batch->cells[c]) =
-          *capacity * system->space->cells[batch->cells[c]].measure;
+          *capacity * system->operators.space->cells[batch->cells[c]].measure;
     return true;
   }
-  const CellWork *work = &system->cell_work[thread];
-  double *weights = scratch_row(system, thread, SCRATCH_WEIGHTS);
-  batch_weights(system->space, batch, weights);
+  const CellWork *work = &system->operators.cell_work[thread];
+  double *weights = scratch_row(&system->operators, thread, SCRATCH_WEIGHTS);
+  batch_weights(system->operators.space, batch, weights);
   dense_scale_columns(1, batch->point_count, capacity, weights, weights);
   for (int c = 0; c < batch->cell_count; c++) {
     batch_pick_cell(batch, c, 1, weights, work->weights);
-    cell_gram(batch->table, system->space->size, work->weights, work->table,
+    cell_gram(batch->table, system->operators.space->size, work->weights, work->table,
               mass_block(&system->matrices, batch->cells[c]));
   }
   return true;
@@ -65,12 +66,12 @@ static void find_breaks(System *system, const Formula *law, Breaks *breaks) {
 }
 
 bool capacity_assemble(System *system, Error *error) {
-  const Space *space = system->space;
+  const Space *space = system->operators.space;
   const Problem *problem = system->problem;
-  system->capacity_breaks = POOL_NEW(&system->pool, Breaks, problem->region_count);
+  system->cells.capacity_breaks = POOL_NEW(&system->pool, Breaks, problem->region_count);
   for (int r = 0; r < problem->region_count && !system->pool.failed; r++)
     if (formula_uses(problem->regions[r].capacity.formula) & USES_U)
-      find_breaks(system, problem->regions[r].capacity.formula, &system->capacity_breaks[r]);
+      find_breaks(system, problem->regions[r].capacity.formula, &system->cells.capacity_breaks[r]);
   if (system->pool.failed)
     return FAIL_MEMORY(error);
   return parallel_for(space->batch_count, space->threads, mass_of_batch, &(CapacityTask){.system = system},
@@ -78,7 +79,7 @@ bool capacity_assemble(System *system, Error *error) {
 }
 
 bool system_update_mass(System *system, double t, const double *u, Error *error) {
-  const Space *space = system->space;
+  const Space *space = system->operators.space;
   CapacityTask task = {.system = system, .varying = true, .t = t, .to = u};
   return parallel_for(space->batch_count, space->threads, mass_of_batch, &task, error);
 }
@@ -159,10 +160,10 @@ static double curve_mean(Curve *curve, const Breaks *breaks, double from, double
 static void average_nodes(const CapacityTask *task, const Batch *batch, PointState state, const double *from,
                           const double *to, double *nodes, int thread) {
   const System *system = task->system;
-  const Formula *formula = system->capacity.by_region[batch->region].data[0].formula;
-  double *position = batch_scratch_row(&system->capacity.positions, thread, 0);
+  const Formula *formula = system->cells.capacity.by_region[batch->region].data[0].formula;
+  double *position = batch_scratch_row(&system->cells.capacity.positions, thread, 0);
   int count = batch->point_count;
-  batch_positions(system->space, batch, position);
+  batch_positions(system->operators.space, batch, position);
   for (int q = 0; q < count; q++) {
     double c[NODES];
     for (int node = 0; node < NODES; node++)
@@ -171,29 +172,30 @@ static void average_nodes(const CapacityTask *task, const Batch *batch, PointSta
         formula, {position[q], position[count + q], position[2 * count + q]}, MEAN_TOLERANCE * c[2], 2000};
     curve.variables[VARIABLE_T] = state.t;
     curve.variables[VARIABLE_DAMAGE] = state.damage ? state.damage[q] : 0;
-    nodes[q] = curve_mean(&curve, &system->capacity_breaks[batch->region], from[q], to[q], c);
+    nodes[q] = curve_mean(&curve, &system->cells.capacity_breaks[batch->region], from[q], to[q], c);
   }
 }
 
 /* The capacity at each point, averaged over u between the two states. */
 static double *mean_capacity(const CapacityTask *task, int index, int thread, Error *error) {
   const System *system = task->system;
-  const Batch *batch = &system->space->batches[index];
-  unsigned uses = system->capacity.by_region[batch->region].uses;
-  PointState state = batch_state(system, batch, uses, task->t, task->to, thread);
+  const Batch *batch = &system->operators.space->batches[index];
+  unsigned uses = system->cells.capacity.by_region[batch->region].uses;
+  PointState state =
+      instant_state(&system->instant, &system->operators, batch, uses, task->t, task->to, thread);
   if (!(uses & USES_U) || task->from == task->to)
-    return coefficient_run_positive(&system->capacity, index, state, thread, error);
+    return coefficient_run_positive(&system->cells.capacity, index, state, thread, error);
   int count = batch->point_count;
   const double *to = state.u;
-  double *from = scratch_row(system, thread, SCRATCH_FREE),
-         *nodes = scratch_row(system, thread, SCRATCH_FREE + 1);
-  double *u = scratch_row(system, thread, SCRATCH_WEIGHTS);
-  batch_evaluate(batch, cell_values(system->space, task->from), from);
+  double *from = scratch_row(&system->operators, thread, SCRATCH_FREE),
+         *nodes = scratch_row(&system->operators, thread, SCRATCH_FREE + 1);
+  double *u = scratch_row(&system->operators, thread, SCRATCH_WEIGHTS);
+  batch_evaluate(batch, cell_values(system->operators.space, task->from), from);
   state.u = u;
   for (int node = 0; node < NODES; node++) {
     for (int q = 0; q < count; q++)
       u[q] = from[q] + (to[q] - from[q]) * node / (NODES - 1);
-    const double *capacity = coefficient_run_positive(&system->capacity, index, state, thread, error);
+    const double *capacity = coefficient_run_positive(&system->cells.capacity, index, state, thread, error);
     if (!capacity)
       return NULL;
     dense_copy((size_t)count, capacity, nodes + node * count);
@@ -205,12 +207,12 @@ static double *mean_capacity(const CapacityTask *task, int index, int thread, Er
 static bool storage_of_batch(void *context, int index, int thread, Error *error) {
   const CapacityTask *task = context;
   const System *system = task->system;
-  const Space *space = system->space;
+  const Space *space = system->operators.space;
   const Batch *batch = &space->batches[index];
-  if (!system->variations[batch->region].capacity)
+  if (!system->cells.variations[batch->region].capacity)
     return true;
   double *heat = mean_capacity(task, index, thread, error),
-         *factors = scratch_row(system, thread, SCRATCH_WEIGHTS);
+         *factors = scratch_row(&system->operators, thread, SCRATCH_WEIGHTS);
   TRY(heat);
   batch_weights(space, batch, factors);
   dense_scale_columns(1, batch->point_count, heat, factors, heat);
@@ -226,8 +228,9 @@ bool system_storage(System *system, double t, const double *from, const double *
                     double *out, Error *error) {
   cell_matrices_mass_rate(&system->matrices, 1, change, NULL, NULL, out);
   CapacityTask task = {system, true, t, from, to, change, out};
-  return !system->capacity_uses ||
-         parallel_for(system->space->batch_count, system->space->threads, storage_of_batch, &task, error);
+  return !system->cells.capacity_uses ||
+         parallel_for(system->operators.space->batch_count, system->operators.space->threads,
+                      storage_of_batch, &task, error);
 }
 
 /* The first basis function is 1, so the first row of a block of M integrates capacity * u. */
@@ -238,9 +241,9 @@ double system_heat_content(const System *system, const double *u) {
 #pragma omp simd reduction(+ : content)
     for (int cell = 0; cell < m->cell_count; cell++)
       content += m->mass[cell] * u[times(cell, m->cell_size)];
-    return team_total(system->mesh->team, content);
+    return team_total(system->operators.mesh->team, content);
   }
   for (int cell = 0; cell < m->cell_count; cell++)
     content += dense_dot((size_t)m->cell_size, mass_block(m, cell), u + times(cell, m->cell_size));
-  return team_total(system->mesh->team, content);
+  return team_total(system->operators.mesh->team, content);
 }

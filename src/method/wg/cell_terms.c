@@ -20,35 +20,15 @@ typedef struct {
   const Evaluator *velocity;
 } BatchTerms;
 
-PointState batch_state(const System *system, const Batch *batch, unsigned uses, double t, const double *u,
-                       int thread) {
-  PointState state = {.t = t};
-  if (uses & USES_U) {
-    double *values = scratch_row(system, thread, SCRATCH_U);
-    batch_evaluate(batch, cell_values(system->space, u), values);
-    state.u = values;
-  }
-  if (uses & USES_DAMAGE) { /* carried on at its latest rate, which is right to second order */
-    double *values = scratch_row(system, thread, SCRATCH_DAMAGE);
-    dense_copy((size_t)batch->point_count, system->damage.total + batch->first_point, values);
-    dense_axpy((size_t)batch->point_count, t - system->damage_time, system->damage.rate + batch->first_point,
-               values);
-    state.damage = values;
-  }
-  return state;
-}
-
-Conductivity cell_conductivity(const System *system, const Batch *batch, int index, const double *values,
+Conductivity cell_conductivity(const CellTerms *cells, const Batch *batch, int index, const double *values,
                                const CellWork *work) {
-  const Evaluator *evaluator = &system->conductivity.by_region[batch->region];
+  const Evaluator *evaluator = &cells->conductivity.by_region[batch->region];
   batch_pick_cell(batch, index, evaluator->count, values, work->values);
   return (Conductivity){work->values, evaluator->count == 1, !(evaluator->uses & ~(unsigned)USES_T)};
 }
 
 /* supply - sink u = (supply + (slope - sink) u) - slope u puts Newton's slope into A at no cost. */
-static void linearise(int count, const double *u, double *rows) {
-  double *sink = rows, *supply = rows + count;
-  const double *slopes = rows + 2 * count;
+static void linearise(int count, const double *u, double *sink, double *supply, const double *slopes) {
   for (int q = 0; q < count; q++) {
     double slope = usable_slope(slopes[q], sink[q]);
     supply[q] += (slope - sink[q]) * u[q];
@@ -60,13 +40,13 @@ static void linearise(int count, const double *u, double *rows) {
 static bool check_sink(const System *system, const Batch *batch, PointState state, const double *sink,
                        int thread, Error *error) {
   const Datum *perfusion = &system->problem->regions[batch->region].perfusion;
-  double least = 0, greatest = 0, *position = batch_scratch_row(&system->volume.positions, thread, 0);
+  double least = 0, greatest = 0, *position = batch_scratch_row(&system->cells.volume.positions, thread, 0);
   int count = batch->point_count;
   if (formula_uses(perfusion->formula) & USES_STATE)
     dense_widen_range((size_t)count, sink, &least, &greatest);
   if (least == 0)
     return true;
-  batch_positions(system->space, batch, position);
+  batch_positions(system->operators.space, batch, position);
   for (int q = 0; q < count; q++) {
     double variables[VARIABLE_COUNT] = {position[q], position[count + q], position[2 * count + q]};
     variables[VARIABLE_T] = state.t;
@@ -85,46 +65,54 @@ static bool check_sink(const System *system, const Batch *batch, PointState stat
 /* Adds a varying supply to the load, and leaves the sink for the cells. */
 static bool evaluate_volume(const AssemblyTask *task, int index, PointState state, int thread,
                             BatchTerms *terms, Error *error) {
-  const Space *space = task->system->space;
+  const Space *space = task->system->operators.space;
   const Batch *batch = &space->batches[index];
-  int row_count = task->system->volume.by_region[batch->region].count, count = batch->point_count;
-  double *rows = cell_data_run(&task->system->volume, index, state, thread, error);
-  TRY(rows && check_sink(task->system, batch, state, rows, thread, error));
-  if (row_count == 3 && state.u)
-    linearise(count, state.u, rows);
-  dense_scale_columns(row_count > 1 ? 2 : 1, count, rows, terms->weights, rows);
-  if (row_count > 1)
-    batch_add_moments(batch, space->size, rows + count, task->load);
-  terms->weighted_sink = rows;
+  int row_count = task->system->cells.volume.by_region[batch->region].count, count = batch->point_count;
+  double *rows = cell_data_run(&task->system->cells.volume, index, state, thread, error);
+  TRY(rows);
+  double *sink = rows + VOLUME_SINK * count, *supply = rows + VOLUME_SUPPLY * count;
+  TRY(check_sink(task->system, batch, state, sink, thread, error));
+  if (row_count > VOLUME_SLOPE && state.u)
+    linearise(count, state.u, sink, supply, rows + VOLUME_SLOPE * count);
+  dense_scale_columns(1, count, sink, terms->weights, sink);
+  terms->weighted_sink = sink;
+  if (row_count > VOLUME_SUPPLY) {
+    dense_scale_columns(1, count, supply, terms->weights, supply);
+    batch_add_moments(batch, space->size, supply, task->load);
+  }
   return true;
 }
 
 static bool evaluate_terms(const AssemblyTask *task, int index, int thread, BatchTerms *terms, Error *error) {
   const System *system = task->system;
-  const Batch *batch = &system->space->batches[index];
+  const Batch *batch = &system->operators.space->batches[index];
   int r = batch->region;
-  const Variation *varies = &system->variations[r];
+  const Variation *varies = &system->cells.variations[r];
   bool varying = task->frequency != ONCE;
-  unsigned uses = varying ? system->conductivity.by_region[r].uses | system->volume.by_region[r].uses : 0;
-  PointState state = batch_state(system, batch, uses, varying ? system->time : 0, task->u, thread);
-  double *weights = scratch_row(system, thread, SCRATCH_WEIGHTS);
-  batch_weights(system->space, batch, weights);
+  unsigned uses =
+      varying ? system->cells.conductivity.by_region[r].uses | system->cells.volume.by_region[r].uses : 0;
+  PointState state = instant_state(&system->instant, &system->operators, batch, uses,
+                                   varying ? system->instant.time : 0, task->u, thread);
+  double *weights = scratch_row(&system->operators, thread, SCRATCH_WEIGHTS);
+  batch_weights(system->operators.space, batch, weights);
   *terms = (BatchTerms){.weights = weights};
   if (varies->diffusion == varying)
-    TRY(terms->conductivity = conductivity_run(system, index, state, thread, error));
-  if (varies->volume == varying && system->volume.by_region[r].count)
+    TRY(terms->conductivity = conductivity_run(&system->cells, &system->operators, &system->instant, index,
+                                               state, thread, error));
+  if (varies->volume == varying && system->cells.volume.by_region[r].count)
     TRY(evaluate_volume(task, index, state, thread, terms, error));
-  if (varies->velocity == varying && system->velocity.by_region[r].count)
-    terms->velocity = &system->velocity.by_region[r];
+  if (varies->velocity == varying && system->cells.velocity.by_region[r].count)
+    terms->velocity = &system->cells.velocity.by_region[r];
   return true;
 }
 
 /* Row i up to the diagonal, and its mirror image. Column 0 tests the sink with 1. */
 static void add_sink(const System *system, const Batch *batch, const double *weighted_sink, int thread) {
-  int n0 = system->space->size, cells = batch->cell_count;
+  int n0 = system->operators.space->size, cells = batch->cell_count;
   double row[BASIS_MAX_SIZE * BATCH_MAX_CELLS];
   for (int i = 0; i < n0; i++) {
-    batch_gram_row(batch, i + 1, i, weighted_sink, scratch_row(system, thread, SCRATCH_FREE), row);
+    batch_gram_row(batch, i + 1, i, weighted_sink, scratch_row(&system->operators, thread, SCRATCH_FREE),
+                   row);
     for (int c = 0; c < cells; c++) {
       int cell = batch->cells[c], n = local_size(&system->matrices, cell);
       double *block = stiffness_block(&system->matrices, cell);
@@ -133,7 +121,7 @@ static void add_sink(const System *system, const Batch *batch, const double *wei
         block[j * n + i] += row[j * cells + c];
       }
       block[i * (n + 1)] += row[i * cells + c];
-      system->sink_moments[times(cell, n0) + (size_t)i] = row[c];
+      system->accounts.sink_moments[times(cell, n0) + (size_t)i] = row[c];
     }
   }
 }
@@ -142,37 +130,36 @@ static void add_sink(const System *system, const Batch *batch, const double *wei
 static bool add_terms(const AssemblyTask *task, const Batch *batch, int index, const BatchTerms *terms,
                       const double *stabilizer, int thread, Error *error) {
   const System *system = task->system;
-  const CellWork *work = &system->cell_work[thread];
+  const CellWork *work = &system->operators.cell_work[thread];
   int cell = batch->cells[index];
   double *block = stiffness_block(&system->matrices, cell);
   if (terms->conductivity || terms->velocity)
     batch_pick_cell(batch, index, 1, terms->weights, work->weights);
   if (terms->conductivity)
-    element_add_diffusion(&system->element, system->space, cell,
-                          cell_conductivity(system, batch, index, terms->conductivity, work),
-                          weak_gradient_of(system, cell), stabilizer, work, block);
+    element_add_diffusion(&system->operators.element, system->operators.space, cell,
+                          cell_conductivity(&system->cells, batch, index, terms->conductivity, work),
+                          weak_gradient_of(&system->operators, cell), stabilizer, work, block);
   return !terms->velocity ||
-         convection_add(system->space, cell, terms->velocity, task->frequency == ONCE ? 0 : system->time,
-                        thread, work, block, error);
+         convection_add(system->operators.space, cell, terms->velocity,
+                        task->frequency == ONCE ? 0 : system->instant.time, thread, work, block, error);
 }
 
 static bool assemble_batch(void *context, int index, int thread, Error *error) {
   const AssemblyTask *task = context;
   const System *system = task->system;
-  const Batch *batch = &system->space->batches[index];
-  const CellWork *work = &system->cell_work[thread];
+  const Batch *batch = &system->operators.space->batches[index];
   BatchTerms terms;
   TRY(evaluate_terms(task, index, thread, &terms, error));
   if (terms.weighted_sink)
     add_sink(system, batch, terms.weighted_sink, thread);
   for (int c = 0; c < batch->cell_count; c++) {
     int cell = batch->cells[c], n = local_size(&system->matrices, cell);
-    element_weak_operators(&system->element, system->space, cell, work, weak_gradient_of(system, cell));
-    TRY(add_terms(task, batch, c, &terms, work->stabilizer, thread, error));
-    if (system->variations[batch->region].frequency != ONCE)
-      dense_copy(times(n, n), stiffness_block(&system->matrices, cell), system->kept[cell]);
-    if (system->variations[batch->region].diffusion)
-      dense_copy(times(n, n), work->stabilizer, system->kept[cell] + n * n);
+    const double *stabilizer = operators_build_cell(&system->operators, cell, thread);
+    TRY(add_terms(task, batch, c, &terms, stabilizer, thread, error));
+    if (system->cells.variations[batch->region].frequency != ONCE)
+      dense_copy(times(n, n), stiffness_block(&system->matrices, cell), system->cells.kept[cell]);
+    if (system->cells.variations[batch->region].diffusion)
+      dense_copy(times(n, n), stabilizer, system->cells.kept[cell] + n * n);
   }
   return true;
 }
@@ -180,17 +167,18 @@ static bool assemble_batch(void *context, int index, int thread, Error *error) {
 static bool update_batch(void *context, int index, int thread, Error *error) {
   const AssemblyTask *task = context;
   const System *system = task->system;
-  const Batch *batch = &system->space->batches[index];
-  if (system->variations[batch->region].frequency != task->frequency)
+  const Batch *batch = &system->operators.space->batches[index];
+  if (system->cells.variations[batch->region].frequency != task->frequency)
     return true;
   BatchTerms terms;
   TRY(evaluate_terms(task, index, thread, &terms, error));
   for (int c = 0; c < batch->cell_count; c++) {
     int cell = batch->cells[c], n = local_size(&system->matrices, cell);
-    int rows =
-        terms.conductivity || terms.velocity ? n : system->space->size; /* the sink's rows come first */
-    dense_copy(times(rows, n), system->kept[cell], stiffness_block(&system->matrices, cell));
-    TRY(add_terms(task, batch, c, &terms, system->kept[cell] + n * n, thread, error));
+    int rows = terms.conductivity || terms.velocity
+                   ? n
+                   : system->operators.space->size; /* the sink's rows come first */
+    dense_copy(times(rows, n), system->cells.kept[cell], stiffness_block(&system->matrices, cell));
+    TRY(add_terms(task, batch, c, &terms, system->cells.kept[cell] + n * n, thread, error));
   }
   if (terms.weighted_sink)
     add_sink(system, batch, terms.weighted_sink, thread);
@@ -198,12 +186,12 @@ static bool update_batch(void *context, int index, int thread, Error *error) {
 }
 
 static bool allocate_kept(System *system) {
-  TRY(system->kept = POOL_NEW(&system->pool, double *, system->mesh->cell_count));
-  for (int cell = 0; cell < system->mesh->cell_count; cell++) {
-    const Variation *varies = &system->variations[system->mesh->cell_to_region[cell]];
+  TRY(system->cells.kept = POOL_NEW(&system->pool, double *, system->operators.mesh->cell_count));
+  for (int cell = 0; cell < system->operators.mesh->cell_count; cell++) {
+    const Variation *varies = &system->cells.variations[system->operators.mesh->cell_to_region[cell]];
     int n = local_size(&system->matrices, cell);
     if (varies->frequency != ONCE)
-      TRY(system->kept[cell] = POOL_NEW(&system->pool, double, (1 + varies->diffusion) * n * n));
+      TRY(system->cells.kept[cell] = POOL_NEW(&system->pool, double, (1 + varies->diffusion) * n * n));
   }
   return true;
 }
@@ -211,13 +199,13 @@ static bool allocate_kept(System *system) {
 bool cell_terms_assemble(System *system, Error *error) {
   if (system->varies && !allocate_kept(system))
     return FAIL_MEMORY(error);
-  const Space *space = system->space;
+  const Space *space = system->operators.space;
   return parallel_for(space->batch_count, space->threads, assemble_batch, &(AssemblyTask){.system = system},
                       error);
 }
 
 bool cell_terms_update(System *system, Frequency frequency, const double *u, double *load, Error *error) {
-  const Space *space = system->space;
+  const Space *space = system->operators.space;
   return parallel_for(space->batch_count, space->threads, update_batch,
                       &(AssemblyTask){system, frequency, u, load}, error);
 }

@@ -25,7 +25,7 @@ typedef struct {
 /* local -= Q_b u on each face, with u from the cell's own side. */
 static bool subtract_face_projections(const EnergyErrorTask *task, int cell, int thread, double *local,
                                       Error *error) {
-  const Space *space = task->system->space;
+  const Space *space = task->system->operators.space;
   const Mesh *mesh = space->mesh;
   int nf = space->face_size;
   for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
@@ -50,18 +50,18 @@ static bool subtract_face_projections(const EnergyErrorTask *task, int cell, int
 static double cell_energy(const EnergyErrorTask *task, const Batch *batch, int index,
                           const double *conductivity, const double *e, int thread) {
   const System *system = task->system;
-  const CellWork *work = &system->cell_work[thread];
+  const CellWork *work = &system->operators.cell_work[thread];
   int cell = batch->cells[index], n = local_size(&system->matrices, cell);
   double *matrix = task->blocks + (size_t)thread * task->block_size, *gradient = matrix + n * n;
   double product[LOCAL_MAX_SIZE];
-  Batch single = space_single_batch(system->space, &cell);
-  element_weak_operators(&system->element, system->space, cell, work, gradient);
-  int rows = system->space->dimension * system->space->gradient_size;
+  Batch single = space_single_batch(system->operators.space, &cell);
+  element_weak_operators(&system->operators.element, system->operators.space, cell, work, gradient);
+  int rows = system->operators.space->dimension * system->operators.space->gradient_size;
   dense_product(rows, 1, n, gradient, e, task->gradient + times(cell, rows));
-  batch_weights(system->space, &single, work->weights);
+  batch_weights(system->operators.space, &single, work->weights);
   dense_zero(times(n, n), matrix);
-  element_add_diffusion(&system->element, system->space, cell,
-                        cell_conductivity(system, batch, index, conductivity, work), gradient,
+  element_add_diffusion(&system->operators.element, system->operators.space, cell,
+                        cell_conductivity(&system->cells, batch, index, conductivity, work), gradient,
                         work->stabilizer, work, matrix);
   dense_product(n, 1, n, matrix, e, product);
   return dense_dot((size_t)n, e, product);
@@ -70,13 +70,15 @@ static double cell_energy(const EnergyErrorTask *task, const Batch *batch, int i
 static bool batch_energy(void *context, int index, int thread, Error *error) {
   const EnergyErrorTask *task = context;
   const System *system = task->system;
-  const Batch *batch = &system->space->batches[index];
-  PointState state = batch_state(system, batch, system->conductivity.by_region[batch->region].uses, task->t,
-                                 task->u, thread);
-  const double *conductivity = conductivity_run(system, index, state, thread, error);
+  const Batch *batch = &system->operators.space->batches[index];
+  PointState state =
+      instant_state(&system->instant, &system->operators, batch,
+                    system->cells.conductivity.by_region[batch->region].uses, task->t, task->u, thread);
+  const double *conductivity =
+      conductivity_run(&system->cells, &system->operators, &system->instant, index, state, thread, error);
   TRY(conductivity);
   for (int c = 0; c < batch->cell_count; c++) {
-    int cell = batch->cells[c], n0 = system->space->size;
+    int cell = batch->cells[c], n0 = system->operators.space->size;
     double e[LOCAL_MAX_SIZE];
     local_state(system, task->u, cell, e);
     dense_axpy((size_t)n0, -1, task->projection + times(cell, n0), e);
@@ -91,16 +93,16 @@ static bool batch_energy(void *context, int index, int thread, Error *error) {
 
 static bool measure(Pool *pool, EnergyErrorTask *task, Squares *sum, Error *error) {
   const System *system = task->system;
-  const Space *space = system->space;
-  for (int cell = 0; cell < system->mesh->cell_count; cell++) {
+  const Space *space = system->operators.space;
+  for (int cell = 0; cell < system->operators.mesh->cell_count; cell++) {
     int n = local_size(&system->matrices, cell);
     size_t size = times(n, n + space->dimension * space->gradient_size);
     task->block_size = size > task->block_size ? size : task->block_size;
   }
   task->blocks = POOL_NEW(pool, double, (size_t)space->threads * task->block_size);
   task->projection = POOL_NEW(pool, double, cell_unknown_count(&system->matrices));
-  task->gradient =
-      POOL_NEW(pool, double, times(system->mesh->cell_count, space->dimension * space->gradient_size));
+  task->gradient = POOL_NEW(
+      pool, double, times(system->operators.mesh->cell_count, space->dimension * space->gradient_size));
   task->squares = POOL_NEW(pool, Squares, space->batch_count);
   TRY(cell_data_create(pool, space, system->problem->region_count, &task->exact, error));
   for (int r = 0; r < system->problem->region_count; r++)
@@ -112,9 +114,9 @@ static bool measure(Pool *pool, EnergyErrorTask *task, Squares *sum, Error *erro
     sum->weighted.value += task->squares[i].weighted.value;
     sum->weighted.flux += task->squares[i].weighted.flux;
   }
-  sum->energy = team_total(system->mesh->team, sum->energy);
-  sum->weighted.value = team_total(system->mesh->team, sum->weighted.value);
-  sum->weighted.flux = team_total(system->mesh->team, sum->weighted.flux);
+  sum->energy = team_total(system->operators.mesh->team, sum->energy);
+  sum->weighted.value = team_total(system->operators.mesh->team, sum->weighted.value);
+  sum->weighted.flux = team_total(system->operators.mesh->team, sum->weighted.flux);
   return true;
 }
 
@@ -124,10 +126,10 @@ bool system_energy_error(const System *system, double t, const double *u, Norms 
   bool ok = measure(&pool, &(EnergyErrorTask){.system = system, .t = t, .u = u}, &sum, error);
   pool_free(&pool);
   norms_add(norms, (Norm){"energy", "energy norm of Q_h u - u_h", sqrt(fmax(sum.energy, 0)),
-                          system->element.orders.gradient});
+                          system->operators.element.orders.gradient});
   norms_add(norms, (Norm){"projection_weighted", "L2 norm of sqrt(k) (Q_0 u - u_0)",
-                          sqrt(fabs(sum.weighted.value)), system->element.orders.projection});
+                          sqrt(fabs(sum.weighted.value)), system->operators.element.orders.projection});
   norms_add(norms, (Norm){"projection_flux", "L2 norm of k grad_w (Q_h u - u_h)",
-                          sqrt(fabs(sum.weighted.flux)), system->element.orders.gradient});
+                          sqrt(fabs(sum.weighted.flux)), system->operators.element.orders.gradient});
   return ok;
 }

@@ -1,9 +1,8 @@
 /* Sorts the boundary and interface faces into sets with the same data, and compiles each set's terms. */
-#include "method/wg/face_terms.h"
-
 #include <stdlib.h>
 
 #include "method/well_posed.h"
+#include "method/wg/parts.h"
 
 enum { KEY_INTERFACE, KEY_BOUNDARY, KEY_REGION, KEY_CURVED, KEY_FACE, KEY_COUNT };
 
@@ -36,11 +35,11 @@ static bool has_data(const Mesh *mesh, int face) {
 }
 
 static bool describe_face(System *system, int face, Entry *entry, Error *error) {
-  const Mesh *mesh = system->mesh;
+  const Mesh *mesh = system->operators.mesh;
   const int *regions = mesh->face_to_region + 2 * (size_t)face;
   *entry = (Entry){{-1, mesh->face_to_boundary[face], regions[0], mesh_face_is_curved(mesh, face), face}, 0};
   if (regions[1] == MESH_NONE) {
-    system->boundary_faces[system->boundary_face_count++] = face;
+    system->faces.boundary_faces[system->faces.boundary_face_count++] = face;
     return true;
   }
   TRY(problem_interface(system->problem, regions[0], regions[1], &entry->keys[KEY_INTERFACE], error));
@@ -51,7 +50,7 @@ static bool describe_face(System *system, int face, Entry *entry, Error *error) 
 
 static bool place_points(System *system, FaceTerm *term) {
   Pool *pool = &system->pool;
-  const Space *space = system->space;
+  const Space *space = system->operators.space;
   int nf = space->face_size, q = term->face_points, count = term->face_count * q;
   double *position = POOL_NEW(pool, double, 3 * count), *normal = POOL_NEW(pool, double, 3 * count);
   double *cache = POOL_NEW(pool, double, times(term->evaluator.cache_width, count));
@@ -81,16 +80,16 @@ static void choose_faces(const Builder *builder, FaceTerm *term) {
   for (int i = 0; i < builder->count; i++) {
     OrientedFace at = {builder->entries[i].keys[KEY_FACE], builder->entries[i].side};
     size_t side = (size_t)(at.side ^ (term->kind == TERM_JUMP));
-    if (builder->system->mesh->face_to_cell[2 * (size_t)at.face + side] != MESH_NONE)
+    if (builder->system->operators.mesh->face_to_cell[2 * (size_t)at.face + side] != MESH_NONE)
       term->faces[term->face_count++] = at;
   }
 }
 
 static void claim_lifts(System *system, FaceTerm *term) {
-  term->first_lift = system->lift_count;
+  term->first_lift = system->faces.lift_count;
   for (int f = 0; f < term->face_count; f++) {
-    system->face_lift[term->faces[f].face] = system->lift_count;
-    system->lifts[system->lift_count++] =
+    system->faces.face_lift[term->faces[f].face] = system->faces.lift_count;
+    system->faces.lifts[system->faces.lift_count++] =
         (Lift){term->faces[f].face, term->faces[f].side ^ (term->kind == TERM_JUMP)};
   }
 }
@@ -99,43 +98,46 @@ static void claim_links(System *system, FaceTerm *term) {
   CellMatrices *m = &system->matrices;
   term->first_link = m->link_count;
   for (int f = 0; f < term->face_count; f++, m->link_count++) {
-    m->link_traces[2 * m->link_count] = trace_of(system, term->faces[f], 0);
+    m->link_traces[2 * m->link_count] = trace_of(&system->faces, term->faces[f], 0);
     m->link_traces[2 * m->link_count + 1] =
-        term->kind == TERM_CONTACT ? trace_of(system, term->faces[f], 1) : NO_TRACE;
+        term->kind == TERM_CONTACT ? trace_of(&system->faces, term->faces[f], 1) : NO_TRACE;
   }
 }
 
 /* Whether A changes with the term: through u, or through the data of its links. */
 static bool varies_matrix(const FaceTerm *term) {
-  unsigned uses = term->evaluator.uses & USES_U;
-  for (int row = 1; row < (term->kind == TERM_BOUNDARY ? 3 : term->kind == TERM_CONTACT ? 2 : 0); row++)
-    uses |= formula_uses(term->evaluator.data[row].formula) & USES_T;
-  return uses;
+  const Datum *data = term->evaluator.data;
+  unsigned link_uses = 0;
+  if (term->kind == TERM_BOUNDARY)
+    link_uses = formula_uses(data[BOUNDARY_TRANSFER].formula) | formula_uses(data[BOUNDARY_OUTFLOW].formula);
+  if (term->kind == TERM_CONTACT)
+    link_uses = formula_uses(data[CONTACT_CONDUCTANCE].formula);
+  return term->evaluator.uses & USES_U || link_uses & USES_T;
 }
 
 static bool add_term(Builder *builder, TermKind kind, const Datum *data, int data_count, Error *error) {
   System *system = builder->system;
   FaceTerm term = {.kind = kind, .first_lift = -1, .first_link = -1};
-  term.face_points = system->space->recipe.face_rules[builder->entries->keys[KEY_CURVED]].count;
+  term.face_points = system->operators.space->recipe.face_rules[builder->entries->keys[KEY_CURVED]].count;
   term.faces = POOL_NEW(&system->pool, OrientedFace, builder->count);
-  FaceTerm *terms = pool_reserve(&system->pool, system->terms, &builder->term_capacity,
-                                 (size_t)system->term_count + 1, sizeof term);
+  FaceTerm *terms = pool_reserve(&system->pool, system->faces.terms, &builder->term_capacity,
+                                 (size_t)system->faces.term_count + 1, sizeof term);
   if (system->pool.failed)
     return FAIL_MEMORY(error);
-  system->terms = terms;
+  system->faces.terms = terms;
   choose_faces(builder, &term);
   TRY(evaluator_create(&system->pool, data, data_count, term.face_count * term.face_points, 1,
                        &term.evaluator, error));
   if (!place_points(system, &term))
     return FAIL_MEMORY(error);
-  term.evaluator.unchecked = data_count == 4;
+  term.evaluator.unchecked = face_term_has_slope(&term);
   term.frequency = frequency_of(term.evaluator.uses);
   system->varies |= varies_matrix(&term);
   if (kind == TERM_VALUE || kind == TERM_JUMP)
     claim_lifts(system, &term);
   else if (kind != TERM_RELEASE)
     claim_links(system, &term);
-  terms[system->term_count++] = term;
+  terms[system->faces.term_count++] = term;
   return true;
 }
 
@@ -144,9 +146,11 @@ static bool add_unless_zero(Builder *builder, TermKind kind, const Datum *datum,
 }
 
 static bool add_interface_terms(Builder *builder, const Interface *interface, Error *error) {
+  Datum contact[CONTACT_ROWS] = {[CONTACT_RELEASE] = interface->flux_jump,
+                                 [CONTACT_CONDUCTANCE] = interface->conductance,
+                                 [CONTACT_JUMP] = interface->jump};
   if (interface->conductance.formula)
-    return add_term(builder, TERM_CONTACT,
-                    (Datum[]){interface->flux_jump, interface->conductance, interface->jump}, 3, error);
+    return add_term(builder, TERM_CONTACT, contact, CONTACT_ROWS, error);
   return add_unless_zero(builder, TERM_JUMP, &interface->jump, error) &&
          add_unless_zero(builder, TERM_RELEASE, &interface->flux_jump, error);
 }
@@ -165,45 +169,50 @@ static Datum outflow_of(FormulaStore *store, const Region *region) {
 static bool add_boundary_terms(Builder *builder, Error *error) {
   const Problem *problem = builder->system->problem;
   const int *keys = builder->entries->keys;
-  const Datum *value = prescribed_value(problem, builder->system->mesh, keys[KEY_FACE]);
+  const Datum *value = prescribed_value(problem, builder->system->operators.mesh, keys[KEY_FACE]);
   if (value)
     return add_unless_zero(builder, TERM_VALUE, value, error);
   const Region *region = &problem->regions[keys[KEY_REGION]];
   if (keys[KEY_BOUNDARY] == MESH_NONE && !region->has_velocity)
     return true;
   Datum zero = {formula_number(problem->formulas, 0), "the insulated boundary", NO_ORIGIN};
-  Datum data[4] = {zero, zero, outflow_of(problem->formulas, region)};
+  Datum data[BOUNDARY_ROWS] = {[BOUNDARY_SUPPLY] = zero,
+                               [BOUNDARY_TRANSFER] = zero,
+                               [BOUNDARY_OUTFLOW] = outflow_of(problem->formulas, region)};
   bool nonlinear = false;
   if (keys[KEY_BOUNDARY] != MESH_NONE) {
-    data[0] = problem->boundaries[keys[KEY_BOUNDARY]].supply;
-    data[1] = problem->boundaries[keys[KEY_BOUNDARY]].transfer;
-    nonlinear = (formula_uses(data[0].formula) | formula_uses(data[1].formula)) & USES_U;
+    data[BOUNDARY_SUPPLY] = problem->boundaries[keys[KEY_BOUNDARY]].supply;
+    data[BOUNDARY_TRANSFER] = problem->boundaries[keys[KEY_BOUNDARY]].transfer;
+    nonlinear =
+        (formula_uses(data[BOUNDARY_SUPPLY].formula) | formula_uses(data[BOUNDARY_TRANSFER].formula)) &
+        USES_U;
   }
   if (nonlinear)
-    data[3] = loss_slope(problem->formulas, &data[1], &data[0]);
-  TRY(add_term(builder, TERM_BOUNDARY, data, 3 + nonlinear, error));
+    data[BOUNDARY_SLOPE] = loss_slope(problem->formulas, &data[BOUNDARY_TRANSFER], &data[BOUNDARY_SUPPLY]);
+  TRY(add_term(builder, TERM_BOUNDARY, data, nonlinear ? BOUNDARY_ROWS : BOUNDARY_SLOPE, error));
   const Datum *emissivity = nonlinear ? &problem->boundaries[keys[KEY_BOUNDARY]].emissivity : &zero;
-  FaceTerm *term = &builder->system->terms[builder->system->term_count - 1];
+  FaceTerm *term = &builder->system->faces.terms[builder->system->faces.term_count - 1];
   return !formula_uses(emissivity->formula) ||
          evaluator_create(&builder->system->pool, emissivity, 1, term->points.count, 1, &term->emissivity,
                           error);
 }
 
 static bool build(System *system, Pool *scratch, Error *error) {
-  const Mesh *mesh = system->mesh;
+  const Mesh *mesh = system->operators.mesh;
   int count = 0;
   for (int face = 0; face < mesh->face_count; face++)
     count += has_data(mesh, face);
   Entry *entries = POOL_NEW(scratch, Entry, count);
-  system->boundary_faces = POOL_NEW(&system->pool, int, count);
-  system->face_lift = POOL_NEW(&system->pool, int, mesh->face_count);
-  system->lifts = POOL_NEW(&system->pool, Lift, count);
-  system->lift_values = POOL_NEW(&system->pool, double, times(count, system->space->face_size));
+  system->faces.boundary_faces = POOL_NEW(&system->pool, int, count);
+  system->faces.face_lift = POOL_NEW(&system->pool, int, mesh->face_count);
+  system->faces.lifts = POOL_NEW(&system->pool, Lift, count);
+  system->instant.lift_values =
+      POOL_NEW(&system->pool, double, times(count, system->operators.space->face_size));
   system->matrices.link_traces = POOL_NEW(&system->pool, int, 2 * count);
   if (!entries || system->pool.failed)
     return FAIL_MEMORY(error);
   for (int face = 0, next = 0; face < mesh->face_count; face++) {
-    system->face_lift[face] = -1;
+    system->faces.face_lift[face] = -1;
     TRY(!has_data(mesh, face) || describe_face(system, face, &entries[next++], error));
   }
   qsort(entries, (size_t)count, sizeof *entries, compare_entries);

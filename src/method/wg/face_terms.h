@@ -1,24 +1,30 @@
-/* The data on a set of like boundary or interface faces. */
+/* The terms of a System on boundaries and interfaces. */
 #ifndef WGHEAT_METHOD_WG_FACE_TERMS_H
 #define WGHEAT_METHOD_WG_FACE_TERMS_H
 
-#include "method/wg/parts.h"
+#include "method/system.h"
+#include "method/wg/frequency.h"
 
 typedef enum {
-  TERM_VALUE,    /* rows: value. The cell sees Q_b value */
-  TERM_JUMP,     /* rows: jump. The trace is side A's, and B's cell sees u_b - Q_b jump */
-  TERM_RELEASE,  /* rows: flux_jump. Adds <flux_jump, v_b> */
-  TERM_BOUNDARY, /* rows: supply, transfer, outflow, and a slope if needed. Adds <supply - transfer u_b, v_b>
-                  */
-  TERM_CONTACT,  /* rows: flux_jump, conductance, jump. Couples two traces */
+  TERM_VALUE,    /* the cell sees Q_b value */
+  TERM_JUMP,     /* the trace is side A's, and B's cell sees u_b - Q_b jump */
+  TERM_RELEASE,  /* adds <flux_jump, v_b> */
+  TERM_BOUNDARY, /* adds <supply - transfer u_b, v_b> */
+  TERM_CONTACT,  /* couples two traces */
 } TermKind;
+
+/* The rows of the data of the last two kinds; the others have one row. A boundary has the slope of
+ * loss_slope only if it depends on u. */
+enum { BOUNDARY_SUPPLY, BOUNDARY_TRANSFER, BOUNDARY_OUTFLOW, BOUNDARY_SLOPE, BOUNDARY_ROWS };
+enum { CONTACT_RELEASE, CONTACT_CONDUCTANCE, CONTACT_JUMP, CONTACT_ROWS };
 
 /* The normal leaves `side`: the body, or side A. */
 typedef struct {
   int face, side;
 } OrientedFace;
 
-struct FaceTerm {
+/* The data on a set of like faces. */
+typedef struct {
   TermKind kind;
   Frequency frequency;
   Evaluator evaluator;
@@ -32,10 +38,36 @@ struct FaceTerm {
   double *u;                  /* at the points */
   double *loads;              /* for each face, its traces' parts of F: side A, then side B */
   int first_lift, first_link; /* -1 when it has none */
-};
+} FaceTerm;
 
-static inline int trace_of(const System *system, OrientedFace at, int other_side) {
-  return system->face_trace[2 * (size_t)at.face + (size_t)(at.side ^ other_side)];
+/* A known value that one cell adds to a face's trace: a boundary value, or minus a jump. */
+typedef struct {
+  int face, side;
+} Lift;
+
+typedef struct {
+  int *face_trace; /* two a face, one for each side */
+  int *face_lift;  /* an index into lifts, or -1 */
+  int lift_count, term_count, boundary_face_count;
+  Lift *lifts;
+  FaceTerm *terms;
+  int *boundary_faces;
+} FaceTerms;
+
+static inline int trace_of(const FaceTerms *faces, OrientedFace at, int other_side) {
+  return faces->face_trace[2 * (size_t)at.face + (size_t)(at.side ^ other_side)];
 }
+
+static inline bool face_term_has_slope(const FaceTerm *term) {
+  return term->kind == TERM_BOUNDARY && term->evaluator.count > BOUNDARY_SLOPE;
+}
+
+/* unknowns.c */
+bool unknowns_number(System *system, Error *error);
+
+/* face_terms.c and face_update.c */
+bool face_terms_create(System *system, Error *error);
+bool face_terms_update(System *system, Frequency frequency, const double *u, Error *error);
+void face_terms_add_load(System *system, double *load);
 
 #endif

@@ -14,8 +14,8 @@
 /* The first `count` moments of q_h . n, seen from one side of a face. */
 static void find_moments(const System *system, const double *u, int face, int side, int count,
                          double *moments) {
-  int cell = system->mesh->face_to_cell[2 * (size_t)face + (size_t)side];
-  int n = local_size(&system->matrices, cell), row = face_column(system, cell, face);
+  int cell = system->operators.mesh->face_to_cell[2 * (size_t)face + (size_t)side];
+  int n = local_size(&system->matrices, cell), row = face_column(&system->operators, cell, face);
   double local[LOCAL_MAX_SIZE];
   local_state(system, u, cell, local);
   dense_product(count, 1, n, stiffness_block(&system->matrices, cell) + row * n, local, moments);
@@ -38,14 +38,14 @@ static bool holds_side(const Mesh *mesh, int face, int side) {
 }
 
 static bool describe_face(const System *system, const double *u, int face, InterfaceFace *at, Error *error) {
-  const int *regions = system->mesh->face_to_region + 2 * (size_t)face;
+  const int *regions = system->operators.mesh->face_to_region + 2 * (size_t)face;
   *at = (InterfaceFace){.face = face};
   TRY(problem_interface(system->problem, regions[0], regions[1], &at->interface, error));
   at->side = system->problem->interfaces[at->interface].regions[0] != regions[0];
-  describe_geometry(system->space, at);
-  if (holds_side(system->mesh, face, at->side))
+  describe_geometry(system->operators.space, at);
+  if (holds_side(system->operators.mesh, face, at->side))
     find_moments(system, u, face, at->side, 1, &at->leaving);
-  if (holds_side(system->mesh, face, !at->side))
+  if (holds_side(system->operators.mesh, face, !at->side))
     find_moments(system, u, face, !at->side, 1, &at->entering);
   at->leaving = -at->leaving;
   return true;
@@ -62,7 +62,7 @@ static int compare_faces(const void *first, const void *second) {
 }
 
 static bool find_own(Pool *pool, const System *system, const double *u, InterfaceFlux *flux, Error *error) {
-  const Mesh *mesh = system->mesh;
+  const Mesh *mesh = system->operators.mesh;
   int count = 0;
   for (int face = 0; face < mesh->face_count; face++)
     count += joins_regions(mesh, face);
@@ -107,18 +107,18 @@ static bool gather_faces(Pool *pool, const Mesh *mesh, InterfaceFlux *flux, Erro
 bool interface_flux_find(Pool *pool, const System *system, const double *u, InterfaceFlux *flux,
                          Error *error) {
   return find_own(pool, system, u, flux, error) &&
-         (!system->mesh->team || gather_faces(pool, system->mesh, flux, error));
+         (!system->operators.mesh->team || gather_faces(pool, system->operators.mesh, flux, error));
 }
 
 /* The integral over one face of (q . n - q_h . n)^2, which need not be finite. */
 static double squared_error(const System *system, double t, const double *u, const InterfaceFace *at,
                             const Evaluator *exact) {
-  int nf = system->space->face_size;
+  int nf = system->operators.space->face_size;
   FacePoints points;
   double weighted[FACE_MAX_SIZE * FACE_MAX_POINTS], inverse_gram[FACE_MAX_SIZE * FACE_MAX_SIZE];
   double moments[FACE_MAX_SIZE], coefficients[FACE_MAX_SIZE], computed[FACE_MAX_POINTS], sum = 0;
-  space_face_points(system->space, at->face, at->side, &points);
-  space_face_projection(system->space, &points, weighted, inverse_gram);
+  space_face_points(system->operators.space, at->face, at->side, &points);
+  space_face_projection(system->operators.space, &points, weighted, inverse_gram);
   find_moments(system, u, at->face, at->side, nf, moments);
   dense_product(nf, 1, nf, inverse_gram, moments, coefficients);
   dense_product_tn(points.count, 1, nf, points.basis, coefficients, computed);
@@ -144,12 +144,12 @@ static bool measure(Pool *pool, const System *system, double t, const double *u,
   for (const InterfaceFace *at = flux.faces; at < flux.faces + flux.count; at++) {
     if (at == flux.faces || at->interface != at[-1].interface)
       TRY(compile_exact_flux(pool, system->problem, at->interface, &exact, error));
-    if (holds_side(system->mesh, at->face, at->side))
+    if (holds_side(system->operators.mesh, at->face, at->side))
       sum += exact.uses & USES_DAMAGE ? NAN : squared_error(system, t, u, at, &exact);
   }
-  team_sum(system->mesh->team, 1, &sum);
+  team_sum(system->operators.mesh->team, 1, &sum);
   /* Theory gives half an order less than the gradient has, which is no whole number. */
-  if (team_any(system->mesh->team, flux.count) && isfinite(sum))
+  if (team_any(system->operators.mesh->team, flux.count) && isfinite(sum))
     norms_add(norms, (Norm){"interface_flux", "L2 error of the flux on the interfaces", sqrt(sum), 0});
   return true;
 }

@@ -5,21 +5,23 @@
 #include "method/wg/parts.h"
 
 void local_state(const System *system, const double *u, int cell, double *local) {
-  const Mesh *mesh = system->mesh;
-  int nf = system->space->face_size;
+  const Mesh *mesh = system->operators.mesh;
+  int nf = system->operators.space->face_size;
   cell_matrices_gather(&system->matrices, cell, u, local);
   for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
-    int face = mesh_cell_faces(mesh, cell)[i], lift = system->face_lift[face];
-    if (lift >= 0 && system->lifts[lift].side == mesh_side(mesh, face, cell))
-      dense_axpy((size_t)nf, 1, system->lift_values + times(lift, nf), local + system->space->size + i * nf);
+    int face = mesh_cell_faces(mesh, cell)[i], lift = system->faces.face_lift[face];
+    if (lift >= 0 && system->faces.lifts[lift].side == mesh_side(mesh, face, cell))
+      dense_axpy((size_t)nf, 1, system->instant.lift_values + times(lift, nf),
+                 local + system->operators.space->size + i * nf);
   }
 }
 
 void system_cell_gradient(const System *system, const double *u, int cell, double *gradient) {
   double local[LOCAL_MAX_SIZE];
   local_state(system, u, cell, local);
-  dense_product(system->space->dimension * system->space->gradient_size, 1,
-                local_size(&system->matrices, cell), weak_gradient_of(system, cell), local, gradient);
+  dense_product(system->operators.space->dimension * system->operators.space->gradient_size, 1,
+                local_size(&system->matrices, cell), weak_gradient_of(&system->operators, cell), local,
+                gradient);
 }
 
 typedef struct {
@@ -30,21 +32,21 @@ typedef struct {
 
 static void gradient_range(void *context, size_t begin, size_t end) {
   const GradientTask *task = context;
-  int rows = task->system->space->dimension * task->system->space->gradient_size;
+  int rows = task->system->operators.space->dimension * task->system->operators.space->gradient_size;
   for (int cell = (int)begin; cell < (int)end; cell++)
     system_cell_gradient(task->system, task->u, cell, task->gradient + times(cell, rows));
 }
 
 void system_gradient(const System *system, const double *u, double *gradient) {
-  parallel_ranges((size_t)system->mesh->cell_count, system->space->threads, gradient_range,
-                  &(GradientTask){system, u, gradient});
+  parallel_ranges((size_t)system->operators.mesh->cell_count, system->operators.space->threads,
+                  gradient_range, &(GradientTask){system, u, gradient});
 }
 
 double system_total(const System *system, const double *moments) {
   double total = 0;
 #pragma omp simd reduction(+ : total)
-  for (int cell = 0; cell < system->mesh->cell_count; cell++)
-    total += moments[times(cell, system->space->size)];
+  for (int cell = 0; cell < system->operators.mesh->cell_count; cell++)
+    total += moments[times(cell, system->operators.space->size)];
   return total;
 }
 
@@ -54,8 +56,9 @@ int system_heat_rate_count(const System *system) {
 
 /* A cell's row for v_b = 1 on a face is the method's conservative flux into the cell through that face. */
 static void add_face_flow(const System *system, const double *u, int face, double *rates) {
-  int cell = system->mesh->face_to_cell[2 * (size_t)face], boundary = system->mesh->face_to_boundary[face];
-  int n = local_size(&system->matrices, cell), row = face_column(system, cell, face);
+  int cell = system->operators.mesh->face_to_cell[2 * (size_t)face],
+      boundary = system->operators.mesh->face_to_boundary[face];
+  int n = local_size(&system->matrices, cell), row = face_column(&system->operators, cell, face);
   const double *entries = stiffness_block(&system->matrices, cell) + row * n;
   double local[LOCAL_MAX_SIZE];
   local_state(system, u, cell, local);
@@ -66,24 +69,20 @@ static void add_face_flow(const System *system, const double *u, int face, doubl
 
 void system_heat_rates(const System *system, const double *u, double *rates) {
   dense_zero((size_t)system_heat_rate_count(system), rates);
-  double sunk =
-      system->sink_moments ? dense_dot(cell_unknown_count(&system->matrices), system->sink_moments, u) : 0;
-  rates[HEAT_VOLUME] = system->supplied - sunk;
-  rates[HEAT_INTERFACE] = system->released;
-  rates[HEAT_GROSS] = system->supplied_magnitude + fabs(sunk);
-  for (int i = 0; i < system->boundary_face_count; i++)
-    add_face_flow(system, u, system->boundary_faces[i], rates);
-  team_sum(system->mesh->team, system_heat_rate_count(system), rates);
+  heat_accounts_rates(&system->accounts, system->operators.space, u, rates);
+  for (int i = 0; i < system->faces.boundary_face_count; i++)
+    add_face_flow(system, u, system->faces.boundary_faces[i], rates);
+  team_sum(system->operators.mesh->team, system_heat_rate_count(system), rates);
 }
 
 const Region *system_region_of_unknown(const System *system, size_t index) {
   const CellMatrices *m = &system->matrices;
-  const Mesh *mesh = system->mesh;
+  const Mesh *mesh = system->operators.mesh;
   if (index < cell_unknown_count(m))
     return &system->problem->regions[mesh->cell_to_region[index / (size_t)m->cell_size]];
   int trace = (int)((index - cell_unknown_count(m)) / (size_t)m->trace_size);
   size_t side = 0;
-  while (system->face_trace[side] != trace)
+  while (system->faces.face_trace[side] != trace)
     side++;
   return &system->problem->regions[mesh->face_to_region[side]];
 }

@@ -7,7 +7,7 @@
 /* A trace belongs to a side of its face: side 0, unless imperfect contact gives each side its own. The rank
  * with that side's cell owns it. */
 bool system_share_traces(const System *system, Pool *pool, SparseSharing *sharing, Error *error) {
-  const Mesh *mesh = system->mesh;
+  const Mesh *mesh = system->operators.mesh;
   *sharing = (SparseSharing){0};
   if (!mesh->team)
     return true;
@@ -20,7 +20,7 @@ bool system_share_traces(const System *system, Pool *pool, SparseSharing *sharin
     return FAIL_MEMORY(error);
   for (int face = 0; face < mesh->face_count; face++)
     for (int side = 1; side >= 0; side--) {
-      int trace = system->face_trace[2 * face + side];
+      int trace = system->faces.face_trace[2 * face + side];
       if (trace == NO_TRACE)
         continue;
       keys[trace] = 2 * mesh->part->face_to_whole[face] + side;

@@ -4,6 +4,7 @@
 
 #include "base/parallel.h"
 #include "base/simd.h"
+#include "formula/separate.h"
 #include "method/wg/parts.h"
 
 typedef struct {
@@ -29,24 +30,25 @@ typedef struct {
 } SourceTask;
 
 static void add_moments(const System *system, const Batch *batch, double *values, int thread, double *load) {
-  double *weights = scratch_row(system, thread, SCRATCH_WEIGHTS);
-  batch_weights(system->space, batch, weights);
+  double *weights = scratch_row(&system->operators, thread, SCRATCH_WEIGHTS);
+  batch_weights(system->operators.space, batch, weights);
   dense_scale_columns(1, batch->point_count, values, weights, values);
-  batch_add_moments(batch, system->space->size, values, load);
+  batch_add_moments(batch, system->operators.space->size, values, load);
 }
 
 static bool assemble_batch(void *context, int index, int thread, Error *error) {
   const SourceTask *task = context;
-  const Batch *batch = &task->system->space->batches[index];
+  const Batch *batch = &task->system->operators.space->batches[index];
   int count = task->data->by_region[batch->region].count;
   double *values = count ? cell_data_run(task->data, index, (PointState){0}, thread, error) : NULL;
   for (int i = 0; values && i < count; i++)
-    add_moments(task->system, batch, values + i * batch->point_count, thread, task->system->source->terms[i]);
+    add_moments(task->system, batch, values + i * batch->point_count, thread,
+                task->system->cells.source->terms[i]);
   return values || !count;
 }
 
 static bool split_region(System *system, int r, CellData *parts, Pool *scratch, Error *error) {
-  Source *source = system->source;
+  Source *source = system->cells.source;
   const Datum *supply = &system->problem->regions[r].supply;
   Separation *split = &source->regions[r].split;
   TRY(formula_separate(system->problem->formulas, supply->formula, split, error));
@@ -66,14 +68,14 @@ static bool split_region(System *system, int r, CellData *parts, Pool *scratch, 
 
 /* A factor may overflow where the product does not, as in exp(900 (x - t)). Then nothing is split off. */
 static bool compile_rest(System *system, int r, Error *error) {
-  Source *source = system->source;
+  Source *source = system->cells.source;
   RegionSource *region = &source->regions[r];
   Datum rest = system->problem->regions[r].supply;
-  size_t first = times(region->first_cell, system->space->size);
+  size_t first = times(region->first_cell, system->operators.space->size);
   bool finite = true;
   for (int i = 0; i < region->split.count; i++)
-    finite = finite &&
-             dense_is_finite(times(region->end_cell, system->space->size) - first, source->terms[i] + first);
+    finite = finite && dense_is_finite(times(region->end_cell, system->operators.space->size) - first,
+                                       source->terms[i] + first);
   if (finite)
     rest.formula = region->split.rest;
   else
@@ -85,12 +87,12 @@ static bool compile_rest(System *system, int r, Error *error) {
 }
 
 static bool is_active(const System *system, int r) {
-  return !system->variations[r].volume && !formula_is_zero(system->problem->regions[r].supply.formula);
+  return !system->cells.variations[r].volume && !formula_is_zero(system->problem->regions[r].supply.formula);
 }
 
 static bool assemble(System *system, Pool *scratch, Error *error) {
-  const Space *space = system->space;
-  Source *source = system->source;
+  const Space *space = system->operators.space;
+  Source *source = system->cells.source;
   int region_count = system->problem->region_count;
   CellData parts;
   TRY(cell_data_create(scratch, space, region_count, &parts, error));
@@ -106,11 +108,11 @@ static bool assemble(System *system, Pool *scratch, Error *error) {
 }
 
 bool source_create(System *system, Error *error) {
-  Source *source = system->source = POOL_NEW(&system->pool, Source, 1);
+  Source *source = system->cells.source = POOL_NEW(&system->pool, Source, 1);
   if (!source || !(source->regions = POOL_NEW(&system->pool, RegionSource, system->problem->region_count)))
     return FAIL_MEMORY(error);
-  for (int cell = 0; cell < system->mesh->cell_count; cell++) {
-    RegionSource *region = &source->regions[system->mesh->cell_to_region[cell]];
+  for (int cell = 0; cell < system->operators.mesh->cell_count; cell++) {
+    RegionSource *region = &source->regions[system->operators.mesh->cell_to_region[cell]];
     if (!region->end_cell)
       region->first_cell = cell;
     region->end_cell = cell + 1;
@@ -147,10 +149,10 @@ VECTOR_KERNEL static void combine_run(const Source *source, const RegionSource *
 
 static void combine_terms(void *context, size_t begin, size_t end) {
   const SourceTask *task = context;
-  const Source *source = task->system->source;
-  size_t n0 = (size_t)task->system->space->size;
+  const Source *source = task->system->cells.source;
+  size_t n0 = (size_t)task->system->operators.space->size;
   for (size_t cell = begin, stop; cell < end; cell = stop) {
-    const RegionSource *region = &source->regions[task->system->mesh->cell_to_region[cell]];
+    const RegionSource *region = &source->regions[task->system->operators.mesh->cell_to_region[cell]];
     stop = (size_t)region->end_cell < end ? (size_t)region->end_cell : end;
     combine_run(source, region, cell * n0, stop * n0, task->load);
   }
@@ -158,8 +160,8 @@ static void combine_terms(void *context, size_t begin, size_t end) {
 
 static bool add_rest(void *context, int index, int thread, Error *error) {
   const SourceTask *task = context;
-  const Source *source = task->system->source;
-  const Batch *batch = &task->system->space->batches[index];
+  const Source *source = task->system->cells.source;
+  const Batch *batch = &task->system->operators.space->batches[index];
   const CellData *data = source->regions[batch->region].unsplit ? &source->whole : &source->rest;
   if (!data->by_region[batch->region].count)
     return true;
@@ -170,10 +172,11 @@ static bool add_rest(void *context, int index, int thread, Error *error) {
 }
 
 static bool add_function(const System *system, const Batch *batch, double t, double *load, Error *error) {
-  const RegionSource *region = &system->source->regions[batch->region];
-  double *values = scratch_row(system, 0, SCRATCH_U), *x = scratch_row(system, 0, SCRATCH_FREE);
+  const RegionSource *region = &system->cells.source->regions[batch->region];
+  double *values = scratch_row(&system->operators, 0, SCRATCH_U),
+         *x = scratch_row(&system->operators, 0, SCRATCH_FREE);
   int count = batch->point_count;
-  batch_positions(system->space, batch, x);
+  batch_positions(system->operators.space, batch, x);
   for (int q = 0; q < count; q++) {
     double point[3] = {x[q], x[count + q], x[2 * count + q]};
     values[q] = region->function(point, t, region->context);
@@ -186,13 +189,13 @@ static bool add_function(const System *system, const Batch *batch, double t, dou
 }
 
 bool source_load(const System *system, double t, double *load, Error *error) {
-  const Space *space = system->space;
-  const Source *source = system->source;
+  const Space *space = system->operators.space;
+  const Source *source = system->cells.source;
   SourceTask task = {.system = system, .t = t, .load = load};
   bool has_rest = source->has_rest;
   for (int r = 0; r < system->problem->region_count; r++)
     has_rest |= find_factors(&source->regions[r], t);
-  parallel_ranges((size_t)system->mesh->cell_count, space->threads, combine_terms, &task);
+  parallel_ranges((size_t)system->operators.mesh->cell_count, space->threads, combine_terms, &task);
   if (has_rest)
     TRY(parallel_for(space->batch_count, space->threads, add_rest, &task, error));
   for (int i = 0; source->has_function && i < space->batch_count; i++)
@@ -202,11 +205,11 @@ bool source_load(const System *system, double t, double *load, Error *error) {
 }
 
 void system_set_source(System *system, int region, SourceFunction *function, void *context) {
-  system->source->regions[region].function = function;
-  system->source->regions[region].context = context;
-  system->source->has_function = true;
+  system->cells.source->regions[region].function = function;
+  system->cells.source->regions[region].context = context;
+  system->cells.source->has_function = true;
 }
 
 bool system_has_outside_source(const System *system) {
-  return system->source->has_function;
+  return system->cells.source->has_function;
 }

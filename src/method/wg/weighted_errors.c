@@ -2,11 +2,11 @@
 
 WeightedSquares weighted_squares(const System *system, const Batch *batch, const double *conductivity,
                                  const double *values, const double *gradient, int thread) {
-  const Space *space = system->space;
+  const Space *space = system->operators.space;
   int d = space->dimension, count = batch->point_count;
-  bool isotropic = system->conductivity.by_region[batch->region].count == 1;
-  double *weights = scratch_row(system, thread, SCRATCH_WEIGHTS);
-  double *e = scratch_row(system, thread, SCRATCH_FREE), *slopes = e + count;
+  bool isotropic = system->cells.conductivity.by_region[batch->region].count == 1;
+  double *weights = scratch_row(&system->operators, thread, SCRATCH_WEIGHTS);
+  double *e = scratch_row(&system->operators, thread, SCRATCH_FREE), *slopes = e + count;
   batch_weights(space, batch, weights);
   batch_evaluate(batch, cell_values(space, values), e);
   for (int a = 0; a < d; a++)
