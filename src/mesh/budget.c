@@ -13,7 +13,7 @@ static double bytes_per_cell(const Problem *problem) {
   double k = fmax(problem->method.degree, 1);
   double unknowns = problem->dimension == 2 ? (k + 1) * (k + 2) / 2 + 3 * k
                                             : (k + 1) * (k + 2) * (k + 3) / 6 + 2 * k * (k + 1);
-  return fmax(2000 * (unknowns / 6) * (unknowns / 6) / (1 + problem->mesh.other_ranks), MESHING_BYTES);
+  return fmax(2000 * (unknowns / 6) * (unknowns / 6) / problem->rank_count, MESHING_BYTES);
 }
 
 bool budget_check(const Problem *problem, double cells, int region, Error *error) {

@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "geometry/geometry.h"
 #include "mesh/boundaries.h"
 #include "mesh/corner_index.h"
 #include "mesh/curves.h"
@@ -143,6 +144,24 @@ bool mesh_check_interfaces(const Problem *problem, const Mesh *mesh, Error *erro
   return ok;
 }
 
+static bool add_interfaces_of_faces(Problem *problem, const Mesh *mesh, Error *error) {
+  for (int face = 0; face < mesh->face_count; face++) {
+    int region = mesh_face_region(mesh, face, 0), other = mesh_face_region(mesh, face, 1);
+    TRY(other == MESH_NONE || other == region || problem_add_interface(problem, region, other, error));
+  }
+  return true;
+}
+
+static bool add_interfaces_of_arcs(Problem *problem, Error *error) {
+  Geometry *geometry;
+  TRY(geometry_create(problem, &geometry, error));
+  bool ok = true;
+  for (const Arc *arc = geometry->arcs; ok && arc < geometry->arcs + geometry->arc_count; arc++)
+    ok = arc_is_outer(arc) || problem_add_interface(problem, arc->regions[0], arc->regions[1], error);
+  geometry_free(geometry);
+  return ok;
+}
+
 static bool keep_groups_and_notes(Creation *creation) {
   const MeshImport *import = &creation->import;
   Mesh *mesh = creation->mesh;
@@ -172,8 +191,10 @@ static bool complete_draft(Creation *creation) {
   TRY(keep_groups_and_notes(creation));
   TRY(mesh_tag_boundaries(creation->mesh, problem, draft->mark_count, draft->marks, creation->error));
   /* The faces of an unfitted grid do not show which regions touch; mib checks its cut mesh. */
-  return problem->method.name == METHOD_MIB ||
-         mesh_check_interfaces(problem, creation->mesh, creation->error);
+  if (problem->method.name == METHOD_MIB)
+    return add_interfaces_of_arcs(problem, creation->error);
+  return mesh_check_interfaces(problem, creation->mesh, creation->error) &&
+         add_interfaces_of_faces(problem, creation->mesh, creation->error);
 }
 
 /* Goes on from the draft if it was made, and frees everything but the mesh. */

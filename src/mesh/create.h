@@ -6,7 +6,7 @@
 #include "scenario/problem.h"
 
 /* Generates or reads the mesh, refines it problem->mesh.refine times, assigns regions and boundaries,
- * validates it, and completes the problem. */
+ * validates it, and completes the problem, with an interface for every two regions that touch. */
 bool mesh_create(Problem *problem, Mesh **mesh, Error *error);
 
 /* The same, with the contents of problem->mesh.file given. `bytes` has a NUL after its `size` bytes. */

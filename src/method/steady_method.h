@@ -17,7 +17,7 @@ typedef struct {
   double factor_seconds;
 } SteadyResult;
 
-typedef bool SteadyMethod(Problem *problem, const Mesh *mesh, int threads, SteadyResult *result,
+typedef bool SteadyMethod(const Problem *problem, const Mesh *mesh, int threads, SteadyResult *result,
                           Error *error);
 
 #endif

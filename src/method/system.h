@@ -15,8 +15,9 @@
 
 typedef struct System System;
 
-/* Assembles the system, and borrows the problem and the mesh. */
-bool system_create(Problem *problem, const Mesh *mesh, int threads, System **system, Error *error);
+/* Assembles the system, and borrows the problem and the mesh: the one that completed the problem, or one made
+ * from it. */
+bool system_create(const Problem *problem, const Mesh *mesh, int threads, System **system, Error *error);
 void system_free(System *system);
 
 const CellMatrices *system_matrices(const System *system);

@@ -31,12 +31,10 @@ static bool anchors(const Problem *problem, const Mesh *mesh, int face) {
 
 /* A contact whose conductance is switched off at t = 0 joins nothing. */
 static bool is_open(const Problem *problem, int a, int b) {
-  for (const Interface *it = problem->interfaces;
-       a != b && it < problem->interfaces + problem->interface_count; it++)
-    if ((it->regions[0] == a && it->regions[1] == b) || (it->regions[0] == b && it->regions[1] == a))
-      return formula_uses(it->conductance.formula) == USES_T &&
-             formula_value(it->conductance.formula, (double[VARIABLE_COUNT]){0}) == 0;
-  return false;
+  if (a == b)
+    return false;
+  const Formula *conductance = problem->interfaces[problem_interface(problem, a, b)].conductance.formula;
+  return formula_uses(conductance) == USES_T && formula_value(conductance, (double[VARIABLE_COUNT]){0}) == 0;
 }
 
 /* Marks the part that holds `start`, with `queue` as scratch, and says whether anything anchors it. */

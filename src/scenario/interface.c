@@ -69,7 +69,7 @@ static const char *pair_name(int region, int other, char name[PAIR_SIZE]) {
   return name;
 }
 
-static int find_pair(const Problem *problem, int region, int other) {
+int problem_interface(const Problem *problem, int region, int other) {
   char name[PAIR_SIZE];
   return names_find_exact(&problem->sections->region_pairs, pair_name(region, other, name));
 }
@@ -89,7 +89,7 @@ static bool link_regions(Problem *problem, const Section *section, Interface *in
   }
   if (regions[0] == regions[1])
     return FAIL_INPUT(error, section->origin, "%s names one region twice; name two", section->title);
-  if (find_pair(problem, regions[0], regions[1]) >= 0)
+  if (problem_interface(problem, regions[0], regions[1]) >= 0)
     return FAIL_INPUT(error, section->origin, "%s repeats an earlier interface; merge the two sections",
                       section->title);
   return add_pair(problem, interface, error);
@@ -104,7 +104,11 @@ bool interfaces_complete(Problem *problem, Error *error) {
   return true;
 }
 
-static bool add_unlisted(Problem *problem, int region, int other, Error *error) {
+bool problem_add_interface(Problem *problem, int region, int other, Error *error) {
+  if (!problem->sections->complete)
+    return FAIL_RUN(error, "interfaces are known only once the problem is complete");
+  if (problem_interface(problem, region, other) >= 0)
+    return true;
   const Region *a = &problem->regions[region], *b = &problem->regions[other];
   Interface interface = {.regions = {region, other}, .names = {a->name, b->name}, .origin = b->origin};
   Section empty = {.kind = SECTION_INTERFACE, .origin = b->origin};
@@ -113,14 +117,4 @@ static bool add_unlisted(Problem *problem, int region, int other, Error *error) 
     return FAIL_MEMORY(error);
   return read_data(problem, &empty, &interface, error) && append_interface(problem, interface, error) &&
          add_pair(problem, &interface, error);
-}
-
-bool problem_interface(Problem *problem, int region, int other, int *interface, Error *error) {
-  if (!problem->sections->complete)
-    return FAIL_RUN(error, "interfaces are known only once the problem is complete");
-  *interface = find_pair(problem, region, other);
-  if (*interface >= 0)
-    return true;
-  *interface = problem->interface_count;
-  return add_unlisted(problem, region, other, error);
 }

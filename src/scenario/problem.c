@@ -60,6 +60,7 @@ bool problem_read(const ScenarioSource *source, Problem **problem, Error *error)
   Problem *fresh = POOL_OWNER(Problem);
   if (!fresh)
     return FAIL_MEMORY(error);
+  fresh->rank_count = 1;
   if (!(read_sections(fresh, source, error) && settings_read(fresh, error) && regions_read(fresh, error) &&
         interfaces_read(fresh, error) && boundaries_read(fresh, error) && check_settings(fresh, error))) {
     problem_free(fresh);

@@ -3,7 +3,8 @@
  *   capacity u_t - div(conductivity grad u - velocity u) + sink u = supply
  *
  * A Problem is built in two phases, because a mesh file brings its dimension and its groups:
- * problem_read, then problem_complete, which mesh_create calls. */
+ * problem_read, then problem_complete, which mesh_create calls. From then on it is frozen; only its store of
+ * formulas still grows, as the methods derive new ones. */
 #ifndef WGHEAT_SCENARIO_PROBLEM_H
 #define WGHEAT_SCENARIO_PROBLEM_H
 
@@ -87,7 +88,6 @@ typedef struct {
   int grid[2];   /* 0 without a grid */
   Origin origin; /* of size, file or grid; or else of the section or the scenario */
   Origin refine_origin, cells_origin;
-  int other_ranks; /* not read: the processes that will share the cells with this one */
 } MeshSettings;
 
 typedef enum { SCHEME_CRANK_NICOLSON, SCHEME_BACKWARD_EULER, SCHEME_SDIRK4, SCHEME_CVODE, SCHEME_IDA } Scheme;
@@ -145,6 +145,7 @@ typedef struct {
   const char *text;  /* the scenario in UTF-8 */
   const char *const *overrides;
   int override_count;
+  int rank_count; /* the processes whose memory will share the cells: 1, unless set before meshing */
 
   int dimension; /* with a mesh file, 0 until problem_complete */
   bool axisymmetric;
@@ -185,9 +186,12 @@ bool problem_add_region(Problem *problem, const char *name, int *region, Error *
 /* Second phase: fills in and checks everything else. */
 bool problem_complete(Problem *problem, int dimension, Error *error);
 
-/* The interface between two regions, in either order. An unlisted one is appended on first use: perfect
- * contact, with the jumps of the exact solution if there is one. */
-bool problem_interface(Problem *problem, int region, int other, int *interface, Error *error);
+/* Ends the second phase, for each two regions that touch. Unless they have an interface, appends one whose
+ * side A is `region`: perfect contact, with the jumps of the exact solution if there is one. */
+bool problem_add_interface(Problem *problem, int region, int other, Error *error);
+
+/* The index of the interface between two regions, in either order; -1 if they do not touch. */
+int problem_interface(const Problem *problem, int region, int other);
 
 /* Changes when anything that decides the results changes, tables included; a mesh file's contents do not
  * count. Comments, layout and the output's directory, report and checkpoint keys do not change it. */

@@ -31,7 +31,7 @@ static bool complete(Problem *problem, int file_dimension, Error *error) {
   TRY(problem_complete(problem, problem->mesh.file ? file_dimension : problem->dimension, error));
   uint64_t fingerprint = problem_fingerprint(problem);
   for (int region = 1; region < problem->region_count; region++)
-    TRY(problem_interface(problem, region, region - 1, &index, error));
+    TRY(problem_add_interface(problem, region, region - 1, error));
   if (problem_fingerprint(problem) != fingerprint)
     abort();
   return true;

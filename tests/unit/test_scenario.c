@@ -133,11 +133,12 @@ START_TEST(unlisted_interfaces_are_added_once) {
       NULL);
   uint64_t before = problem_fingerprint(problem);
   Error error = {0};
-  int listed, unlisted, again;
-  ASSERT_OK(problem_interface(problem, 0, 1, &listed, &error));
-  ASSERT_OK(problem_interface(problem, 2, 0, &unlisted, &error));
-  ASSERT_OK(problem_interface(problem, 0, 2, &again, &error));
-  ck_assert(listed == 0 && unlisted == 1 && again == 1 && problem->interface_count == 2);
+  ck_assert_int_eq(problem_interface(problem, 0, 2), -1);
+  ASSERT_OK(problem_add_interface(problem, 0, 1, &error));
+  ASSERT_OK(problem_add_interface(problem, 2, 0, &error));
+  ASSERT_OK(problem_add_interface(problem, 0, 2, &error));
+  ck_assert(problem_interface(problem, 0, 1) == 0 && problem->interface_count == 2);
+  ck_assert(problem_interface(problem, 0, 2) == 1 && problem_interface(problem, 2, 0) == 1);
   const Interface *interfaces = problem->interfaces;
   ck_assert(interfaces[0].regions[0] == 1 && test_datum(&interfaces[0].conductance, NULL) == 4);
   ck_assert(!interfaces[1].listed && !interfaces[1].conductance.formula);

@@ -102,8 +102,8 @@ START_TEST(jumps_are_derived_from_side_a) {
   choose_point(_i);
   Problem *problem = test_problem_complete(TWO_SIDES, NULL);
   Error error = {0};
-  int unlisted;
-  ASSERT_OK(problem_interface(problem, 0, 1, &unlisted, &error));
+  ASSERT_OK(problem_add_interface(problem, 0, 1, &error));
+  int unlisted = problem_interface(problem, 0, 1);
   ASSERT_VALUE(problem->interfaces[unlisted].jump, x * y - x * x);
   ASSERT_VALUE(problem->interfaces[unlisted].flux_jump, flux_a() - flux_b());
   problem_free(problem);

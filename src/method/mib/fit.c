@@ -30,7 +30,7 @@ typedef struct {
 } Condition;
 
 typedef struct {
-  Problem *problem;
+  const Problem *problem;
   CutGrid *cut;
   Stencil stencil;
   double roots[MOST_SHEETS]; /* of each sheet's conductivity */
@@ -66,8 +66,7 @@ static Vector point_offset(const Fitter *fitter, Vector point) {
 }
 
 static bool jumps_at(Fitter *fitter, const Arc *arc, double s, Jumps *jumps, Error *error) {
-  int index;
-  TRY(problem_interface(fitter->problem, arc->regions[0], arc->regions[1], &index, error));
+  int index = problem_interface(fitter->problem, arc->regions[0], arc->regions[1]);
   const Interface *interface = &fitter->problem->interfaces[index];
   double sign = interface->regions[0] == arc->regions[0] ? 1 : -1;
   Vector tangent = curve_direction(&arc->curve, s), leaving = {sign * tangent.y, -sign * tangent.x};
@@ -243,7 +242,7 @@ static bool add_fit(Fitter *fitter, Fits *fits, Error *error) {
   return true;
 }
 
-static bool fit_triangles(Pool *scratch, Problem *problem, CutGrid *cut, Fits *fits, Error *error) {
+static bool fit_triangles(Pool *scratch, const Problem *problem, CutGrid *cut, Fits *fits, Error *error) {
   Fitter *fitter = POOL_NEW(scratch, Fitter, 1);
   StencilFinder *finder = stencil_finder_create(scratch, cut);
   fits->triangle_to_fit = POOL_NEW(&cut->pool, int, grid_triangle_count(&cut->grid));
@@ -259,7 +258,7 @@ static bool fit_triangles(Pool *scratch, Problem *problem, CutGrid *cut, Fits *f
   return true;
 }
 
-bool fits_create(Problem *problem, CutGrid *cut, Fits *fits, Error *error) {
+bool fits_create(const Problem *problem, CutGrid *cut, Fits *fits, Error *error) {
   Pool scratch = {0};
   bool ok = fit_triangles(&scratch, problem, cut, fits, error);
   pool_free(&scratch);

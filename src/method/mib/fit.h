@@ -24,7 +24,7 @@ typedef struct {
 } Fits;
 
 /* Fills zeroed `fits`, in the cut grid's pool. A failure either sets cut->unresolved or fills the error. */
-bool fits_create(Problem *problem, CutGrid *cut, Fits *fits, Error *error);
+bool fits_create(const Problem *problem, CutGrid *cut, Fits *fits, Error *error);
 
 /* NULL for a regular triangle. */
 static inline const Fit *fits_find(const Fits *fits, int triangle) {

@@ -30,8 +30,8 @@ static bool check_boundary(const Problem *problem, const Mesh *mesh, Error *erro
 }
 
 /* On the scenario's grid, with `factor` times as many squares along each axis. */
-static bool layout_build(Problem *problem, const Geometry *geometry, int factor, int threads, Layout *layout,
-                         Error *error) {
+static bool layout_build(const Problem *problem, const Geometry *geometry, int factor, int threads,
+                         Layout *layout, Error *error) {
   const MeshSettings *settings = &problem->mesh;
   factor <<= settings->refine;
   CutGrid *cut = &layout->cut;
@@ -55,7 +55,7 @@ static bool is_worth_trying(const Problem *problem, int factor) {
 }
 
 /* Names a grid only after building it. Doubling keeps the outer boundary on the grid's lines. */
-static bool refuse_grid(Problem *problem, const CutGrid *cut, int threads, Error *error) {
+static bool refuse_grid(const Problem *problem, const CutGrid *cut, int threads, Error *error) {
   const int *grid = problem->mesh.grid;
   int factor = 1;
   bool found = false;
@@ -80,7 +80,7 @@ static bool refuse_grid(Problem *problem, const CutGrid *cut, int threads, Error
   return false;
 }
 
-static bool solve(Problem *problem, const Geometry *geometry, int threads, Layout *layout,
+static bool solve(const Problem *problem, const Geometry *geometry, int threads, Layout *layout,
                   SteadyResult *result, Error *error) {
   CutGrid *cut = &layout->cut;
   if (!layout_build(problem, geometry, 1, threads, layout, error))
@@ -93,7 +93,7 @@ static bool solve(Problem *problem, const Geometry *geometry, int threads, Layou
          recover_solution(problem, cut, &layout->fits, u, result, error);
 }
 
-bool mib_solve(Problem *problem, const Mesh *mesh, int threads, SteadyResult *result, Error *error) {
+bool mib_solve(const Problem *problem, const Mesh *mesh, int threads, SteadyResult *result, Error *error) {
   Geometry *geometry = NULL;
   Layout layout = {0};
   bool ok = check_boundary(problem, mesh, error) && geometry_create(problem, &geometry, error) &&

@@ -78,24 +78,9 @@ static bool add_interface_face(const Terms *terms, int face, int index, Error *e
   return true;
 }
 
-/* Each face's interface, or MESH_NONE. This adds the unlisted interfaces to the problem. */
-static bool find_interfaces(const Pdwg *pdwg, int *interfaces, Error *error) {
-  for (int face = 0; face < pdwg->mesh->face_count; face++) {
-    const int *regions = pdwg->mesh->face_to_region + 2 * (size_t)face;
-    interfaces[face] = MESH_NONE;
-    if (regions[1] != MESH_NONE && regions[0] != regions[1])
-      TRY(problem_interface(pdwg->problem, regions[0], regions[1], &interfaces[face], error));
-  }
-  return true;
-}
-
 bool pdwg_assemble_faces(Pdwg *pdwg, Error *error) {
   Pool *pool = &pdwg->pool;
   const Problem *problem = pdwg->problem;
-  int *interfaces = POOL_NEW(pool, int, pdwg->mesh->face_count);
-  if (!interfaces)
-    return FAIL_MEMORY(error);
-  TRY(find_interfaces(pdwg, interfaces, error));
   Terms terms = {.pdwg = pdwg,
                  .exact = POOL_NEW(pool, Evaluator, problem->region_count),
                  .boundaries = POOL_NEW(pool, Evaluator, problem->boundary_count),
@@ -103,10 +88,12 @@ bool pdwg_assemble_faces(Pdwg *pdwg, Error *error) {
                  .flux_jumps = POOL_NEW(pool, Evaluator, problem->interface_count)};
   if (pool->failed)
     return FAIL_MEMORY(error);
-  for (int face = 0; face < pdwg->mesh->face_count; face++)
-    if (interfaces[face] != MESH_NONE)
-      TRY(add_interface_face(&terms, face, interfaces[face], error));
-    else if (pdwg->mesh->face_to_cell[2 * (size_t)face + 1] == MESH_NONE)
+  for (int face = 0; face < pdwg->mesh->face_count; face++) {
+    const int *regions = pdwg->mesh->face_to_region + 2 * (size_t)face;
+    if (regions[1] == MESH_NONE)
       TRY(add_boundary_face(&terms, face, error));
+    else if (regions[0] != regions[1])
+      TRY(add_interface_face(&terms, face, problem_interface(problem, regions[0], regions[1]), error));
+  }
   return true;
 }

@@ -46,7 +46,7 @@ typedef struct {
 
 typedef struct {
   Pool pool;
-  Problem *problem;
+  const Problem *problem;
   const Mesh *mesh;
   Space dual; /* the solution's space, seen with values in P_k and gradients in P_k-1 */
   PdwgLayout layout;

@@ -98,7 +98,7 @@ static bool run(Pdwg *pdwg, int threads, SteadyResult *result, Error *error) {
   return pdwg_observe(pdwg, result, error);
 }
 
-bool pdwg_solve(Problem *problem, const Mesh *mesh, int threads, SteadyResult *result, Error *error) {
+bool pdwg_solve(const Problem *problem, const Mesh *mesh, int threads, SteadyResult *result, Error *error) {
   Pdwg pdwg = {.problem = problem, .mesh = mesh, .layout = layout_of_degree(problem->method.degree)};
   bool ok = run(&pdwg, threads, result, error);
   pool_free(&pdwg.pool);

@@ -34,18 +34,17 @@ static bool has_data(const Mesh *mesh, int face) {
   return regions[0] != regions[1] && mesh->face_to_boundary[face] != MESH_AXIS;
 }
 
-static bool describe_face(System *system, int face, Entry *entry, Error *error) {
+static void describe_face(System *system, int face, Entry *entry) {
   const Mesh *mesh = system->operators.mesh;
   const int *regions = mesh->face_to_region + 2 * (size_t)face;
   *entry = (Entry){{-1, mesh->face_to_boundary[face], regions[0], mesh_face_is_curved(mesh, face), face}, 0};
   if (regions[1] == MESH_NONE) {
     system->faces.boundary_faces[system->faces.boundary_face_count++] = face;
-    return true;
+    return;
   }
-  TRY(problem_interface(system->problem, regions[0], regions[1], &entry->keys[KEY_INTERFACE], error));
+  entry->keys[KEY_INTERFACE] = problem_interface(system->problem, regions[0], regions[1]);
   entry->keys[KEY_REGION] = system->problem->interfaces[entry->keys[KEY_INTERFACE]].regions[0];
   entry->side = entry->keys[KEY_REGION] != regions[0];
-  return true;
 }
 
 static bool place_points(System *system, FaceTerm *term) {
@@ -213,7 +212,8 @@ static bool build(System *system, Pool *scratch, Error *error) {
     return FAIL_MEMORY(error);
   for (int face = 0, next = 0; face < mesh->face_count; face++) {
     system->faces.face_lift[face] = -1;
-    TRY(!has_data(mesh, face) || describe_face(system, face, &entries[next++], error));
+    if (has_data(mesh, face))
+      describe_face(system, face, &entries[next++]);
   }
   qsort(entries, (size_t)count, sizeof *entries, compare_entries);
   Builder builder = {.system = system};

@@ -37,10 +37,10 @@ static bool holds_side(const Mesh *mesh, int face, int side) {
   return mesh->face_to_cell[2 * (size_t)face + (size_t)side] != MESH_NONE;
 }
 
-static bool describe_face(const System *system, const double *u, int face, InterfaceFace *at, Error *error) {
+static void describe_face(const System *system, const double *u, int face, InterfaceFace *at) {
   const int *regions = system->operators.mesh->face_to_region + 2 * (size_t)face;
   *at = (InterfaceFace){.face = face};
-  TRY(problem_interface(system->problem, regions[0], regions[1], &at->interface, error));
+  at->interface = problem_interface(system->problem, regions[0], regions[1]);
   at->side = system->problem->interfaces[at->interface].regions[0] != regions[0];
   describe_geometry(system->operators.space, at);
   if (holds_side(system->operators.mesh, face, at->side))
@@ -48,7 +48,6 @@ static bool describe_face(const System *system, const double *u, int face, Inter
   if (holds_side(system->operators.mesh, face, !at->side))
     find_moments(system, u, face, !at->side, 1, &at->entering);
   at->leaving = -at->leaving;
-  return true;
 }
 
 static bool joins_regions(const Mesh *mesh, int face) {
@@ -70,7 +69,8 @@ static bool find_own(Pool *pool, const System *system, const double *u, Interfac
   if (!flux->faces)
     return FAIL_MEMORY(error);
   for (int face = 0; face < mesh->face_count; face++)
-    TRY(!joins_regions(mesh, face) || describe_face(system, u, face, &flux->faces[flux->count++], error));
+    if (joins_regions(mesh, face))
+      describe_face(system, u, face, &flux->faces[flux->count++]);
   qsort(flux->faces, (size_t)count, sizeof *flux->faces, compare_faces);
   return true;
 }

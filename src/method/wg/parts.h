@@ -8,7 +8,7 @@
 
 struct System {
   Pool pool;
-  Problem *problem;
+  const Problem *problem;
   Operators operators;
   CellTerms cells;
   FaceTerms faces;

@@ -21,7 +21,7 @@ static bool assemble(System *system, const Mesh *mesh, int threads, Error *error
          source_create(system, error);
 }
 
-bool system_create(Problem *problem, const Mesh *mesh, int threads, System **result, Error *error) {
+bool system_create(const Problem *problem, const Mesh *mesh, int threads, System **result, Error *error) {
   System *system = POOL_OWNER(System);
   if (!system)
     return FAIL_MEMORY(error);

@@ -5,22 +5,17 @@
 #include "method/well_posed.h"
 #include "method/wg/parts.h"
 
-static bool count_traces(System *system, int face, int *count, Error *error) {
-  const Mesh *mesh = system->operators.mesh;
+static int count_traces(const Problem *problem, const Mesh *mesh, int face) {
   const int *regions = mesh->face_to_region + 2 * (size_t)face;
-  *count = mesh->face_to_boundary[face] != MESH_AXIS && !prescribed_value(system->problem, mesh, face);
   if (regions[1] == MESH_NONE || regions[0] == regions[1])
-    return true;
-  int interface;
-  TRY(problem_interface(system->problem, regions[0], regions[1], &interface, error));
-  *count += system->problem->interfaces[interface].conductance.formula != NULL;
-  return true;
+    return mesh->face_to_boundary[face] != MESH_AXIS && !prescribed_value(problem, mesh, face);
+  return problem->interfaces[problem_interface(problem, regions[0], regions[1])].conductance.formula ? 2 : 1;
 }
 
 static bool number_traces(System *system, Error *error) {
   for (int face = 0; face < system->operators.mesh->face_count; face++) {
-    int count, first = system->matrices.trace_count, *traces = system->faces.face_trace + 2 * (size_t)face;
-    TRY(count_traces(system, face, &count, error));
+    int count = count_traces(system->problem, system->operators.mesh, face);
+    int first = system->matrices.trace_count, *traces = system->faces.face_trace + 2 * (size_t)face;
     traces[0] = count ? first : NO_TRACE;
     traces[1] = count ? first + count - 1 : NO_TRACE;
     system->matrices.trace_count += count;

@@ -95,16 +95,6 @@ bool ranks_check_system(const Simulation *simulation, Error *error) {
   return team_agree(simulation->team, ok, error);
 }
 
-/* Every rank must know every interface, since their data decide the steps. */
-static bool find_interfaces(Problem *problem, const Mesh *mesh, Error *error) {
-  for (int face = 0, interface; face < mesh->face_count; face++) {
-    int region = mesh_face_region(mesh, face, 0), other = mesh_face_region(mesh, face, 1);
-    TRY(other == MESH_NONE || other == region ||
-        problem_interface(problem, region, other, &interface, error));
-  }
-  return true;
-}
-
 static bool find_probes(Pool *scratch, Simulation *simulation, Error *error) {
   const Problem *problem = simulation->problem;
   const MeshLocator *locator = problem->probe_count ? mesh_locator_create(scratch, simulation->mesh) : NULL;
@@ -130,8 +120,7 @@ static bool divide(Pool *scratch, Simulation *simulation, Mesh **part, Error *er
     return FAIL_INPUT(error, simulation->problem->mesh.origin,
                       "the mesh has %d cells, fewer than the %d ranks; use fewer ranks or a finer mesh",
                       whole->cell_count, team->size);
-  TRY(check_same_problem(simulation, error) && find_interfaces(simulation->problem, whole, error) &&
-      find_probes(scratch, simulation, error));
+  TRY(check_same_problem(simulation, error) && find_probes(scratch, simulation, error));
   int *cell_to_rank = POOL_NEW(scratch, int, whole->cell_count);
   if (!cell_to_rank)
     return FAIL_MEMORY(error);

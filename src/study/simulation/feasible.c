@@ -18,8 +18,7 @@ static bool check_memory(const Problem *problem, const Mesh *mesh, Error *error)
   int d = mesh->dimension, k = problem->method.degree;
   double faces = (double)mesh->cell_face_start[mesh->cell_count] / mesh->cell_count;
   double local = basis_size(d, k) + faces * basis_size(d - 1, k - 1);
-  double bytes =
-      sizeof(double) * (3 * local * local + 40) * mesh->cell_count / (1 + problem->mesh.other_ranks);
+  double bytes = sizeof(double) * (3 * local * local + 40) * mesh->cell_count / problem->rank_count;
   if (bytes <= limits_memory_bytes())
     return true;
   return FAIL_INPUT(error, problem->mesh.origin,

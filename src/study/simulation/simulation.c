@@ -40,14 +40,14 @@ static bool create_measures(Simulation *simulation, Error *error) {
 }
 
 static bool solve_at_once(Simulation *simulation, SteadyMethod *method, Error *error) {
-  Problem *problem = simulation->problem;
+  const Problem *problem = simulation->problem;
   TRY(method(problem, simulation->mesh, simulation->threads, &simulation->steady, error));
   simulation->solution = simulation->steady.solution;
   return create_measures(simulation, error);
 }
 
 static bool discretise(Simulation *simulation, Error *error) {
-  Problem *problem = simulation->problem;
+  const Problem *problem = simulation->problem;
   if (problem->method.name == METHOD_PDWG)
     return solve_at_once(simulation, pdwg_solve, error);
 
@@ -90,7 +90,7 @@ static bool create(Problem *problem, int threads, Team *team, Simulation **resul
   }
   simulation->problem = problem;
   simulation->team = team;
-  problem->mesh.other_ranks = team_size(team) - 1;
+  problem->rank_count = team_size(team);
   if (!build(simulation, threads, error)) {
     simulation_free(simulation);
     return false;
