@@ -12,7 +12,7 @@
 
 /* Raise the version whenever any component changes what it archives, and keep loading the earlier ones.
  *   1  release 0.1.0
- *   2  adds the place and time of each region's peak */
+ *   2  adds the place and time of each region's peak, and whether a steady start was unstable */
 enum { ARCHIVE_OLDEST_VERSION = 1, ARCHIVE_VERSION = 2 };
 
 #define ARCHIVE_EMPTY ((Archive){.version = ARCHIVE_VERSION})

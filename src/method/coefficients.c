@@ -60,3 +60,10 @@ double *coefficient_run_positive(const CellData *cell_data, int index, PointStat
   }
   return values;
 }
+
+Datum loss_slope(FormulaStore *store, const Datum *coefficient, const Datum *supply) {
+  const Formula *u = formula_variable(store, VARIABLE_U);
+  const Formula *loss =
+      formula_subtract(store, formula_multiply(store, coefficient->formula, u), supply->formula);
+  return (Datum){formula_derivative(store, loss, VARIABLE_U), supply->label, supply->origin};
+}

@@ -16,6 +16,9 @@ static inline int tensor_row(int dimension, int a, int b) {
 /* A region's conductivity as one datum, or as the rows of a tensor. Returns how many. */
 int conductivity_data(const Region *region, int dimension, Datum data[6]);
 
+/* d/du of (coefficient u - supply): how fast the net loss grows with u. */
+Datum loss_slope(FormulaStore *store, const Datum *coefficient, const Datum *supply);
+
 /* As cell_data_run, for a scalar that must be positive or a tensor that must be positive definite. */
 double *coefficient_run_positive(const CellData *cell_data, int index, PointState state, int thread,
                                  Error *error);

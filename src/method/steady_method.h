@@ -13,6 +13,7 @@ typedef struct {
   Solution solution;
   Norms norms; /* the method's own, when the problem has an exact solution */
   int unknowns;
+  bool unstable; /* set by the caller; see time/stability.h */
   const char *solver;
   double factor_seconds;
 } SteadyResult;

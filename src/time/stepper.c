@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "time/stability.h"
 #include "time/step.h"
 #include "time/sundials/driver.h"
 
@@ -29,6 +30,7 @@ static bool build(Stepper *stepper, Error *error) {
                            .dimension = problem->dimension,
                            .threads = system_space(stepper->system)->threads};
   TRY(system_share_traces(stepper->system, &stepper->pool, &options.sharing, error));
+  stepper->sparse_options = options;
   if (!allocate(stepper))
     return FAIL_MEMORY(error);
   if (problem->time.transient)
@@ -73,6 +75,9 @@ static bool find_first_state(Stepper *stepper, Error *error) {
   dense_copy(cell_unknown_count(solver->matrices), stepper->u, stepper->heating);
   if (steady)
     TRY(stage_solve_steady(solver, stepper->u, stepper->next, error));
+  if (steady && !solver->held_solves) /* at a jump of the data there is no derivative */
+    TRY(stability_check(stepper->problem, stepper->system, &stepper->sparse_options, stepper->u,
+                        &stepper->unstable, error));
   if (steady == stepper->problem->region_count)
     return true;
   system_keep_given_initial(stepper->system, stepper->heating, stepper->u);
@@ -180,6 +185,8 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
   archive_long(archive, &stepper->solver.iterations);
   archive_int(archive, &stepper->solver.held_solves);
   archive_bool(archive, &stepper->solver.rough);
+  if (archive->version >= 2)
+    archive_bool(archive, &stepper->unstable);
   if (stepper->sundials)
     sundials_archive(stepper->sundials, archive);
   energy_balance_archive(&stepper->balance, archive);

@@ -21,6 +21,7 @@ typedef struct {
   Pool pool;
   const Problem *problem;
   System *system;
+  SparseOptions sparse_options;
   StageSolver solver;
   Schedule schedule;
   SchedulePosition position;
@@ -32,6 +33,7 @@ typedef struct {
   double *heating;  /* M u' at that state, on the cells */
   bool heating_known;
   int shortened_steps;
+  bool unstable; /* the steady state, or the one that the run started from; see stability.h */
 
   double *next;                        /* a whole vector */
   double *stage_rates;                 /* SDIRK_STAGES rows of the balance's count */

@@ -1,13 +1,6 @@
 /* Compiles each region's data, and finds which of them vary. */
 #include "method/wg/parts.h"
 
-Datum loss_slope(FormulaStore *store, const Datum *coefficient, const Datum *supply) {
-  const Formula *u = formula_variable(store, VARIABLE_U);
-  const Formula *loss =
-      formula_subtract(store, formula_multiply(store, coefficient->formula, u), supply->formula);
-  return (Datum){formula_derivative(store, loss, VARIABLE_U), supply->label, supply->origin};
-}
-
 static bool compile_volume(System *system, int r, Error *error) {
   const Region *region = &system->problem->regions[r];
   unsigned supply_uses = formula_uses(region->supply.formula), sink_uses = formula_uses(region->sink.formula);

@@ -44,8 +44,6 @@ Conductivity cell_conductivity(const CellTerms *cells, const Batch *batch, int i
 
 /* cell_data.c */
 bool cell_terms_compile(System *system, Error *error);
-/* d/du of (coefficient u - supply): how fast the net loss grows with u. */
-Datum loss_slope(FormulaStore *store, const Datum *coefficient, const Datum *supply);
 
 /* conductivity.c */
 void conductivity_find_range(System *system, const double *u);

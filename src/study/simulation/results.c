@@ -226,9 +226,23 @@ static void note_heated_start(const Simulation *simulation, json_t *notes) {
   }
 }
 
+static void note_unstable_state(const Simulation *simulation, json_t *notes) {
+  bool transient = simulation->problem->time.transient;
+  if (simulation_is_unstable(simulation))
+    json_array_append_new(
+        notes, json_sprintf("the steady state%s is unstable: heating grows with u faster than it is carried "
+                            "away, so a real body would run away from this state. Lower that growth or cool "
+                            "more, or %s",
+                            transient ? " of `initial = steady`" : "",
+                            transient ? "give `initial` a formula"
+                                      : "add a [time] section to see where u goes; a nonlinear problem may "
+                                        "also have a stable state near another `initial`"));
+}
+
 json_t *results_notes(const Simulation *simulation) {
   const Problem *problem = simulation->problem;
   json_t *notes = json_array();
+  note_unstable_state(simulation, notes);
   for (int i = 0; i < simulation->mesh->note_count; i++)
     json_array_append_new(notes, json_string(simulation->mesh->notes[i]));
   for (int i = 0; i < problem->probe_count; i++) {

@@ -9,6 +9,7 @@
 #include "method/pdwg/pdwg.h"
 #include "study/ranks/ranks.h"
 #include "study/simulation/feasible.h"
+#include "time/stability.h"
 
 /* With fewer cell unknowns than this for each thread, a step's loops last under a millisecond. Threads then
  * gain little on an idle machine and lose tenfold on a busy one, where they wait for each other's turn. */
@@ -43,6 +44,7 @@ static bool solve_at_once(Simulation *simulation, SteadyMethod *method, Error *e
   const Problem *problem = simulation->problem;
   TRY(method(problem, simulation->mesh, simulation->threads, &simulation->steady, error));
   simulation->solution = simulation->steady.solution;
+  simulation->steady.unstable = stability_solution_is_unstable(problem, &simulation->solution);
   return create_measures(simulation, error);
 }
 
@@ -184,6 +186,10 @@ Energy simulation_energy(const Simulation *simulation) {
     return (Energy){0, steady_imbalance(HEAT_BOUNDARIES + problem->boundary_count, rates), source_flow};
   const EnergyBalance *balance = &simulation->stepper->balance;
   return (Energy){balance->stored, energy_balance_imbalance(balance), source_flow};
+}
+
+bool simulation_is_unstable(const Simulation *simulation) {
+  return simulation->stepper ? simulation->stepper->unstable : simulation->steady.unstable;
 }
 
 int simulation_cells(const Simulation *simulation) {

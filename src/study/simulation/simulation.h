@@ -72,6 +72,9 @@ bool simulation_sample(Simulation *simulation, const double point[3], int region
 /* Makes simulation->locator. */
 bool simulation_prepare_locator(Simulation *simulation, Error *error);
 
+/* Whether the steady state, or the one that the run started from, is unstable. */
+bool simulation_is_unstable(const Simulation *simulation);
+
 int simulation_cells(const Simulation *simulation);
 int simulation_unknowns(const Simulation *simulation);
 int simulation_steps_taken(const Simulation *simulation);
