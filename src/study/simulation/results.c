@@ -239,10 +239,9 @@ static void note_unstable_state(const Simulation *simulation, json_t *notes) {
                                         "also have a stable state near another `initial`"));
 }
 
-json_t *results_notes(const Simulation *simulation) {
+json_t *results_problem_notes(const Simulation *simulation) {
   const Problem *problem = simulation->problem;
   json_t *notes = json_array();
-  note_unstable_state(simulation, notes);
   for (int i = 0; i < simulation->mesh->note_count; i++)
     json_array_append_new(notes, json_string(simulation->mesh->notes[i]));
   for (int i = 0; i < problem->probe_count; i++) {
@@ -262,10 +261,23 @@ json_t *results_notes(const Simulation *simulation) {
         notes, json_sprintf("the data bend at %d times, more than there are steps, and are read only "
                             "at the steps; shorten the step to follow them",
                             simulation->stepper->schedule.skipped_kinks));
+  return notes;
+}
+
+json_t *results_solution_notes(const Simulation *simulation) {
+  json_t *notes = json_array();
+  note_unstable_state(simulation, notes);
   if (simulation->stepper && simulation->stepper->solver.held_solves)
     json_array_append_new(
         notes, json_sprintf("u stayed at a jump of the data in %d solves, which are right only to about 1e-3 "
                             "of u; smooth the jump with tanh for a faster and closer answer",
                             simulation->stepper->solver.held_solves));
+  return notes;
+}
+
+json_t *results_notes(const Simulation *simulation) {
+  json_t *notes = results_problem_notes(simulation), *later = results_solution_notes(simulation);
+  json_array_extend(notes, later);
+  json_decref(later);
   return notes;
 }

@@ -26,4 +26,8 @@ double results_number(const json_t *results, const char *key);
 /* What the user should know about how the problem was taken: a new array of strings, or NULL. */
 json_t *results_notes(const Simulation *simulation);
 
+/* Its two parts: what is known before solving, and what only after. */
+json_t *results_problem_notes(const Simulation *simulation);
+json_t *results_solution_notes(const Simulation *simulation);
+
 #endif

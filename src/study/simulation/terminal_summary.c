@@ -2,11 +2,15 @@
 
 enum { MOST_LINES = 12 }; /* of one kind; the files have the rest */
 
-void terminal_summary_notes(const Job *job, const Simulation *simulation) {
-  json_t *notes = results_notes(simulation);
+/* Takes over the array. */
+static void say_notes(const Job *job, json_t *notes) {
   for (size_t i = 0; i < json_array_size(notes); i++)
     job_say(job, "  note: %s", json_string_value(json_array_get(notes, i)));
   json_decref(notes);
+}
+
+void terminal_summary_notes(const Job *job, const Simulation *simulation) {
+  say_notes(job, results_notes(simulation));
 }
 
 void terminal_summary_problem(const Job *job, const Simulation *simulation) {
@@ -22,7 +26,7 @@ void terminal_summary_problem(const Job *job, const Simulation *simulation) {
             scheme_name(problem->time.scheme), problem->time.end);
   else
     job_say(job, "  steady state");
-  terminal_summary_notes(job, simulation);
+  say_notes(job, results_problem_notes(simulation));
 }
 
 static void say_probes(const Job *job, const Simulation *simulation) {
@@ -92,4 +96,5 @@ void terminal_summary_results(const Job *job, const Simulation *simulation, cons
   double factorizations = results_number(results, "factorizations");
   job_say(job, "  %.0f factorization%s by %s, %.2f s in all", factorizations, factorizations == 1 ? "" : "s",
           simulation_solver_name(simulation), results_number(results, "seconds.total"));
+  say_notes(job, results_solution_notes(simulation));
 }
