@@ -34,9 +34,9 @@ checkpoint = 0.01
 """
 
 
-def start(wgheat, *options, settings=(), until="solution_000003.vtu"):
+def start(wgheat, *options, settings=(), until="solution_000003.vtu", scenario=LONG):
     """A run, frozen as soon as it has written the file `until`."""
-    line = wgheat.command_line("run", LONG, "--threads", 1, *options, settings=settings)
+    line = wgheat.command_line("run", scenario, "--threads", 1, *options, settings=settings)
     process = subprocess.Popen(
         line, cwd=wgheat.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     )
@@ -101,6 +101,26 @@ def test_a_foreign_or_damaged_checkpoint_is_refused(wgheat):
         checkpoint.write_bytes(damaged)
         assert "checkpoint.bin" in wgheat.call("run", LONG, "--resume", status=2).stderr
     assert (wgheat.out / "solution_000003.vtu").exists()
+
+
+def write_bent_triangle(path, sag):
+    nodes = [(0, 0), (1, 0), (0, 1), (0.5, -sag), (0.5, 0.5), (0, 0.5)]
+    path.write_text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n"
+                    + "".join(f"{i} {x} {y} 0\n" for i, (x, y) in enumerate(nodes, 1))
+                    + "$EndNodes\n$Elements\n1\n1 9 2 1 1 1 2 3 4 5 6\n$EndElements\n")
+
+
+def test_a_moved_mid_edge_node_is_another_problem(wgheat):
+    scenario = ("[mesh]\nfile = bent.msh\n[region 1]\nconductivity = 1\nsource = x\n"
+                "[time]\nend = 1\nsteps = 20000\n[output]\ncheckpoint = 0.001\nreport = no\n")
+    mesh = wgheat.folder / "bent.msh"
+    write_bent_triangle(mesh, 0.1)
+    stop(start(wgheat, scenario=scenario, until="checkpoint.bin"), signal.SIGTERM)
+    for accepted in "resuming at t", "already finished":
+        write_bent_triangle(mesh, 0.11)
+        assert "another problem" in wgheat.call("run", scenario, "--resume", status=2).stderr
+        write_bent_triangle(mesh, 0.1)
+        assert accepted in wgheat.call("run", scenario, "--resume").stdout
 
 
 def test_two_runs_cannot_share_a_folder(wgheat):

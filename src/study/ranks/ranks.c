@@ -104,9 +104,10 @@ static bool find_probes(Pool *scratch, Simulation *simulation, Error *error) {
 }
 
 static bool check_same_problem(Simulation *simulation, Error *error) {
-  uint64_t first = simulation->whole_fingerprint = simulation_fingerprint(simulation);
+  simulation->whole_fingerprint = simulation_fingerprint(simulation);
+  uint64_t first = simulation->whole_fingerprint.current;
   TRY(team_broadcast(simulation->team, &first, sizeof first, error));
-  return first == simulation->whole_fingerprint ||
+  return first == simulation->whole_fingerprint.current ||
          FAIL_INPUT(error, ((Origin){simulation->problem->file, 0}),
                     "rank %d has another problem or mesh than rank 0; give every machine the same files and "
                     "options, and a mesh file if their versions of Gmsh differ",

@@ -21,7 +21,7 @@ typedef struct {
   Folder *folder;
   Recorder *recorder;
   Archive archive;
-  uint64_t fingerprint;
+  Fingerprint fingerprint;
   Checkpoints checkpoints;
   json_t *results;
   Report *report;
@@ -48,8 +48,19 @@ static bool create_recorder(Run *run, Error *error) {
   return recorder_create(run->simulation, run->folder, &run->recorder, error);
 }
 
+/* A checkpoint of the oldest format carries the released fingerprint. */
+static bool load_checkpoint(Run *run, Error *error) {
+  CheckpointHeader header = {0};
+  TRY(ranks_peek_checkpoint(run->job->team, run->folder, &header, error));
+  if (header.version == ARCHIVE_OLDEST_VERSION)
+    run->checkpoints.fingerprint = run->fingerprint.released;
+  bool ok = checkpoints_load(&run->checkpoints, &run->archive, error);
+  run->checkpoints.fingerprint = run->fingerprint.current;
+  return ok;
+}
+
 static bool resume(Run *run, Error *error) {
-  TRY(checkpoints_load(&run->checkpoints, &run->archive, error) && create_recorder(run, error));
+  TRY(load_checkpoint(run, error) && create_recorder(run, error));
   archive_run(run);
   if (!archive_complete(&run->archive))
     return FAIL_INPUT(
@@ -73,19 +84,26 @@ static bool start_afresh(Run *run, Error *error) {
          recorder_start(run->recorder, error) && recorder_record(run->recorder, 0, error);
 }
 
-static json_t *fingerprint_text(const Run *run) {
-  return json_sprintf("%016" PRIx64, run->fingerprint);
+static json_t *fingerprint_text(uint64_t fingerprint) {
+  return json_sprintf("%016" PRIx64, fingerprint);
+}
+
+static bool has_fingerprint(const json_t *summary, uint64_t fingerprint) {
+  json_t *text = fingerprint_text(fingerprint);
+  bool same = json_equal(json_object_get(summary, "fingerprint"), text);
+  json_decref(text);
+  return same;
 }
 
 /* --resume leaves a finished run alone. */
 static bool confirm_finished(const Run *run, Error *error) {
   int file = folder_open_file(run->folder, SUMMARY_FILE, O_RDONLY, error);
   TRY(file >= 0);
-  json_t *summary = json_loadfd(file, 0, NULL), *own = fingerprint_text(run);
-  bool same = json_equal(json_object_get(summary, "fingerprint"), own);
+  json_t *summary = json_loadfd(file, 0, NULL);
+  bool same = has_fingerprint(summary, run->fingerprint.current) ||
+              has_fingerprint(summary, run->fingerprint.released);
   close(file);
   json_decref(summary);
-  json_decref(own);
   if (!same)
     return FAIL_INPUT(error, NO_ORIGIN,
                       "%s holds the finished results of another problem; run without --resume to "
@@ -143,7 +161,7 @@ static bool finish(Run *run, Error *error) {
   bool writes = team_leads(run->job->team);
   TRY(!writes || !simulation->problem->output.report || write_report(run, error));
   simulation->timings.output += clock_seconds() - start;
-  if (json_object_set_new(run->results, "fingerprint", fingerprint_text(run)))
+  if (json_object_set_new(run->results, "fingerprint", fingerprint_text(run->fingerprint.current)))
     return FAIL_MEMORY(error);
   TRY(ranks_describe(simulation, run->results, error) &&
       results_set_timings(run->results, simulation, error));
@@ -164,7 +182,7 @@ static bool execute(Run *run, Error *error) {
   TRY(simulation_load_shared(&job->source, job->threads, job->team, &run->simulation, error));
   TRY(ranks_open_folder(job->team, job_directory(job, run->simulation->problem), &run->folder, error));
   run->fingerprint = simulation_fingerprint(run->simulation);
-  run->checkpoints = (Checkpoints){run->simulation->mesh, run->folder, run->fingerprint, 0};
+  run->checkpoints = (Checkpoints){run->simulation->mesh, run->folder, run->fingerprint.current, 0};
   if (job->resume && ranks_folder_has(job->team, run->folder, SUMMARY_FILE))
     return !team_leads(job->team) || confirm_finished(run, error);
   TRY(!interface_results_exist(run->simulation) || !team_leads(job->team) ||

@@ -1,9 +1,9 @@
 #include "study/simulation/simulation.h"
 
 #include "base/clock.h"
-#include "base/hash.h"
 #include "base/parallel.h"
 #include "mesh/create.h"
+#include "mesh/fingerprint.h"
 #include "mesh/partition.h"
 #include "method/mib/mib.h"
 #include "method/pdwg/pdwg.h"
@@ -215,13 +215,10 @@ const char *simulation_solver_name(const Simulation *simulation) {
                              : simulation->steady.solver;
 }
 
-uint64_t simulation_fingerprint(const Simulation *simulation) {
+Fingerprint simulation_fingerprint(const Simulation *simulation) {
   const Mesh *mesh = simulation->mesh;
   if (mesh->part)
     return simulation->whole_fingerprint;
   uint64_t hash = problem_fingerprint(simulation->problem);
-  hash = hash_bytes(hash, mesh->coordinates, times(mesh->vertex_count, 3) * sizeof(double));
-  hash = hash_bytes(hash, mesh->face_to_vertex, times(mesh->face_count, mesh->dimension) * sizeof(int));
-  hash = hash_bytes(hash, mesh->face_to_boundary, (size_t)mesh->face_count * sizeof(int));
-  return hash_bytes(hash, mesh->cell_to_region, (size_t)mesh->cell_count * sizeof(int));
+  return (Fingerprint){mesh_fingerprint(mesh, hash), mesh_released_fingerprint(mesh, hash)};
 }

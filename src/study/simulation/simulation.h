@@ -14,12 +14,17 @@ typedef struct {
 } Timings;
 
 typedef struct {
+  uint64_t current;  /* changes with anything that decides the results, the mesh included */
+  uint64_t released; /* as release 0.1.0 wrote it into its checkpoints and summaries */
+} Fingerprint;
+
+typedef struct {
   Pool pool;
   Problem *problem;
   Mesh *mesh;
   int threads;
-  Team *team;                 /* NULL, or the ranks that share the mesh; `mesh` is then this rank's part */
-  uint64_t whole_fingerprint; /* with a team */
+  Team *team;                    /* NULL, or the ranks that share the mesh; `mesh` is then this rank's part */
+  Fingerprint whole_fingerprint; /* with a team */
 
   /* The weak Galerkin elements have a system and a stepper; the other methods have `steady`. */
   System *system;
@@ -89,7 +94,6 @@ typedef struct {
 /* At the present time. Needs solution.heat. */
 Energy simulation_energy(const Simulation *simulation);
 
-/* Changes with anything that decides the results, the mesh included. */
-uint64_t simulation_fingerprint(const Simulation *simulation);
+Fingerprint simulation_fingerprint(const Simulation *simulation);
 
 #endif
