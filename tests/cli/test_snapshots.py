@@ -1,7 +1,9 @@
-"""What ParaView will see, read with the real VTK."""
+"""What ParaView will see, read with the real VTK, and what the real meshio reads."""
 import math
+import re
 import xml.etree.ElementTree as ElementTree
 
+import meshio
 import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -100,6 +102,26 @@ def test_a_solid_has_positive_pieces_that_fill_it(wgheat):
     assert shot["u"] == pytest.approx(np.where(shot.region == 2, shot.y + 5, shot.x - 2 * shot.z), abs=1e-3)
     assert shot.piece_sizes().min() > 0
     assert shot.piece_sizes().sum() == pytest.approx(8, rel=1e-3)
+
+
+@pytest.mark.parametrize("scenario, kind, names", [(DISC, "triangle", ["outside", "inside"]),
+                                                   (BALL, "tetra", ["cube", "ball"])], ids=["disc", "ball"])
+def test_meshio_reads_what_vtk_reads(wgheat, scenario, kind, names):
+    wgheat.run(scenario, settings=["method.degree=2"])
+    path = max(wgheat.out.glob("*.vtu"))
+    mesh, shot = meshio.read(path), Snapshot(path)
+    assert np.array_equal(mesh.points.T, [shot.x, shot.y, shot.z])
+    assert np.array_equal(mesh.cells_dict[kind].ravel(),
+                          vtk_to_numpy(shot.grid.GetCells().GetConnectivityArray()))
+    assert np.array_equal(mesh.cell_data["region"][0], shot.piece_region)
+    assert {"u", "flux"} <= set(mesh.point_data)
+    for name, values in mesh.point_data.items():
+        assert np.array_equal(values, shot[name])
+    assert bytes(mesh.field_data["region_names"]).decode().split("\0")[:-1] == names
+    assert [mesh.field_data[f"region.{name}"][0] for name in names] == [1, 2]
+    # In any other order meshio now and then takes one array for another.
+    offsets = [int(offset) for offset in re.findall(rb' offset="(\d+)"', path.read_bytes())]
+    assert offsets == sorted(offsets, reverse=True)
 
 
 def test_peak_and_dose_are_taken_between_snapshots(wgheat):

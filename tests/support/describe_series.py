@@ -27,8 +27,9 @@ def describe(path):
     yield f"offset {offsets.min():.11g} to {offsets.max():.11g}"
     for array in map(data.GetArray, range(1, data.GetNumberOfArrays())):
         yield f"{array.GetName()} {array.GetDataTypeAsString()} {vtk_to_numpy(array).max():.6g}"
-    names = grid.GetFieldData().GetAbstractArray("region_names")
-    yield "|".join(map(names.GetValue, range(names.GetNumberOfValues())))
+    names = bytes(vtk_to_numpy(grid.GetFieldData().GetArray("region_names"))).decode().split("\0")[:-1]
+    assert [grid.GetFieldData().GetArray(f"region.{name}").GetValue(0) for name in names] == [1, 2]
+    yield "|".join(names)
 
 
 series = Path(sys.argv[1])

@@ -5,7 +5,7 @@ DEBS_build = gcc libc6-dev binutils pkgconf|pkg-config libinih-dev libjansson-de
 DEBS_demo = $(DEBS_build) libopenblas0-pthread|libopenblas0-openmp|libopenblas0-serial|libmkl-rt fonts-dejavu-core
 DEBS_python = python3 python3-numpy
 # Ubuntu has Chromium only as a snap; without a browser its tests are skipped.
-DEBS_test = $(DEBS_demo) $(DEBS_python) check g++ locales procps python3-pytest python3-pytest-xdist python3-gmsh \
+DEBS_test = $(DEBS_demo) $(DEBS_python) check g++ locales procps python3-pytest python3-pytest-xdist python3-gmsh python3-meshio \
   python3-vtk9|python3-paraview petsc-dev openmpi-bin $(if $(shell grep -is ubuntu /etc/os-release),,chromium)
 DEBS_verify = $(DEBS_demo) $(DEBS_python)
 DEBS_lint = $(DEBS_build) $(DEBS_python) check petsc-dev clang-format clang-tidy libomp-dev flake8 mypy

@@ -1,5 +1,9 @@
 /* An appended array is a header of UInt64 (the number of blocks, the size of a block, the size of a shorter
- * last block or 0, then each block's packed size) and the blocks' zlib streams. */
+ * last block or 0, then each block's packed size) and the blocks' zlib streams.
+ *
+ * The arrays are stored in the reverse of the order in which the XML lists them. meshio finds each by the
+ * first element with its offset, and rewrites the offsets as it goes, so in any other order it may mistake
+ * one. */
 #include "output/vtk/vtu.h"
 
 #include <float.h>
@@ -10,17 +14,7 @@
 
 #include "output/files/packer.h"
 
-enum { BLOCK_BYTES = 1 << 18, VTK_TRIANGLE = 5, VTK_TETRA = 10 };
-
-struct Vtu {
-  Pool pool;
-  Packer *packer;
-  void *scratch; /* BLOCK_BYTES */
-  size_t point_count, piece_count;
-  int rank_count;
-  Buffer region_names, geometry_xml, geometry; /* the same in every file */
-  Buffer xml, fields;
-};
+enum { BLOCK_BYTES = 1 << 18, VTK_TRIANGLE = 5, VTK_TETRA = 10, MOST_NAMED_REGIONS = 1000 };
 
 /* Gives `count` items from `first` on, either in place or made in `scratch`. */
 typedef const void *(*Items)(const void *source, size_t first, size_t count, void *scratch);
@@ -31,6 +25,23 @@ typedef struct {
   int components;
   Items items;
 } ArrayKind;
+
+typedef struct {
+  ArrayKind kind;
+  size_t offset;
+} PackedField;
+
+struct Vtu {
+  Pool pool;
+  Packer *packer;
+  void *scratch; /* BLOCK_BYTES */
+  size_t point_count, piece_count;
+  int rank_count;
+  Buffer region_names, geometry_xml, geometry; /* the same in every file */
+  Buffer xml, fields;
+  PackedField *packed; /* the latest snapshot's */
+  size_t packed_capacity;
+};
 
 static const void *doubles(const void *source, size_t first, size_t count, void *scratch) {
   (void)count, (void)scratch;
@@ -90,10 +101,12 @@ static void pack_array(Vtu *vtu, const ArrayKind *kind, const void *source, size
   }
 }
 
-/* Leaves the element open. */
+/* Leaves the element open. meshio makes a column of an array that states its one component. */
 static void describe_array(Buffer *xml, const char *element, const ArrayKind *kind) {
-  buffer_format(xml, "<%s type=\"%s\" NumberOfComponents=\"%d\" Name=\"", element, kind->type,
-                kind->components);
+  buffer_format(xml, "<%s type=\"%s\"", element, kind->type);
+  if (kind->components > 1)
+    buffer_format(xml, " NumberOfComponents=\"%d\"", kind->components);
+  buffer_text(xml, " Name=\"");
   buffer_escaped(xml, kind->name, SIZE_MAX);
   buffer_text(xml, "\"");
 }
@@ -103,38 +116,61 @@ static void describe_appended(Buffer *xml, const ArrayKind *kind, size_t offset)
   buffer_format(xml, " format=\"appended\" offset=\"%zu\"/>\n", offset);
 }
 
-static void add_geometry(Vtu *vtu, const char *before, const ArrayKind *kind, const void *source,
-                         size_t count) {
-  buffer_text(&vtu->geometry_xml, before);
-  describe_appended(&vtu->geometry_xml, kind, vtu->geometry.size);
-  pack_array(vtu, kind, source, count, PACK_ALWAYS, &vtu->geometry);
-}
-
 static void encode_geometry(Vtu *vtu, const SampleGrid *grid) {
   size_t pieces = grid->piece_count;
-  add_geometry(vtu, "<CellData>\n", &region_kind, grid, pieces);
-  add_geometry(vtu, "</CellData>\n<Points>\n", &points_kind, grid->points, 3 * grid->point_count);
-  add_geometry(vtu, "</Points>\n<Cells>\n", &(ArrayKind){"connectivity", "Int32", 4, 1, corners}, grid,
-               pieces * (size_t)(grid->dimension + 1));
-  add_geometry(vtu, "", &(ArrayKind){"offsets", "Int32", 4, 1, corner_ends}, grid, pieces);
-  add_geometry(vtu, "", &(ArrayKind){"types", "UInt8", 1, 1, piece_types}, grid, pieces);
-  buffer_text(&vtu->geometry_xml, "</Cells>\n");
+  struct {
+    ArrayKind kind;
+    const void *source;
+    size_t count;
+    const char *xml_after;
+  } arrays[] = {
+      {region_kind, grid, pieces, "</CellData>\n<Points>\n"},
+      {points_kind, grid->points, 3 * grid->point_count, "</Points>\n<Cells>\n"},
+      {{"connectivity", "Int32", 4, 1, corners}, grid, pieces * (size_t)(grid->dimension + 1), ""},
+      {{"offsets", "Int32", 4, 1, corner_ends}, grid, pieces, ""},
+      {{"types", "UInt8", 1, 1, piece_types}, grid, pieces, "</Cells>\n"},
+  };
+  enum { COUNT = sizeof arrays / sizeof *arrays };
+  size_t offsets[COUNT];
+  for (int i = COUNT - 1; i >= 0; i--) {
+    offsets[i] = vtu->geometry.size;
+    pack_array(vtu, &arrays[i].kind, arrays[i].source, arrays[i].count, PACK_ALWAYS, &vtu->geometry);
+  }
+  buffer_text(&vtu->geometry_xml, "<CellData>\n");
+  for (int i = 0; i < COUNT; i++) {
+    describe_appended(&vtu->geometry_xml, &arrays[i].kind, offsets[i]);
+    buffer_text(&vtu->geometry_xml, arrays[i].xml_after);
+  }
 }
 
-/* VTK's ASCII form of strings: the number of each byte, and a 0 after each string. */
-static void encode_region_names(Buffer *xml, const SeriesLayout *layout) {
-  if (!layout->region_names || layout->region_count == 0)
-    return;
+/* The names' bytes, with a 0 after each. meshio refuses a file with an array of type String. */
+static void encode_name_bytes(Buffer *xml, const SeriesLayout *layout) {
+  size_t size = 0;
+  for (int region = 0; region < layout->region_count; region++)
+    size += strlen(layout->region_names[region]) + 1;
   buffer_format(xml,
-                "<FieldData>\n<Array type=\"String\" Name=\"region_names\" NumberOfTuples=\"%d\" "
-                "format=\"ascii\">\n",
-                layout->region_count);
+                "<DataArray type=\"UInt8\" Name=\"region_names\" NumberOfTuples=\"%zu\" format=\"ascii\">\n",
+                size);
   for (int region = 0; region < layout->region_count; region++) {
     for (const char *c = layout->region_names[region]; *c; c++)
       buffer_format(xml, "%d ", (unsigned char)*c);
     buffer_text(xml, "0\n");
   }
-  buffer_text(xml, "</Array>\n</FieldData>\n");
+  buffer_text(xml, "</DataArray>\n");
+}
+
+/* People read the names from an array for each region, which holds its number. */
+static void encode_region_names(Buffer *xml, const SeriesLayout *layout) {
+  if (!layout->region_names || layout->region_count == 0)
+    return;
+  buffer_text(xml, "<FieldData>\n");
+  encode_name_bytes(xml, layout);
+  for (int region = 0; region < layout->region_count && region < MOST_NAMED_REGIONS; region++) {
+    buffer_text(xml, "<DataArray type=\"Int32\" Name=\"region.");
+    buffer_escaped(xml, layout->region_names[region], SIZE_MAX);
+    buffer_format(xml, "\" NumberOfTuples=\"1\" format=\"ascii\">%d</DataArray>\n", region + 1);
+  }
+  buffer_text(xml, "</FieldData>\n");
 }
 
 static bool encode_layout(Vtu *vtu, const SeriesLayout *layout, Error *error) {
@@ -216,6 +252,22 @@ static void start_point_data(Buffer *xml, const char *element, const SampleField
   buffer_text(xml, ">\n");
 }
 
+static bool encode_fields(Vtu *vtu, const SampleField *fields, int field_count) {
+  PackedField *packed =
+      pool_reserve(&vtu->pool, vtu->packed, &vtu->packed_capacity, (size_t)field_count, sizeof *packed);
+  TRY(packed);
+  vtu->packed = packed;
+  vtu->fields.size = 0;
+  for (int i = field_count - 1; i >= 0; i--) {
+    packed[i] = (PackedField){field_kind(vtu, fields, i), vtu->geometry.size + vtu->fields.size};
+    pack_array(vtu, &packed[i].kind, fields[i].values, vtu->point_count * (size_t)fields[i].components,
+               PACK_IF_CHEAP, &vtu->fields);
+  }
+  for (int i = 0; i < field_count; i++)
+    describe_appended(&vtu->xml, &packed[i].kind, packed[i].offset);
+  return !vtu->fields.pool.failed;
+}
+
 bool vtu_write(Vtu *vtu, const SampleField *fields, int field_count, Folder *folder, const char *name,
                Error *error) {
   Buffer *xml = &vtu->xml;
@@ -224,17 +276,12 @@ bool vtu_write(Vtu *vtu, const SampleField *fields, int field_count, Folder *fol
   buffer_format(xml, "<Piece NumberOfPoints=\"%zu\" NumberOfCells=\"%zu\">\n", vtu->point_count,
                 vtu->piece_count);
   start_point_data(xml, "PointData", fields, field_count);
-  vtu->fields.size = 0;
-  for (int i = 0; i < field_count; i++) {
-    ArrayKind kind = field_kind(vtu, fields, i);
-    describe_appended(xml, &kind, vtu->geometry.size + vtu->fields.size);
-    pack_array(vtu, &kind, fields[i].values, vtu->point_count * (size_t)kind.components, PACK_IF_CHEAP,
-               &vtu->fields);
-  }
+  if (!encode_fields(vtu, fields, field_count))
+    return FAIL_MEMORY(error);
   buffer_text(xml, "</PointData>\n");
   buffer_add(xml, vtu->geometry_xml.bytes, vtu->geometry_xml.size);
   buffer_text(xml, "</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_");
-  if (xml->pool.failed || vtu->fields.pool.failed)
+  if (xml->pool.failed)
     return FAIL_MEMORY(error);
   char end[] = "\n</AppendedData>\n</VTKFile>\n";
   struct iovec parts[] = {{xml->bytes, xml->size},
