@@ -1,11 +1,25 @@
+#include <errno.h>
 #include <math.h>
 #include <signal.h>
 #include <stdio.h>
+#include <sys/file.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "output/files/summary.h"
 #include "support/writers.h"
+
+static int lock_error, sync_error;
+
+/* These stand in for the C library's, to play a file system that lacks the calls. */
+int flock(int fd, int operation) {
+  return lock_error ? (errno = lock_error, -1) : (int)syscall(SYS_flock, fd, operation);
+}
+
+int fsync(int fd) {
+  return sync_error ? (errno = sync_error, -1) : (int)syscall(SYS_fsync, fd);
+}
 
 static void reopen(void) {
   Error error;
@@ -43,6 +57,25 @@ START_TEST(the_lock_holds_until_its_process_is_killed) {
   Folder *folder = folder_open("shared", &error);
   ASSERT_OK(folder);
   folder_close(folder);
+}
+
+static const int UNSUPPORTED[] = {524, ENOSYS, ENOTSUP, EINVAL, ENOLCK, EPERM, EIO};
+
+START_TEST(a_file_system_without_locks_is_used) {
+  Error error;
+  lock_error = UNSUPPORTED[_i];
+  reopen();
+  ASSERT_OK(folder_write(results, "x", "1", 1, &error));
+  ck_assert_str_eq(writers_read("out/x", NULL), "1");
+}
+
+START_TEST(a_sync_may_be_unsupported_but_must_not_fail) {
+  Error error;
+  struct iovec part = {"1", 1};
+  sync_error = 524;
+  ASSERT_OK(folder_write_parts(results, "x", &part, 1, true, &error));
+  sync_error = EIO;
+  ASSERT_FAILS(folder_write_parts(results, "x", &part, 1, true, &error), "cannot write out/x");
 }
 
 START_TEST(a_rerun_removes_only_its_own_files) {
@@ -98,6 +131,8 @@ Suite *test_suite(void) {
   Suite *suite = writers_suite_create("folder", &tests);
   tcase_add_test(tests, parents_are_created_and_a_file_is_no_folder);
   tcase_add_test(tests, the_lock_holds_until_its_process_is_killed);
+  tcase_add_loop_test(tests, a_file_system_without_locks_is_used, 0, COUNT(UNSUPPORTED));
+  tcase_add_test(tests, a_sync_may_be_unsupported_but_must_not_fail);
   tcase_add_test(tests, a_rerun_removes_only_its_own_files);
   tcase_add_test(tests, a_failed_write_keeps_the_earlier_file);
   tcase_add_test(tests, the_summary_has_null_for_what_is_not_finite);

@@ -125,7 +125,7 @@ bool csv_flush(Csv *csv, Error *error) {
   csv->pending.size = 0;
   csv->flushed_at = clock_seconds();
   /* Network file systems report failed writes when any descriptor of the file is closed. */
-  int copy = dup(csv->file);
+  int copy = fcntl(csv->file, F_DUPFD_CLOEXEC, 0);
   return copy < 0 || close(copy) == 0 || folder_fail(csv->folder, "write", csv->name, error);
 }
 

@@ -23,6 +23,7 @@ struct Folder {
   Pool pool;
   char *path, *manifest_name, *partial_name;
   int directory, manifest;
+  bool locked;
   Buffer names;  /* the manifest's content */
   size_t synced; /* the files in this many bytes of `names` have reached the disk */
 };
@@ -98,13 +99,12 @@ static bool make_directories(char *path, Error *error) {
   }
 }
 
-/* A file system without locks, as some clusters have, is used without. */
-static bool take_lock(const Folder *folder, Error *error) {
-  if (flock(folder->manifest, LOCK_EX | LOCK_NB) == 0 || errno == ENOLCK || errno == ENOSYS ||
-      errno == ENOTSUP)
+/* Only a lock that someone holds is a refusal. File systems without locks, as on some clusters, answer with
+ * many different errors, some of them the kernel's private ones, and are used without. */
+static bool take_lock(Folder *folder, Error *error) {
+  folder->locked = flock(folder->manifest, LOCK_EX | LOCK_NB) == 0;
+  if (folder->locked || errno != EWOULDBLOCK)
     return true;
-  if (errno != EWOULDBLOCK)
-    return folder_fail(folder, "lock", MANIFEST, error);
   return FAIL_RUN(error, "another run is writing to %s; wait for it, or choose another folder with -o",
                   folder->path);
 }
@@ -158,6 +158,8 @@ bool folder_rejoin(Folder *folder, Error *error) {
 void folder_close(Folder *folder) {
   if (!folder)
     return;
+  if (folder->locked) /* closing is not enough while a forked child has the descriptor */
+    flock(folder->manifest, LOCK_UN);
   if (folder->manifest >= 0)
     close(folder->manifest);
   if (folder->directory >= 0)

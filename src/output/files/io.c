@@ -4,6 +4,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum { KERNEL_ENOTSUPP = 524 }; /* "not supported" inside Linux, which some file systems let out */
+
 static bool count_progress(ssize_t count, size_t *done, int cause_of_none) {
   if (count > 0)
     *done += (size_t)count;
@@ -36,7 +38,8 @@ bool io_append(int file, size_t length, const void *bytes, size_t size) {
 }
 
 bool io_sync(int file) {
-  return fsync(file) == 0 || errno == EINVAL || errno == ENOTSUP;
+  return fsync(file) == 0 || errno == EINVAL || errno == ENOTSUP || errno == ENOSYS ||
+         errno == KERNEL_ENOTSUPP;
 }
 
 bool io_size(int file, size_t *size) {
