@@ -1,8 +1,10 @@
 /* libwgheat: transient heat and diffusion across material interfaces.
  *
- * The library keeps no global state, prints nothing and never exits. Separate objects may be used from
- * separate threads; one object, from one thread at a time. Strings are UTF-8. Every function that can fail
- * returns a status, and then describes the cause in `error`, which may be NULL. */
+ * The library prints nothing, never exits, and leaves the process as it found it: signal handlers,
+ * environment, locale, rand() and the rest. A forked child may use it. docs/api.md gives the limits, under
+ * "The host process". Separate objects may be used from separate threads; one object, from one thread at a
+ * time. Strings are UTF-8, but a path may be any bytes. Every function that can fail returns a status, and
+ * then describes the cause in `error`, which may be NULL. */
 #ifndef WGHEAT_H
 #define WGHEAT_H
 

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "base/fork_gate.h"
 #include "base/limits.h"
 
 const char *wgheat_version(void) {
@@ -13,6 +14,8 @@ void call_begin(Call *call) {
   call->error.message[0] = '\0';
   call->own = newlocale(LC_ALL_MASK, "C", (locale_t)0);
   call->previous = uselocale(call->own);
+  floating_point_enter(&call->floating_point);
+  fork_gate_install();
 }
 
 bool call_check_threads(int threads, Error *error) {
@@ -22,6 +25,7 @@ bool call_check_threads(int threads, Error *error) {
 }
 
 wgheat_status call_end(Call *call, bool ok, wgheat_error *error) {
+  floating_point_leave(&call->floating_point);
   uselocale(call->previous);
   if (call->own)
     freelocale(call->own);

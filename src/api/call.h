@@ -4,13 +4,16 @@
 
 #include <locale.h>
 
+#include "base/floating_point.h"
 #include "scenario/problem.h"
 #include "wgheat/wgheat.h"
 
-/* During a call the thread has the C locale, so that files get decimal points whatever the caller's is. */
+/* During a call the thread has the C locale, so that files get decimal points whatever the caller's is,
+ * and the default floating-point environment. */
 typedef struct {
   Error error;
   locale_t own, previous;
+  fenv_t floating_point;
 } Call;
 
 void call_begin(Call *call);

@@ -13,7 +13,7 @@ static double resource_limit(unsigned resource) {
 
 static double control_group_limit(const char *path) {
   char text[32] = "";
-  FILE *file = fopen(path, "r");
+  FILE *file = fopen(path, "re");
   if (!file)
     return INFINITY;
   double bytes = fgets(text, sizeof text, file) ? strtod(text, NULL) : 0;
@@ -21,9 +21,24 @@ static double control_group_limit(const char *path) {
   return bytes > 0 ? bytes : INFINITY; /* "max" reads as 0 */
 }
 
+double limits_memory_cap(void) {
+  return fmin(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA));
+}
+
+bool limits_fail_memory(const char *verb, const char *library, Error *error) {
+  double cap = limits_memory_cap();
+  error_set(error, ERROR_RUN, NO_ORIGIN, "there is not enough memory to %s %s", verb, library);
+  if (isfinite(cap))
+    error_append(error, " under the cap of %.0f MiB; raise `ulimit -%c`, or the job's memory limit",
+                 cap / 0x1p20, cap == resource_limit(RLIMIT_AS) ? 'v' : 'd');
+  else
+    error_append(error, "; free some, or make the problem smaller");
+  return false;
+}
+
 double limits_memory_bytes(void) {
   double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  bytes = fmin(bytes, fmin(resource_limit(RLIMIT_AS), resource_limit(RLIMIT_DATA)));
+  bytes = fmin(bytes, limits_memory_cap());
   bytes = fmin(bytes, control_group_limit("/sys/fs/cgroup/memory.max"));
   return fmin(bytes, control_group_limit("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
 }

@@ -4,6 +4,8 @@
 
 #include <stddef.h>
 
+#include "base/error.h"
+
 #define LIMIT_SCENARIO_BYTES ((size_t)4 << 20)
 #define LIMIT_TABLE_BYTES ((size_t)64 << 20)
 #define LIMIT_MESH_BYTES ((size_t)4 << 30)
@@ -21,5 +23,12 @@ enum {
 
 /* Bytes this process may use: the least of physical memory, its control group and its resource limits. */
 double limits_memory_bytes(void);
+
+/* The lesser of `ulimit -v` and `ulimit -d`, in bytes, or infinity. */
+double limits_memory_cap(void);
+
+/* Reports too little memory to `verb` ("load") a library, and names the cap if there is one. Returns false.
+ */
+bool limits_fail_memory(const char *verb, const char *library, Error *error);
 
 #endif

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/fork_gate.h"
 #include "base/text.h"
 
 static bool refuse_unreadable(const char *path, const char *what, Origin origin, Error *error) {
@@ -127,8 +128,10 @@ bool text_decode(const char *bytes, size_t size, const char *file, Pool *pool, c
     return FAIL_MEMORY(error);
   size_t length = 0;
   const char *encoding = evident_encoding(bytes, size);
+  fork_gate_hold(); /* iconv has a lock that a fork does not reset */
   bool whole = convert(encoding ? encoding : "UTF-8", bytes, size, *text, &length) ||
                (!encoding && convert("WINDOWS-1252", bytes, size, *text, &length));
+  fork_gate_release();
   Origin origin = {file, 1};
   if (!clean(*text, length, &origin.line))
     return FAIL_INPUT(error, origin, "this is binary data, not text; save the file as plain text in UTF-8");

@@ -1,13 +1,12 @@
 #include "mesh/gmsh.h"
 
 #include <dlfcn.h>
-#include <locale.h>
-#include <omp.h>
-#include <pthread.h>
-#include <signal.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/resource.h>
+#include <errno.h>
+
+#include "base/library.h"
+#include "base/limits.h"
+#include "base/turn.h"
+#include "mesh/gmsh_host.h"
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/lsan_interface.h>
@@ -24,64 +23,24 @@
 #define GMSH_NEEDED /* quoted names of libraries, each followed by a comma */
 #endif
 
-enum { LOAD_TO_STAY = RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE };
-
-static pthread_mutex_t session_lock = PTHREAD_MUTEX_INITIALIZER;
-
-typedef struct {
-  struct sigaction handlers[NSIG];
-  char *locale;
-  struct rlimit stack;
-  int threads;
-} ProcessState;
-
-static void state_save(ProcessState *state) {
-  for (int signal = 1; signal < SIGRTMIN; signal++)
-    sigaction(signal, NULL, &state->handlers[signal]);
-  const char *locale = setlocale(LC_ALL, NULL);
-  state->locale = locale ? strdup(locale) : NULL;
-  getrlimit(RLIMIT_STACK, &state->stack);
-  state->threads = omp_get_max_threads();
-}
-
-static void state_restore(ProcessState *state) {
-  for (int signal = 1; signal < SIGRTMIN; signal++)
-    sigaction(signal, &state->handlers[signal], NULL);
-  if (state->locale && strcmp(state->locale, setlocale(LC_ALL, NULL)) != 0)
-    setlocale(LC_ALL, state->locale);
-  free(state->locale);
-  setrlimit(RLIMIT_STACK, &state->stack);
-  omp_set_num_threads(state->threads);
-}
-
 /* The loader looks for each symbol in all the libraries of one dlopen in turn, and Gmsh brings some ninety.
  * Loaded one by one, each searches only those that it needs. A name that fails is left to Gmsh's own dlopen.
  */
 static void load_dependencies(void) {
   static const char *const NAMES[] = {GMSH_NEEDED NULL};
   for (const char *const *name = NAMES; *name; name++) {
-    void *library = dlopen(*name, LOAD_TO_STAY);
+    void *library = library_open(*name);
     if (library)
       dlclose(library);
   }
 }
 
-/* Only the library of the header's own version will do. */
-static bool load_functions(Gmsh *gmsh, Error *error) {
-  load_dependencies();
-  void *library = dlopen(GMSH_LIBRARY, LOAD_TO_STAY);
-  bool complete = library;
+static bool find_functions(Gmsh *gmsh, void *library) {
+  bool complete = true;
 #define GMSH_LOAD(name) complete = complete && (gmsh->name = dlsym(library, "gmsh" #name));
   GMSH_FUNCTIONS(GMSH_LOAD)
 #undef GMSH_LOAD
-  if (!complete)
-    return FAIL_RUN(error,
-                    "meshing shapes needs Gmsh " GMSH_API_VERSION
-                    ", which could not be loaded (%s); install the "
-                    "package libgmsh-dev, or give [mesh] a file or a grid",
-                    dlerror());
-  dlclose(library);
-  return true;
+  return complete;
 }
 
 static void start_session(Gmsh *gmsh) {
@@ -96,30 +55,50 @@ static void start_session(Gmsh *gmsh) {
   GMSH(gmsh, OptionSetNumber, "General.AbortOnError", 1);
   GMSH(gmsh, OptionSetNumber, "General.NumThreads", 1);
   GMSH(gmsh, OptionSetNumber, "General.ExpertMode", 1);
+  GMSH(gmsh, OptionSetString, "General.TmpFileName", ""); /* or its end deletes ~/.gmsh-tmp */
   GMSH(gmsh, ModelMeshGenerate, 0); /* meshes nothing, but forgets the last error of an earlier session */
 }
 
-bool gmsh_run(bool (*task)(Gmsh *gmsh, void *context, Error *error), void *context, Error *error) {
-  Gmsh gmsh = {0};
-  ProcessState state = {0};
-  pthread_mutex_lock(&session_lock);
-  state_save(&state);
-  bool done = load_functions(&gmsh, error);
-  if (done) {
-    start_session(&gmsh);
-    done = gmsh_check(&gmsh, NO_ORIGIN, error) && task(&gmsh, context, error);
-    gmsh.Finalize(&gmsh.status);
-  }
-  state_restore(&state);
-  pthread_mutex_unlock(&session_lock);
+static bool run_session(Gmsh *gmsh, void *library, GmshTask *task, void *context, Error *error) {
+  GmshHost host;
+  if (!gmsh_host_save(&host, library))
+    return FAIL_MEMORY(error);
+  errno = 0;
+  start_session(gmsh);
+  gmsh_host_after_start(&host);
+  bool done = gmsh_check(gmsh, NO_ORIGIN, error) && task(gmsh, context, error);
+  gmsh->Finalize(&gmsh->status);
+  gmsh_host_after_end(&host);
   return done;
 }
 
+bool gmsh_run(GmshTask *task, void *context, Error *error) {
+  Gmsh gmsh = {0};
+  Turn turn;
+  turn_begin(&turn);
+  load_dependencies();
+  void *library = library_open(GMSH_LIBRARY); /* only that of the header's own version will do */
+  bool done = library && find_functions(&gmsh, library)
+                  ? run_session(&gmsh, library, task, context, error)
+                  : library_fail("Gmsh " GMSH_API_VERSION,
+                                 "meshing shapes needs it: install the package libgmsh-dev, or give [mesh] a "
+                                 "file or a grid",
+                                 error);
+  if (library)
+    dlclose(library);
+  turn_end(&turn);
+  return done;
+}
+
+/* Gmsh gives many reasons, or none, when an allocation has failed. Only errno tells. */
 bool gmsh_check(Gmsh *gmsh, Origin origin, Error *error) {
+  bool lacked_memory = errno == ENOMEM;
   char *message = NULL;
   GMSH(gmsh, LoggerGetLastError, &message);
   bool failed = gmsh->failed || (message && *message);
-  if (failed)
+  if (failed && lacked_memory)
+    limits_fail_memory("mesh the shapes with", "Gmsh", error);
+  else if (failed)
     error_set(error, ERROR_RUN, origin,
               "Gmsh could not mesh the shapes (%s); try another size, or remove very thin or small parts",
               message && *message ? message : "it gave no reason");

@@ -1,6 +1,6 @@
 /* Gmsh's C API, loaded on first use so that runs without it do not pay for its many shared libraries.
  *
- * Gmsh keeps one model for the whole process. A lock therefore lets one session run at a time, and a program
+ * Gmsh keeps one model for the whole process. Sessions therefore take turns, and a program
  * that embeds wgheat must not have a Gmsh session of its own open while a mesh is generated. */
 #ifndef WGHEAT_MESH_GMSH_H
 #define WGHEAT_MESH_GMSH_H
@@ -16,6 +16,7 @@
   X(Finalize)                                                                                                \
   X(Free)                                                                                                    \
   X(OptionSetNumber)                                                                                         \
+  X(OptionSetString)                                                                                         \
   X(LoggerGetLastError)                                                                                      \
   X(ModelGetBoundary)                                                                                        \
   X(ModelGeoAddPoint)                                                                                        \
@@ -62,9 +63,11 @@ static inline int *gmsh_next_status(Gmsh *gmsh) {
 /* `GMSH(gmsh, OptionSetNumber, name, 1)` calls gmshOptionSetNumber. gmsh_check reports failures later. */
 #define GMSH(gmsh, name, ...) (gmsh)->name(__VA_ARGS__, gmsh_next_status(gmsh))
 
-/* Runs `task` in a new, silent session that reads no configuration files, and afterwards restores what Gmsh
- * changes in the process: signal handlers, locale, stack limit and the number of OpenMP threads. */
-bool gmsh_run(bool (*task)(Gmsh *gmsh, void *context, Error *error), void *context, Error *error);
+typedef bool GmshTask(Gmsh *gmsh, void *context, Error *error);
+
+/* Runs `task` in a new, silent session that touches no files and leaves the process as it was. The session is
+ * a turn (base/turn.h), so the task must not call METIS. */
+bool gmsh_run(GmshTask *task, void *context, Error *error);
 
 /* False, with Gmsh's own words, if any call of the session has failed. */
 bool gmsh_check(Gmsh *gmsh, Origin origin, Error *error);

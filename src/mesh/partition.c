@@ -4,11 +4,26 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/metis_signals.h"
+#include "base/turn.h"
 #include "mesh/curves.h"
 
 /* METIS complains aloud about parts that are nearly empty. */
 enum { FEWEST_CELLS_FOR_METIS = 16 };
+
+typedef struct {
+  int cell_count, part_count;
+  int *start, *neighbours, *cell_to_part;
+} Division;
+
+static int divide(void *context) {
+  Division *division = context;
+  int constraints = 1, cut, options[METIS_NOPTIONS];
+  METIS_SetDefaultOptions(options);
+  options[METIS_OPTION_UFACTOR] = 10; /* thousandths of imbalance */
+  return METIS_PartGraphKway(&division->cell_count, &constraints, division->start, division->neighbours, NULL,
+                             NULL, NULL, &division->part_count, NULL, NULL, options, &cut,
+                             division->cell_to_part);
+}
 
 /* On the graph that joins cells across their faces. */
 static int call_metis(Pool *pool, const Mesh *mesh, int count, int *cell_to_part) {
@@ -22,15 +37,7 @@ static int call_metis(Pool *pool, const Mesh *mesh, int count, int *cell_to_part
       if (!mesh_face_is_outer(mesh, face))
         neighbours[used++] = mesh_face_cell(mesh, face, !mesh_side(mesh, face, cell));
     }
-  int cell_count = mesh->cell_count, constraints = 1, cut, options[METIS_NOPTIONS];
-  METIS_SetDefaultOptions(options);
-  options[METIS_OPTION_UFACTOR] = 10; /* thousandths of imbalance */
-  MetisSignals signals;
-  metis_signals_save(&signals);
-  int status = METIS_PartGraphKway(&cell_count, &constraints, start, neighbours, NULL, NULL, NULL, &count,
-                                   NULL, NULL, options, &cut, cell_to_part);
-  metis_signals_restore(&signals);
-  return status;
+  return turn_call_metis(divide, &(Division){mesh->cell_count, count, start, neighbours, cell_to_part});
 }
 
 static bool uses_every_part(Pool *pool, int cell_count, const int *cell_to_part, int count) {

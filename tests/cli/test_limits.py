@@ -1,5 +1,6 @@
 """Beyond each limit of docs/limits.md the refusal is exit 2, within a cap on memory and on processor time."""
 import resource
+import subprocess
 
 import pytest
 
@@ -85,6 +86,22 @@ def test_setting(wgheat, scenario, setting, words):
                                                (SHAPE, "mesh.size=1e-3")], ids=["grid", "refine", "size"])
 def test_memory(wgheat, scenario, setting):
     refuse(wgheat, scenario, "memory", settings=[setting])
+
+
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer cannot run under a cap on the address space")
+@pytest.mark.parametrize("scenario, setting, library", [
+    (SHAPE, "mesh.size=0.5", "Gmsh"), (SQUARE, "method.solver=cholmod", "CHOLMOD"),
+    (SQUARE, "output.picture=yes", "Cairo")], ids=["Gmsh", "CHOLMOD", "Cairo"])
+def test_a_cap_too_low_for_a_library_is_named(wgheat, scenario, setting, library):
+    """The cap is the least in which the run works without the library, to 2 MiB."""
+    def under(mebibytes):
+        return lambda: resource.setrlimit(resource.RLIMIT_AS, (mebibytes * MIB,) * 2)
+    plain = wgheat.command_line("run", SQUARE, "--threads", 1)
+    least = next(size for size in range(8, 400, 2) if not subprocess.run(
+        plain, cwd=wgheat.folder, capture_output=True, timeout=60, preexec_fn=under(size)).returncode)
+    done = wgheat.call("run", scenario, "--threads", 1, settings=[setting], status=1, preexec_fn=under(least))
+    assert "not enough memory" in done.stderr and library in done.stderr
+    assert f"{least} MiB; raise `ulimit -v`" in done.stderr
 
 
 def test_options(wgheat):

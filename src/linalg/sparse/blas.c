@@ -2,8 +2,11 @@
 
 #include <dlfcn.h>
 #include <omp.h>
+#include <pthread.h>
 #include <sched.h>
-#include <stdbool.h>
+
+#include "base/fork_gate.h"
+#include "base/library.h"
 
 enum { OPENBLAS_PTHREADS = 1 };
 
@@ -18,7 +21,7 @@ void *blas_user_open(const char *file) {
     CPU_SET((size_t)processor, &one);
     narrowed = !sched_setaffinity(0, sizeof one, &one);
   }
-  void *library = dlopen(file, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
+  void *library = library_open(file);
   if (narrowed)
     sched_setaffinity(0, sizeof allowed, &allowed);
   return library;
@@ -36,6 +39,31 @@ static void openblas_set_threads(void *library, int threads) {
     set(threads);
 }
 
+/* OpenBLAS has one count for the process. Factorizations that overlap share the least that they ask for, and
+ * the last to end puts back the host's. */
+static struct {
+  pthread_mutex_t lock;
+  int users, host_threads;
+} openblas = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+static void openblas_join(void *library, int threads) {
+  pthread_mutex_lock(&openblas.lock);
+  int present = openblas_get(library, "openblas_get_num_threads");
+  bool first = !openblas.users++;
+  if (first)
+    openblas.host_threads = present;
+  if (first || threads < present)
+    openblas_set_threads(library, threads);
+  pthread_mutex_unlock(&openblas.lock);
+}
+
+static void openblas_leave(void *library) {
+  pthread_mutex_lock(&openblas.lock);
+  if (!--openblas.users)
+    openblas_set_threads(library, openblas.host_threads);
+  pthread_mutex_unlock(&openblas.lock);
+}
+
 /* Sets this thread's count, and returns the former one. */
 static int mkl_swap_threads(void *library, int threads) {
   int (*swap)(int) = (int (*)(int))dlsym(library, "MKL_Set_Num_Threads_Local");
@@ -45,18 +73,19 @@ static int mkl_swap_threads(void *library, int threads) {
 /* CHOLMOD's loops name their own thread count, so only forbidding teams stops them. A BLAS on OpenMP must
  * then not count on a team either. */
 ThreadSettings blas_threads_limit(void *library, int threads) {
-  ThreadSettings before = {omp_get_max_threads(), omp_get_max_active_levels(),
-                           openblas_get(library, "openblas_get_num_threads"), mkl_swap_threads(library, 1)};
+  fork_gate_hold();
+  ThreadSettings before = {omp_get_max_threads(), omp_get_max_active_levels(), mkl_swap_threads(library, 1)};
   bool own_threads = openblas_get(library, "openblas_get_parallel") == OPENBLAS_PTHREADS;
-  openblas_set_threads(library, own_threads ? threads : 1);
+  openblas_join(library, own_threads ? threads : 1);
   omp_set_num_threads(1);
   omp_set_max_active_levels(0);
   return before;
 }
 
 void blas_threads_restore(void *library, ThreadSettings before) {
-  openblas_set_threads(library, before.openblas_threads);
+  openblas_leave(library);
   mkl_swap_threads(library, before.mkl_threads);
   omp_set_num_threads(before.openmp_threads);
   omp_set_max_active_levels(before.openmp_levels);
+  fork_gate_release();
 }

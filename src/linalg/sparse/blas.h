@@ -2,15 +2,15 @@
 #ifndef WGHEAT_LINALG_SPARSE_BLAS_H
 #define WGHEAT_LINALG_SPARSE_BLAS_H
 
-/* A handle from dlopen, or NULL. A BLAS that comes in with it starts no threads. */
+/* As library_open(). A BLAS that comes in with it starts no threads. */
 void *blas_user_open(const char *file);
 
 typedef struct {
-  int openmp_threads, openmp_levels, openblas_threads, mkl_threads;
+  int openmp_threads, openmp_levels, mkl_threads;
 } ThreadSettings;
 
 /* Makes the library's OpenMP loops serial, and lets its BLAS use at most `threads`. Returns what held before.
- */
+ * A fork waits until that is restored. */
 ThreadSettings blas_threads_limit(void *library, int threads);
 void blas_threads_restore(void *library, ThreadSettings before);
 

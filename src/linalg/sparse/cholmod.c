@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/library.h"
+#include "base/limits.h"
 #include "linalg/sparse/blas.h"
 #include "linalg/sparse/memory.h"
 
@@ -54,14 +56,13 @@ static void configure(cholmod_common *common) {
 bool cholesky_load(Cholesky **cholesky, Error *error) {
   *cholesky = NULL;
   if (!memory_is_available(2 * BLAS_BUFFER_BYTES)) /* some builds of OpenBLAS map a buffer as they load */
-    return FAIL_MEMORY(error);
+    return limits_fail_memory("load", "CHOLMOD", error);
   Cholesky *made = POOL_OWNER(Cholesky);
   if (!made)
     return FAIL_MEMORY(error);
   made->library = blas_user_open(LIBRARY_FILE(CHOLMOD_MAIN_VERSION));
   if (!made->library || !find_functions(made)) {
-    error_set(error, ERROR_RUN, NO_ORIGIN,
-              "cannot load CHOLMOD (%s); install SuiteSparse or use solver = klu", dlerror());
+    library_fail("CHOLMOD", "install SuiteSparse or use solver = klu", error);
     pool_free(&made->pool);
     return false;
   }
@@ -129,7 +130,7 @@ static bool factor_values(Cholesky *cholesky, cholmod_sparse *matrix, int thread
   if (!hold_values(cholesky, true))
     return fail_by_status(cholesky, error);
   if (!memory_is_available(work_bytes + threads * BLAS_BUFFER_BYTES))
-    return FAIL_MEMORY(error);
+    return limits_fail_memory("factor with", "CHOLMOD", error);
   memory_prefer_huge_pages(cholesky->factor->x, cholesky->factor->xsize * sizeof(double));
   ThreadSettings before = blas_threads_limit(cholesky->library, threads);
   cholesky->factorize(matrix, cholesky->factor, &cholesky->common);

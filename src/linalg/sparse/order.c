@@ -5,7 +5,7 @@
 #include <metis.h>
 #include <string.h>
 
-#include "base/metis_signals.h"
+#include "base/turn.h"
 #include "linalg/sparse/memory.h"
 
 _Static_assert(sizeof(idx_t) == sizeof(int), "METIS must be built with 32-bit indices");
@@ -83,21 +83,26 @@ bool order_by_minimum_degree(const BlockGraph *graph, int *order, Error *error) 
          FAIL_MEMORY(error);
 }
 
-static int call_metis(const BlockGraph *graph, int *order, int *position) {
-  MetisSignals signals;
-  metis_signals_save(&signals);
+typedef struct {
+  const BlockGraph *graph;
+  int *order, *position;
+} Dissection;
+
+static int dissect(void *context) {
+  const Dissection *dissection = context;
+  const BlockGraph *graph = dissection->graph;
   int count = graph->count;
-  int status = METIS_NodeND(&count, graph->start, graph->neighbours, NULL, NULL, order, position);
-  metis_signals_restore(&signals);
-  return status;
+  return METIS_NodeND(&count, graph->start, graph->neighbours, NULL, NULL, dissection->order,
+                      dissection->position);
 }
 
 bool order_by_dissection(const BlockGraph *graph, int *order, Error *error) {
   Pool pool = {0};
   int *position = POOL_NEW(&pool, int, graph->count);
   double bytes = sizeof(int) * (10.0 * graph->start[graph->count] + 50.0 * graph->count + 4096);
-  int status =
-      position && memory_is_available(bytes) ? call_metis(graph, order, position) : METIS_ERROR_MEMORY;
+  int status = position && memory_is_available(bytes)
+                   ? turn_call_metis(dissect, &(Dissection){graph, order, position})
+                   : METIS_ERROR_MEMORY;
   pool_free(&pool);
   if (status == METIS_ERROR_MEMORY)
     return FAIL_MEMORY(error);

@@ -3,6 +3,7 @@
 #include <stddef.h>
 #include <string.h>
 
+#include "base/floating_point.h"
 #include "base/simd.h"
 #include "linalg/sparse/packed.h"
 
@@ -182,6 +183,8 @@ void packed_solve(const PackedFactor *factor, bool transposed, double *x) {
   }
 #pragma omp parallel num_threads(layout->branch_count)
   {
+    fenv_t host;
+    floating_point_enter(&host);
 #pragma omp for schedule(static)
     for (int branch = 0; branch < layout->branch_count; branch++) {
       memset(work + layout_copy_start(layout, branch), 0, (size_t)layout_trunk_size(layout) * sizeof *work);
@@ -195,5 +198,6 @@ void packed_solve(const PackedFactor *factor, bool transposed, double *x) {
       part_backward(layout, &layout->parts[branch], upper, work);
       part_scatter(layout, &layout->parts[branch], work, x);
     }
+    floating_point_leave(&host);
   }
 }

@@ -5,7 +5,12 @@
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <string.h>
 
+#include "base/library.h"
+#include "base/limits.h"
+#include "base/text.h"
+#include "base/turn.h"
 #include "output/files/buffer.h"
 #include "output/report/axis.h"
 #include "output/report/colours.h"
@@ -49,14 +54,13 @@ typedef struct {
   cairo_t *pen;
 } Picture;
 
-/* The library stays loaded: it keeps caches that unloading would lose. */
 static bool load_cairo(Cairo *cairo, Error *error) {
-  void *library = dlopen("libcairo.so.2", RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+  void *library = library_open("libcairo.so.2");
   bool ok = library != NULL;
 #define LOAD(name) ok = ok && (cairo->name = (__typeof__(cairo->name))dlsym(library, "cairo_" #name)) != NULL;
   CAIRO_FUNCTIONS(LOAD)
   if (!ok)
-    error_set(error, ERROR_RUN, NO_ORIGIN, "pictures need Cairo (the package libcairo2): %s", dlerror());
+    library_fail("Cairo", "pictures need it: install the package libcairo2", error);
   if (library)
     dlclose(library);
   return ok;
@@ -166,6 +170,20 @@ static void draw_axes(const Picture *picture) {
             bottom - picture->height / 2.0, 0.5);
 }
 
+/* Cairo draws nothing more after a stray byte or one of Unicode's noncharacters. NULL without memory. */
+static const char *drawable_text(Pool *pool, const char *text) {
+  char *drawable = POOL_NEW(pool, char, strlen(text) + 1);
+  for (char *out = drawable; drawable && *text;) {
+    const char *start = text;
+    uint32_t c = text_next_character(&text);
+    if (c == TEXT_INVALID || (c & 0xFFFE) == 0xFFFE || (c >= 0xFDD0 && c <= 0xFDEF))
+      *out++ = '?';
+    else
+      out = mempcpy(out, start, (size_t)(text - start));
+  }
+  return drawable;
+}
+
 /* Shrinks a title that would not fit. */
 static void draw_title(const Picture *picture, const char *title) {
   cairo_text_extents_t extents;
@@ -184,9 +202,12 @@ static cairo_status_t add_to_buffer(void *buffer, const unsigned char *bytes, un
 
 static bool draw(Picture *picture, const char *title, const char *field_name, Buffer *png) {
   const Cairo *cairo = &picture->cairo;
+  TRY(title = drawable_text(&picture->pool, title ? title : ""));
   for (int i = 0; i < picture->page_width * picture->page_height; i++)
     picture->pixels[i] = 0xFFFFFF;
   paint_colours(picture);
+  Turn turn;
+  turn_begin(&turn);
   cairo_surface_t *surface = cairo->image_surface_create_for_data(
       (unsigned char *)picture->pixels, CAIRO_FORMAT_RGB24, picture->page_width, picture->page_height,
       4 * picture->page_width);
@@ -196,11 +217,12 @@ static bool draw(Picture *picture, const char *title, const char *field_name, Bu
   cairo->set_font_size(picture->pen, 14);
   draw_axes(picture);
   draw_text(picture, field_name, picture->bar_left, TOP - 16, 0);
-  draw_title(picture, title ? title : "");
+  draw_title(picture, title);
   bool ok = cairo->status(picture->pen) == CAIRO_STATUS_SUCCESS &&
             cairo->surface_write_to_png_stream(surface, add_to_buffer, png) == CAIRO_STATUS_SUCCESS;
   cairo->destroy(picture->pen);
   cairo->surface_destroy(surface);
+  turn_end(&turn);
   return ok;
 }
 
@@ -226,9 +248,9 @@ bool picture_write(const ViewerLayout *layout, const SampleField *field, const c
                    const char *name, Error *error) {
   Picture picture = {0};
   Buffer png = {0};
-  bool ok = load_cairo(&picture.cairo, error) && (lay_out(&picture, layout, field) || FAIL_MEMORY(error)) &&
-            (draw(&picture, title, field->name, &png) ||
-             FAIL_RUN(error, "Cairo cannot draw %s: out of memory, or the title is not UTF-8", name)) &&
+  bool ok = load_cairo(&picture.cairo, error) &&
+            ((lay_out(&picture, layout, field) && draw(&picture, title, field->name, &png)) ||
+             limits_fail_memory("draw with", "Cairo", error)) &&
             buffer_write(&png, folder, name, error);
   buffer_free(&png);
   pool_free(&picture.pool);
