@@ -4,27 +4,47 @@
 #include <stdio.h>
 #include <string.h>
 
-/* A quotation cut to a length may end inside a UTF-8 character; such stumps are removed. */
-static void drop_cut_characters(char *text) {
-  char *kept = text;
-  while (*text) {
-    unsigned char lead = (unsigned char)*text;
-    size_t expected = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : lead >= 0xC0 ? 2 : 1, length = 1;
-    while (length < expected && (text[length] & 0xC0) == 0x80)
-      length++;
-    if (length == expected) {
-      memmove(kept, text, length);
-      kept += length;
-    }
-    text += length;
+#include "base/text.h"
+
+enum { ESCAPE_BYTES = 4 };
+
+/* The length of a UTF-8 character that lacks its end, or 0. */
+static size_t stump_length(const char *text) {
+  unsigned char lead = (unsigned char)*text;
+  size_t expected = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : lead >= 0xC0 ? 2 : 1, length = 1;
+  while (length < expected && (text[length] & 0xC0) == 0x80)
+    length++;
+  return length < expected ? length : 0;
+}
+
+/* A message is UTF-8, and shows any other byte of a file's name as \xE9. But where a quotation may have been
+ * cut to a length, the stumps of characters are dropped. */
+static void add_text(Error *error, const char *text, bool may_be_cut) {
+  char *out = error->message + strlen(error->message);
+  const char *end = error->message + sizeof error->message;
+  while (*text && end - out > ESCAPE_BYTES) {
+    const char *start = text;
+    if (text_next_character(&text) != TEXT_INVALID)
+      out = mempcpy(out, start, (size_t)(text - start));
+    else if (may_be_cut && stump_length(start))
+      text = start + stump_length(start);
+    else
+      out += snprintf(out, ESCAPE_BYTES + 1, "\\x%02X", (unsigned char)*start);
   }
-  *kept = '\0';
+  *out = '\0';
+}
+
+static bool cuts_a_string(const char *format) {
+  for (const char *at = format; (at = strstr(at, "%.")); at += 2)
+    if (at[2 + strspn(at + 2, "0123456789*")] == 's')
+      return true;
+  return false;
 }
 
 static void append(Error *error, const char *format, va_list arguments) {
-  size_t used = strlen(error->message);
-  vsnprintf(error->message + used, sizeof error->message - used, format, arguments);
-  drop_cut_characters(error->message + used);
+  char text[sizeof error->message];
+  vsnprintf(text, sizeof text, format, arguments);
+  add_text(error, text, cuts_a_string(format));
 }
 
 void error_append(Error *error, const char *format, ...) {

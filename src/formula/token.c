@@ -13,12 +13,18 @@ static bool is_quoted(uint32_t plain, uint32_t *quote) {
   return false;
 }
 
+/* A curly quote that the argument goes on after is part of a file's name. */
+static bool ends_argument(const char *rest) {
+  return strchr(",)", rest[strspn(rest, " \t\n")]);
+}
+
 char *token_plain_copy(Pool *pool, const char *text) {
   char *copy = POOL_NEW(pool, char, strlen(text) + 1), *out = copy;
   for (uint32_t quote = 0; copy && *text;) {
     const char *start = text;
     uint32_t plain = text_plain_character(text_next_character(&text));
-    if (!is_quoted(plain, &quote) && plain < 0x80)
+    bool in_name = quote && text - start > 1 && !ends_argument(text);
+    if (!in_name && !is_quoted(plain, &quote) && plain < 0x80)
       *out++ = (char)plain;
     else
       out = mempcpy(out, start, (size_t)(text - start));

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "base/text_name.h"
 #include "scenario/parameters.h"
 #include "scenario/sides.h"
 #include "scenario/split.h"
@@ -32,9 +33,22 @@ static bool split_path(char *path, Override *override, Error *error) {
   return true;
 }
 
+/* A folder that is to be made gets the very bytes that were typed, as with -o. */
+static bool keep_folder_bytes(Pool *pool, const char *typed, Override *override, Error *error) {
+  const char *equals = strchr(typed, '=');
+  if (override->kind != SECTION_OUTPUT || !text_same(override->key, key_rule(KEY_DIRECTORY)->name) ||
+      !equals || text_is_utf8(equals))
+    return true;
+  char *folder = pool_copy_text(pool, equals + 1);
+  if (!folder)
+    return FAIL_MEMORY(error);
+  override->entry.text = split_unquote(folder);
+  return true;
+}
+
 static bool parse_override(Pool *pool, const char *typed, Override *override, Error *error) {
   char *text;
-  TRY(text_decode(typed, strlen(typed), "--set", pool, &text, error));
+  TRY(text_decode_name(typed, strlen(typed), "--set", pool, &text, error));
   size_t length = strlen(text), path_length = strcspn(text, "=");
   int shown = split_excerpt(text);
   Origin origin = {pool_format(pool, "--set %.*s%s", shown, text, text[shown] ? "..." : ""), 0};
@@ -45,7 +59,7 @@ static bool parse_override(Pool *pool, const char *typed, Override *override, Er
   text[path_length] = '\0';
   const char *value = split_unquote(text + path_length + 1);
   *override = (Override){.entry = {.text = *value ? value : NULL, .origin = origin}};
-  return split_path(text, override, error);
+  return split_path(text, override, error) && keep_folder_bytes(pool, typed, override, error);
 }
 
 static bool set_key(Pool *pool, Section *section, Key key, Entry entry, Error *error) {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/text_name.h"
 #include "formula/path.h"
 #include "scenario/readers.h"
 #include "scenario/values.h"
@@ -43,7 +44,9 @@ static bool read_problem(Problem *problem, const Section *section, Error *error)
                       format, NEWEST_FORMAT);
   TRY(value_choice(section, KEY_COORDINATES, COORDINATES, &axisymmetric, error));
   TRY(value_choice(section, KEY_TEMPERATURE_UNIT, UNITS, &kelvin, error));
-  problem->title = text_or(section, KEY_TITLE, problem->name);
+  problem->title = text_as_utf8(&problem->pool, text_or(section, KEY_TITLE, problem->name));
+  if (!problem->title)
+    return FAIL_MEMORY(error);
   problem->axisymmetric = axisymmetric;
   problem->kelvin_offset = kelvin ? 0 : 273.15;
   return true;

@@ -22,7 +22,7 @@ all: $(BUILD)/libwgheat-petsc.so
 PETSC_INCLUDES = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I $(PETSC_PACKAGES)))
 $(PLUGIN_OBJECTS) lint-tidy: ALL_CPPFLAGS += $(PETSC_INCLUDES)
 
-$(BUILD)/libwgheat-petsc.so: $(PLUGIN_OBJECTS) $(addprefix $(BUILD)/src/base/,error.o pool.o team.o)
+$(BUILD)/libwgheat-petsc.so: $(PLUGIN_OBJECTS) $(addprefix $(BUILD)/src/base/,error.o pool.o team.o text.o)
 	$(LINK) -shared -Wl,--no-undefined $^ $(shell $(PKG_CONFIG) --libs $(PETSC_PACKAGES)) -lm -o $@
 
 -include $(PLUGIN_OBJECTS:.o=.d)

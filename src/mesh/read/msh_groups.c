@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "base/text.h"
+#include "base/text_name.h"
 #include "mesh/read/msh_reader.h"
 
 /* Version 2.0 names a number in every dimension at once. */
@@ -71,7 +72,7 @@ static bool name_group(MshReader *reader, int group, MshText name) {
   if (name.length >= 2 && name.text[0] == '"' && name.text[name.length - 1] == '"')
     name = (MshText){name.text + 1, name.length - 2};
   char *text;
-  if (!text_decode(name.text, name.length, scanner->name, &reader->file->pool, &text, &(Error){0}))
+  if (!text_decode_name(name.text, name.length, scanner->name, &reader->file->pool, &text, &(Error){0}))
     return reader->file->pool.failed ? scan_fail_memory(scanner)
                                      : scan_fail(scanner, "the name of a physical group is not text");
   text = text_trim(text);

@@ -2,10 +2,18 @@
 
 #include <math.h>
 
+#include "base/text_name.h"
 #include "output/files/buffer.h"
 
 json_t *summary_number(double value) {
   return isfinite(value) ? json_real(value) : json_null();
+}
+
+json_t *summary_text(const char *text) {
+  Pool pool = {0};
+  json_t *string = text ? json_string(text_as_utf8(&pool, text)) : NULL;
+  pool_free(&pool);
+  return string;
 }
 
 static int add_to_buffer(const char *bytes, size_t size, void *buffer) {

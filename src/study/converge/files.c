@@ -255,7 +255,7 @@ static json_t *json_study(const Study *study) {
   for (int i = 0; i < study->quantity_count; i++)
     quantities = appended(quantities, json_quantity(study, &study->quantities[i]));
   for (int i = 0; i < study->finding_count; i++)
-    findings = appended(findings, json_string(study->findings[i].text));
+    findings = appended(findings, summary_text(study->findings[i].text));
   return json_pack("{sssbsssbsfsosososo}", "in", refinement_name(study->plan.refinement), "exact",
                    study->plan.exact, "verdict", verdict_name(study->verdict), "passed",
                    study->verdict < VERDICT_FLATTENED, "tolerance", ORDER_TOLERANCE, "findings", findings,

@@ -243,7 +243,7 @@ json_t *results_problem_notes(const Simulation *simulation) {
   const Problem *problem = simulation->problem;
   json_t *notes = json_array();
   for (int i = 0; i < simulation->mesh->note_count; i++)
-    json_array_append_new(notes, json_string(simulation->mesh->notes[i]));
+    json_array_append_new(notes, summary_text(simulation->mesh->notes[i]));
   for (int i = 0; i < problem->probe_count; i++) {
     const PointValue *spot = &simulation->probes.spots[i];
     if (spot->on_interface && is_discontinuous_at(problem, spot->region))
