@@ -68,21 +68,26 @@ static int count_steady_starts(const Problem *problem) {
   return count;
 }
 
+/* The heat rates come first, since the check lets go of data that the solve held at a jump. */
+static bool find_steady_state(Stepper *stepper, Error *error) {
+  TRY(stage_solve_steady(&stepper->solver, stepper->u, stepper->next, error));
+  system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
+  return stability_check(stepper->problem, stepper->system, &stepper->sparse_options, stepper->u,
+                         &stepper->unstable, error);
+}
+
 static bool find_first_state(Stepper *stepper, Error *error) {
   StageSolver *solver = &stepper->solver;
   int steady = count_steady_starts(stepper->problem);
   TRY(system_initial_state(stepper->system, stepper->u, error));
   dense_copy(cell_unknown_count(solver->matrices), stepper->u, stepper->heating);
-  if (steady)
-    TRY(stage_solve_steady(solver, stepper->u, stepper->next, error));
-  if (steady && !solver->held_solves) /* at a jump of the data there is no derivative */
-    TRY(stability_check(stepper->problem, stepper->system, &stepper->sparse_options, stepper->u,
-                        &stepper->unstable, error));
+  TRY(!steady || find_steady_state(stepper, error));
   if (steady == stepper->problem->region_count)
     return true;
   system_keep_given_initial(stepper->system, stepper->heating, stepper->u);
   TRY(stage_settle_traces(solver, 0, stepper->u, stepper->next, error));
   factors_drop(&solver->factors, INFINITY);
+  system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
   return true;
 }
 
@@ -106,7 +111,6 @@ static bool factor_first_step(Stepper *stepper, Error *error) {
 
 bool stepper_start(Stepper *stepper, Error *error) {
   TRY(find_first_state(stepper, error) && factor_first_step(stepper, error));
-  system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
   TRY(system_update_mass(stepper->system, 0, stepper->u, error));
   stepper->balance.initial_content = system_heat_content(stepper->system, stepper->u);
   system_accept(stepper->system, 0, stepper->u);

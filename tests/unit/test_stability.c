@@ -97,6 +97,16 @@ START_TEST(only_the_lower_branch_of_bratus_problem_is_stable) {
 }
 END_TEST
 
+/* Rounding at this contrast stalls the iteration, which then ends as it does at a jump of the data. A good
+ * conductor of length 1/2 at the end of a bar of conductance 2 runs away beyond g = 4. */
+START_TEST(a_high_contrast_hides_nothing) {
+  const char *text =
+      UNIT_BAR "source = 1\n[region b]\nshape = rectangle(0.5, 0, 1, 0.05)\nconductivity = 1e8\n"
+               "source = g*(u - 300)\n[boundary left]\nvalue = 300\n";
+  ck_assert(is_called_unstable(solve_with(text, _i ? 4.4 : 3.6)) == _i);
+}
+END_TEST
+
 START_TEST(losses_that_grow_with_u_need_no_analysis) {
   Simulation *simulation = test_solve(UNIT_BAR "reaction = 1 + x\nsource = 900 - u^3/1e6\n" RIGHT_HALF
                                                "[interface a b]\nflux_jump = 1 - u\n"
@@ -133,6 +143,7 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, the_verdict_changes_at_the_threshold, 0, COUNT(CASES));
   tcase_add_loop_test(tests, any_number_of_growing_modes_is_seen, 0, 2);
   tcase_add_loop_test(tests, only_the_lower_branch_of_bratus_problem_is_stable, 0, 4);
+  tcase_add_loop_test(tests, a_high_contrast_hides_nothing, 0, 2);
   tcase_add_test(tests, losses_that_grow_with_u_need_no_analysis);
   tcase_add_test(tests, a_checkpoint_keeps_the_verdict);
   return suite;

@@ -37,6 +37,7 @@ static bool solve_levels(Study *study, Error *error) {
 /* The first failing finding and the advice become the error, so that they are also seen under --quiet. */
 static bool conclude(const Study *study, Error *error) {
   study_say_outcome(study);
+  terminal_summary_solution_notes(study->job, study->simulation);
   job_say(study->job, "Results are in %s: %s, .tex and .svg%s", folder_path(study->folder), CONVERGENCE_CSV,
           study->simulation->problem->output.report ? ", and " REPORT_FILE : "");
   if (study->verdict < VERDICT_FLATTENED)

@@ -10,7 +10,11 @@ static void say_notes(const Job *job, json_t *notes) {
 }
 
 void terminal_summary_notes(const Job *job, const Simulation *simulation) {
-  say_notes(job, results_notes(simulation));
+  say_notes(job, results_problem_notes(simulation));
+}
+
+void terminal_summary_solution_notes(const Job *job, const Simulation *simulation) {
+  say_notes(job, results_solution_notes(simulation));
 }
 
 void terminal_summary_problem(const Job *job, const Simulation *simulation) {
@@ -26,7 +30,7 @@ void terminal_summary_problem(const Job *job, const Simulation *simulation) {
             scheme_name(problem->time.scheme), problem->time.end);
   else
     job_say(job, "  steady state");
-  say_notes(job, results_problem_notes(simulation));
+  terminal_summary_notes(job, simulation);
 }
 
 static void say_probes(const Job *job, const Simulation *simulation) {
@@ -96,5 +100,5 @@ void terminal_summary_results(const Job *job, const Simulation *simulation, cons
   double factorizations = results_number(results, "factorizations");
   job_say(job, "  %.0f factorization%s by %s, %.2f s in all", factorizations, factorizations == 1 ? "" : "s",
           simulation_solver_name(simulation), results_number(results, "seconds.total"));
-  say_notes(job, results_solution_notes(simulation));
+  terminal_summary_solution_notes(job, simulation);
 }

@@ -5,7 +5,10 @@
 #include "study/job.h"
 #include "study/simulation/results.h"
 
+/* The notes that are known before solving, and those known only after. */
 void terminal_summary_notes(const Job *job, const Simulation *simulation);
+void terminal_summary_solution_notes(const Job *job, const Simulation *simulation);
+
 void terminal_summary_problem(const Job *job, const Simulation *simulation);
 void terminal_summary_results(const Job *job, const Simulation *simulation, const json_t *results);
 
