@@ -7,7 +7,7 @@
 #include "mesh/mesh.h"
 #include "scenario/problem.h"
 
-/* The first stage of a problem with regions r0, r1, ... whose shapes are separated by ';'. `settings` are
+/* The first phase of a problem with regions r0, r1, ... whose shapes are separated by ';'. `settings` are
  * lines of [mesh], and may go on to other sections. With one line of them, it is line 2, and region i has
  * its shape on line 4 + 2 i. */
 Problem *test_shapes(const char *settings, const char *shapes);
