@@ -30,6 +30,12 @@ VECTOR_KERNEL void dose_advance(const Dose *dose, size_t first, int count, const
     kinetics_advance(&dose->damage, first, count, u, length);
 }
 
+void dose_restart(const Dose *dose, size_t first, int count, const double *u) {
+  for (int i = 0; dose->peak && i < count; i++)
+    dose->peak[first + (size_t)i] = -INFINITY;
+  dose_advance(dose, first, count, u, 0);
+}
+
 void dose_archive(Dose *dose, Archive *archive) {
   if (dose->peak)
     archive_doubles(archive, dose->peak, dose->count);

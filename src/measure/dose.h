@@ -20,6 +20,9 @@ bool dose_create(Pool *pool, const Problem *problem, size_t count, bool with_pea
 /* As kinetics_advance. */
 void dose_advance(const Dose *dose, size_t first, int count, const double *u, double length);
 
+/* Puts these values in place of those of the first state. */
+void dose_restart(const Dose *dose, size_t first, int count, const double *u);
+
 void dose_archive(Dose *dose, Archive *archive);
 
 #endif

@@ -42,10 +42,13 @@ bool probes_attach(Pool *pool, const Problem *problem, const Space *space, Probe
   return true;
 }
 
-void probes_update(Probes *probes, const double *values, double length) {
+void probes_read(Probes *probes, const double *values) {
   for (int i = 0; i < probes->count; i++)
     probes->values[i] = point_value_read(&probes->spots[i], probes->space, values);
   team_sum(probes->space->mesh->team, probes->count, probes->values);
+}
+
+void probes_advance(Probes *probes, double length) {
   for (int i = 0; i < probes->count; i++)
     probes->minima[i] = fmin(probes->minima[i], probes->values[i]);
   dose_advance(&probes->dose, 0, probes->count, probes->values, length);

@@ -21,8 +21,11 @@ bool probes_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const M
 /* Completes them with a space on that mesh, or on one rank's part of it. False when memory runs out. */
 bool probes_attach(Pool *pool, const Problem *problem, const Space *space, Probes *probes);
 
-/* As tracker_update. */
-void probes_update(Probes *probes, const double *values, double length);
+/* Fills probes->values from the solution's coefficients. */
+void probes_read(Probes *probes, const double *values);
+
+/* Takes probes->values as those at the end of a step of this length; 0 for the first state. */
+void probes_advance(Probes *probes, double length);
 
 void probes_archive(Probes *probes, Archive *archive);
 

@@ -3,8 +3,10 @@
 #include <math.h>
 
 #include "base/parallel.h"
+#include "measure/initial.h"
 
-static const Range EMPTY = {INFINITY, -INFINITY};
+/* A peak that rises by less than this share of itself keeps its place and time. */
+static const double PEAK_ROUND_OFF = 1e-12;
 
 typedef struct {
   const Tracker *tracker;
@@ -12,16 +14,22 @@ typedef struct {
   double length;
 } TrackerTask;
 
-bool tracker_create(Pool *pool, const Problem *problem, const Space *space, Tracker *tracker) {
-  *tracker = (Tracker){.space = space,
+bool tracker_create(Pool *pool, const Problem *problem, const Space *space, Probes *probes,
+                    Tracker *tracker) {
+  *tracker = (Tracker){.problem = problem,
+                       .space = space,
+                       .probes = probes,
                        .scratch = batch_scratch_create(pool, space, 1),
                        .region_count = problem->region_count,
-                       .batch_ranges = POOL_NEW(pool, Range, space->batch_count),
-                       .region_ranges = POOL_NEW(pool, Range, problem->region_count),
-                       .region_peaks = POOL_NEW(pool, double, problem->region_count)};
-  TRY(!pool->failed);
-  for (int r = 0; r < problem->region_count; r++)
+                       .region_ranges = POOL_NEW(pool, Interval, problem->region_count),
+                       .region_peaks = POOL_NEW(pool, double, problem->region_count),
+                       .summits = POOL_NEW(pool, Summit, problem->region_count)};
+  TRY(!pool->failed && cones_create(pool, space, &tracker->cones) &&
+      region_extremes_create(pool, &tracker->cones, problem->region_count, &tracker->extremes));
+  for (int r = 0; r < problem->region_count; r++) {
     tracker->region_peaks[r] = -INFINITY;
+    tracker->summits[r] = (Summit){extreme_none(SENSE_HIGH), NAN};
+  }
   bool with_peak = problem->time.transient && (problem->output.snapshots || problem->damage.enabled);
   return dose_create(pool, problem, space->sample_count, with_peak, &tracker->dose);
 }
@@ -32,45 +40,122 @@ static bool track_batch(void *context, int index, int thread, Error *error) {
   const Tracker *tracker = task->tracker;
   const Batch *batch = &tracker->space->batches[index];
   double *u = batch_scratch_row(&tracker->scratch, thread, 0);
-  Range range = EMPTY;
   batch_sample(batch, cell_values(tracker->space, task->values), u);
-  dense_widen_range((size_t)batch->sample_count, u, &range.minimum, &range.maximum);
-  tracker->batch_ranges[index] = range;
+  region_extremes_enclose(&tracker->extremes, index, task->values, u);
   dose_advance(&tracker->dose, batch->first_sample, batch->sample_count, u, task->length);
   return true;
 }
 
-static void widen(Range *range, Range other) {
-  range->minimum = other.minimum < range->minimum ? other.minimum : range->minimum;
-  range->maximum = other.maximum > range->maximum ? other.maximum : range->maximum;
-}
-
-/* A least value is minus the largest of the negated ones. */
-static void widen_over_team(Team *team, int count, Range *ranges) {
-  for (int i = 0; i < count; i++)
-    ranges[i].minimum = -ranges[i].minimum;
-  team_largest(team, 2 * count, (double *)ranges);
-  for (int i = 0; i < count; i++)
-    ranges[i].minimum = -ranges[i].minimum;
-}
-
-void tracker_update(Tracker *tracker, const double *values, double length) {
+static void read_state(Tracker *tracker, const double *values, Moment moment) {
   const Space *space = tracker->space;
-  parallel_for(space->batch_count, space->threads, track_batch, &(TrackerTask){tracker, values, length},
-               NULL);
-  tracker->range = EMPTY;
-  for (int r = 0; r < tracker->region_count; r++)
-    tracker->region_ranges[r] = EMPTY;
-  for (int i = 0; i < space->batch_count; i++)
-    widen(&tracker->region_ranges[space->batches[i].region], tracker->batch_ranges[i]);
-  widen_over_team(space->mesh->team, tracker->region_count, tracker->region_ranges);
+  parallel_for(space->batch_count, space->threads, track_batch,
+               &(TrackerTask){tracker, values, moment.length}, NULL);
+  region_extremes_search(&tracker->extremes, values, moment.is_last);
+  probes_read(tracker->probes, values);
+}
+
+static Extreme at_probe(const Tracker *tracker, int probe, double value) {
+  const PointValue *spot = &tracker->probes->spots[probe];
+  Extreme extreme = {.value = value, .cell = spot->cell_count ? spot->cells[0] : MESH_NONE};
+  dense_copy(3, tracker->problem->probes[probe].at, extreme.at);
+  return extreme;
+}
+
+static void widen_by_probes(Tracker *tracker) {
+  const Probes *probes = tracker->probes;
+  for (int i = 0; i < probes->count; i++)
+    for (Sense sense = 0; sense < SENSE_COUNT; sense++) {
+      Extreme *found = &tracker->extremes.found[probes->spots[i].region][sense];
+      if (sense_sign(sense) * (probes->values[i] - found->value) > 0)
+        *found = at_probe(tracker, i, probes->values[i]);
+    }
+}
+
+static void raise_peak(Tracker *tracker, int region, double time) {
+  const Extreme *highest = &tracker->extremes.found[region][SENSE_HIGH];
+  Summit *summit = &tracker->summits[region];
+  double rise = highest->value - summit->place.value;
+  if (isnan(summit->time) ? rise >= 0 : rise > PEAK_ROUND_OFF * fabs(highest->value))
+    *summit = (Summit){*highest, time};
+  tracker->region_peaks[region] = fmax(tracker->region_peaks[region], highest->value);
+}
+
+static void record_state(Tracker *tracker, Moment moment) {
+  probes_advance(tracker->probes, moment.length);
+  widen_by_probes(tracker);
+  region_extremes_share(&tracker->extremes);
+  tracker->range = NO_INTERVAL;
   for (int r = 0; r < tracker->region_count; r++) {
-    widen(&tracker->range, tracker->region_ranges[r]);
-    tracker->region_peaks[r] = fmax(tracker->region_peaks[r], tracker->region_ranges[r].maximum);
+    const Extreme *found = tracker->extremes.found[r];
+    tracker->region_ranges[r] = (Interval){found[SENSE_LOW].value, found[SENSE_HIGH].value};
+    tracker->range = interval_join(tracker->range, tracker->region_ranges[r]);
+    raise_peak(tracker, r, moment.time);
   }
+}
+
+bool tracker_start(Tracker *tracker, const double *values, Error *error) {
+  read_state(tracker, values, (Moment){0});
+  TRY(initial_correct(tracker, values, error));
+  record_state(tracker, (Moment){0});
+  return true;
+}
+
+void tracker_update(Tracker *tracker, const double *values, Moment moment) {
+  read_state(tracker, values, moment);
+  record_state(tracker, moment);
+}
+
+/* Of several ranks that hold a peak, the last speaks. */
+bool tracker_peak_place(const Tracker *tracker, int region, double at[3]) {
+  Team *team = tracker->space->mesh->team;
+  const Extreme *place = &tracker->summits[region].place;
+  double speaker = place->cell == MESH_NONE ? -1 : team_rank(team);
+  team_largest(team, 1, &speaker);
+  for (int a = 0; a < 3; a++)
+    at[a] = speaker == team_rank(team) ? place->at[a] : 0;
+  team_sum(team, 3, at);
+  return speaker >= 0;
+}
+
+/* Version 1 kept no summits. Its peaks were values at sample points, so the field of peaks, if it has one,
+ * shows their places; but a probe may have been higher. */
+static void recover_summits(Tracker *tracker) {
+  const Space *space = tracker->space;
+  double *peaks = batch_scratch_row(&tracker->scratch, 0, 0);
+  for (int cell = 0; tracker->dose.peak && cell < space->mesh->cell_count; cell++) {
+    const Lattice *samples = &space->cells[cell].table->samples;
+    for (int p = 0; p < samples->point_count; p++)
+      peaks[p] = tracker->dose.peak[space_sample_index(space, cell, p)];
+    extreme_pick(&(Search){.cones = &tracker->cones, .sense = SENSE_HIGH}, cell, samples->point_count,
+                 samples->points, peaks, &tracker->summits[space->mesh->cell_to_region[cell]].place);
+  }
+  for (int r = 0; r < tracker->region_count; r++)
+    if (tracker->summits[r].place.value != tracker->region_peaks[r])
+      tracker->summits[r].place = (Extreme){.value = tracker->region_peaks[r], .cell = MESH_NONE};
+  for (int i = 0; i < tracker->probes->count; i++) {
+    int r = tracker->probes->spots[i].region;
+    if (tracker->probes->dose.peak[i] > tracker->region_peaks[r]) {
+      tracker->region_peaks[r] = tracker->probes->dose.peak[i];
+      tracker->summits[r].place = at_probe(tracker, i, tracker->region_peaks[r]);
+    }
+  }
+}
+
+static void summit_archive(Summit *summit, int cell_count, Archive *archive) {
+  size_t number = (size_t)(summit->place.cell - MESH_NONE);
+  archive_count(archive, &number, (size_t)cell_count);
+  summit->place.cell = (int)number + MESH_NONE;
+  archive_double(archive, &summit->place.value);
+  archive_doubles(archive, summit->place.at, 3);
+  archive_double(archive, &summit->time);
 }
 
 void tracker_archive(Tracker *tracker, Archive *archive) {
   dose_archive(&tracker->dose, archive);
   archive_doubles(archive, tracker->region_peaks, (size_t)tracker->region_count);
+  probes_archive(tracker->probes, archive);
+  for (int r = 0; archive->version >= 2 && r < tracker->region_count; r++)
+    summit_archive(&tracker->summits[r], tracker->space->mesh->cell_count, archive);
+  if (archive->version < 2 && archive->loading)
+    recover_summits(tracker);
 }

@@ -7,8 +7,6 @@
 
 static const double GAS_CONSTANT = 8.314462618; /* J / (mol K) */
 static const double ZERO_CELSIUS = 273.15;
-/* Rates are held within exp(+-600), so that no sum of them overflows and none is subnormal. */
-static const double LOG_RATE_BOUND = 600;
 
 enum { CHUNK = 256 };
 
@@ -26,8 +24,8 @@ bool kinetics_create(Pool *pool, const Problem *problem, KineticsKind kind, size
 }
 
 ALWAYS_INLINE double bounded(double log_rate) {
-  log_rate = log_rate < LOG_RATE_BOUND ? log_rate : LOG_RATE_BOUND;
-  return log_rate > -LOG_RATE_BOUND ? log_rate : -LOG_RATE_BOUND;
+  log_rate = log_rate < KINETICS_LOG_RATE_BOUND ? log_rate : KINETICS_LOG_RATE_BOUND;
+  return log_rate > -KINETICS_LOG_RATE_BOUND ? log_rate : -KINETICS_LOG_RATE_BOUND;
 }
 
 /* CEM43 gains R^(43 - T) minutes a minute, with R = 1/2 from 43 C up and 1/4 below.
@@ -43,6 +41,12 @@ ALWAYS_INLINE void find_log_rates(const Kinetics *k, int count, const double *u,
     double kelvin = u[i] + k->kelvin_offset;
     log_rate[i] = bounded(k->log_frequency - k->activation_temperature / (kelvin > 1e-9 ? kelvin : 1e-9));
   }
+}
+
+double kinetics_log_rate(const Kinetics *kinetics, double u) {
+  double log_rate;
+  find_log_rates(kinetics, 1, &u, &log_rate);
+  return log_rate;
 }
 
 /* The logarithm of the rate is taken as linear over the step, so the mean rate is the logarithmic mean of its

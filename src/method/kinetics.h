@@ -5,6 +5,9 @@
 #include "base/archive.h"
 #include "scenario/problem.h"
 
+/* Rates are held within exp(+-600), so that no sum of them overflows and none is subnormal. */
+#define KINETICS_LOG_RATE_BOUND 600.0
+
 typedef enum { KINETICS_CEM43, KINETICS_ARRHENIUS } KineticsKind;
 
 /* One dose at `count` points. */
@@ -16,6 +19,9 @@ typedef struct {
 } Kinetics;
 
 bool kinetics_create(Pool *pool, const Problem *problem, KineticsKind kind, size_t count, Kinetics *kinetics);
+
+/* The logarithm of the dose that a second at the temperature `u` adds. */
+double kinetics_log_rate(const Kinetics *kinetics, double u);
 
 /* Ends a step of this length, at whose end `count` points from `first` on have the temperatures `u`.
  * A step of length 0 starts the integral. */

@@ -166,7 +166,10 @@ def assert_same_results(expected, found):
     """To 1e-8. A value that is zero but for rounding is held to 1e-9 in these problems of unit size."""
     def comparable(driver):
         ignored = ("seconds.", "solver", "solve_bytes", "fingerprint", "rank", "petsc.")
-        return {key: value for key, value in leaves(driver.summary()) if not key.startswith(ignored)}
+        values = {key: value for key, value in leaves(driver.summary()) if not key.startswith(ignored)}
+        for key in [key for key in values if key.endswith(".peak_at")]:
+            values.update({f"{key}.{axis}": x for axis, x in enumerate(values.pop(key))})
+        return values
 
     assert comparable(found) == pytest.approx(comparable(expected), rel=1e-8, abs=1e-9)
     for name in ("probes.csv", "history.csv"):

@@ -39,10 +39,10 @@ END_TEST
 
 /* 7.5 minutes at 48 C are the threshold, so the lesion is r < 1/2: a quarter disc, or half a ball. */
 START_TEST(the_lesion_has_its_area_or_volume) {
-  ck_assert_double_eq_tol(test_solve_for(FROZEN, NULL, "regions.a.lesion_cem43"), M_PI / 16, 2e-4);
+  ck_assert_double_eq_tol(test_solve_for(FROZEN, NULL, "regions.a.lesion_cem43"), M_PI / 16, 1e-6);
   ck_assert_double_eq_tol(
       test_solve_for(FROZEN, SET("problem.coordinates=axisymmetric"), "regions.a.lesion_cem43"), M_PI / 12,
-      4e-4);
+      1e-6);
 }
 END_TEST
 

@@ -76,8 +76,8 @@ static void fill_heat(const Simulation *simulation, double *row) {
 bool history_add(History *history, const Simulation *simulation, Error *error) {
   double *row = history->history.row, *end = row + history->history.column_count;
   dense_copy((size_t)simulation->probes.count, simulation->probes.values, history->probes.row + 1);
-  row[HISTORY_MINIMUM] = simulation->tracker.range.minimum;
-  row[HISTORY_MAXIMUM] = simulation->tracker.range.maximum;
+  row[HISTORY_MINIMUM] = simulation->tracker.range.low;
+  row[HISTORY_MAXIMUM] = simulation->tracker.range.high;
   if (history->has_heat)
     fill_heat(simulation, row);
   if (history->has_errors) {

@@ -15,7 +15,7 @@ static void add_facts(const Simulation *simulation, const json_t *results, Repor
   if (results_number(results, "iterations") > 0)
     report_fact(report, "Iterations", "%.0f", results_number(results, "iterations"));
   report_fact(report, problem->time.transient ? "Range at the end" : "Range", "%.6g to %.6g",
-              simulation->tracker.range.minimum, simulation->tracker.range.maximum);
+              simulation->tracker.range.low, simulation->tracker.range.high);
   if (simulation->solution.heat)
     report_fact(report, "Energy imbalance", "%.2g", results_number(results, "energy.imbalance"));
   const json_t *notes = json_object_get(results, "notes");

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "measure/dose_level.h"
 #include "measure/regions.h"
 #include "output/files/summary.h"
 #include "study/simulation/interface_results.h"
@@ -71,28 +72,60 @@ static void add_counts(Writer *writer, json_t *root) {
   set(writer, root, "threads", json_integer(simulation->threads));
 }
 
+/* A steady problem has only the place, which is that of its maximum. */
+static void add_peak(Writer *writer, json_t *region, int r) {
+  const Tracker *tracker = &writer->simulation->tracker;
+  bool transient = writer->simulation->problem->time.transient;
+  double at[3];
+  if (transient)
+    set_number(writer, region, "peak", tracker->region_peaks[r]);
+  if (tracker_peak_place(tracker, r, at)) {
+    json_t *list = json_array();
+    for (int a = 0; a < tracker->space->dimension; a++)
+      writer->ok &= json_array_append_new(list, summary_number(at[a])) == 0;
+    set(writer, region, "peak_at", list);
+  }
+  if (transient && !isnan(tracker->summits[r].time))
+    set_number(writer, region, "peak_time", tracker->summits[r].time);
+}
+
+static void add_largest_doses(Writer *writer, json_t *regions, const char *key, const Kinetics *dose,
+                              double *largest) {
+  const Problem *problem = writer->simulation->problem;
+  if (!dose->total)
+    return;
+  dose_level_largest(&writer->simulation->tracker, dose, largest);
+  for (int r = 0; r < problem->region_count; r++)
+    set_number(writer, json_object_get(regions, problem->regions[r].name), key, largest[r]);
+}
+
 static void add_regions(Writer *writer, json_t *parent) {
   const Simulation *simulation = writer->simulation;
   const Problem *problem = simulation->problem;
   const Tracker *tracker = &simulation->tracker;
   Pool pool = {0};
   RegionIntegrals *integrals = POOL_NEW(&pool, RegionIntegrals, problem->region_count);
-  writer->ok &= integrals != NULL;
-  if (integrals)
-    regions_integrate(tracker, simulation->solution.values, integrals);
-  for (int r = 0; integrals && r < problem->region_count; r++) {
+  double *largest = POOL_NEW(&pool, double, problem->region_count);
+  if (pool.failed) {
+    writer->ok = false;
+    pool_free(&pool);
+    return;
+  }
+  regions_integrate(tracker, simulation->solution.values, integrals);
+  for (int r = 0; r < problem->region_count; r++) {
     json_t *region = add_object(writer, parent, problem->regions[r].name);
     set_number(writer, region, "measure", integrals[r].measure);
     set_number(writer, region, "mean", integrals[r].integral / integrals[r].measure);
-    set_number(writer, region, "minimum", tracker->region_ranges[r].minimum);
-    set_number(writer, region, "maximum", tracker->region_ranges[r].maximum);
-    if (problem->time.transient)
-      set_number(writer, region, "peak", tracker->region_peaks[r]);
+    set_number(writer, region, "minimum", tracker->region_ranges[r].low);
+    set_number(writer, region, "maximum", tracker->region_ranges[r].high);
+    add_peak(writer, region, r);
     if (tracker->dose.cem43.total)
       set_number(writer, region, "lesion_cem43", integrals[r].lesion_cem43);
     if (tracker->dose.damage.total)
       set_number(writer, region, "lesion_damage", integrals[r].lesion_damage);
   }
+  add_largest_doses(writer, parent, "cem43", &tracker->dose.cem43, largest);
+  add_largest_doses(writer, parent, "damage", &tracker->dose.damage, largest);
   pool_free(&pool);
 }
 
@@ -136,8 +169,8 @@ json_t *results_create(Simulation *simulation, bool thorough, Error *error) {
   json_t *root = json_object();
   Writer writer = {simulation, true};
   add_counts(&writer, root);
-  set_number(&writer, root, "minimum", simulation->tracker.range.minimum);
-  set_number(&writer, root, "maximum", simulation->tracker.range.maximum);
+  set_number(&writer, root, "minimum", simulation->tracker.range.low);
+  set_number(&writer, root, "maximum", simulation->tracker.range.high);
   add_regions(&writer, add_object(&writer, root, "regions"));
   add_probes(&writer, add_object(&writer, root, "probes"));
   if (simulation->solution.heat)

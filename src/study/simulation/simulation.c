@@ -37,7 +37,8 @@ static bool create_measures(Simulation *simulation, Error *error) {
         probes_locate(pool, problem, space->mesh, simulation->locator, &simulation->probes, error));
   TRY(probes_attach(pool, problem, space, &simulation->probes) || FAIL_MEMORY(error));
   TRY(!problem->has_exact || error_meter_create(pool, problem, space, &simulation->errors, error));
-  return tracker_create(pool, problem, space, &simulation->tracker) || FAIL_MEMORY(error);
+  return tracker_create(pool, problem, space, &simulation->probes, &simulation->tracker) ||
+         FAIL_MEMORY(error);
 }
 
 static bool solve_at_once(Simulation *simulation, SteadyMethod *method, Error *error) {
@@ -139,8 +140,11 @@ static bool observe(Simulation *simulation, double length, Error *error) {
     simulation->data_time = stepper->data_time;
   }
   const double *values = simulation->solution.values;
-  tracker_update(&simulation->tracker, values, length);
-  probes_update(&simulation->probes, values, length);
+  if (simulation->problem->time.transient && !simulation_steps_taken(simulation))
+    TRY(tracker_start(&simulation->tracker, values, error));
+  else
+    tracker_update(&simulation->tracker, values,
+                   (Moment){simulation->time, length, simulation_finished(simulation)});
   if (simulation->problem->has_exact && simulation->problem->output.errors_every_step)
     TRY(error_meter_update(&simulation->errors, values, simulation->data_time, error));
   simulation->timings.measure += clock_seconds() - start;
@@ -174,7 +178,6 @@ bool simulation_finished(const Simulation *simulation) {
 void simulation_archive(Simulation *simulation, Archive *archive) {
   stepper_archive(simulation->stepper, archive);
   tracker_archive(&simulation->tracker, archive);
-  probes_archive(&simulation->probes, archive);
   error_meter_archive(&simulation->errors, archive);
 }
 

@@ -78,8 +78,8 @@ void terminal_summary_integrator(const Job *job, Scheme scheme, const json_t *st
 void terminal_summary_results(const Job *job, const Simulation *simulation, const json_t *results) {
   const Problem *problem = simulation->problem;
   const double *heat = simulation->solution.heat;
-  job_say(job, "  u from %.7g to %.7g%s", simulation->tracker.range.minimum,
-          simulation->tracker.range.maximum, problem->time.transient ? " at the end" : "");
+  job_say(job, "  u from %.7g to %.7g%s", simulation->tracker.range.low, simulation->tracker.range.high,
+          problem->time.transient ? " at the end" : "");
   say_probes(job, simulation);
   say_lesions(job, problem, results);
   for (int b = 0; heat && b < problem->boundary_count && b < MOST_LINES; b++)

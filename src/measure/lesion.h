@@ -1,0 +1,11 @@
+/* The part of a cell in which a dose has reached a threshold. */
+#ifndef WGHEAT_MEASURE_LESION_H
+#define WGHEAT_MEASURE_LESION_H
+
+#include "measure/tracker.h"
+
+/* An area, or a volume in three dimensions and in axisymmetric problems. `dose` is one of the tracker's two;
+ * if the scenario does not ask for it, the lesion is 0. Threads may call this at the same time. */
+double lesion_in_cell(const Tracker *tracker, const Kinetics *dose, double threshold, int cell);
+
+#endif
