@@ -155,7 +155,8 @@ def show_outlines(pv: Any, source: Proxy, view: Proxy, axis: int) -> None:
     display.AmbientColor = display.DiffuseColor = [0.75, 0.75, 0.75]
     display.Ambient, display.Diffuse, display.LineWidth = 1.0, 0.0, 1.5
     bounds = source.GetDataInformation().GetBounds()
-    display.Position = [bounds[2 * axis] if k == axis else 0 for k in range(3)]
+    shift = "Translation" if "Translation" in display.ListProperties() else "Position"  # before ParaView 5.13
+    setattr(display, shift, [bounds[2 * axis] if k == axis else 0 for k in range(3)])
 
 
 def aim_camera(view: Proxy, bounds: Sequence[float], axis: int) -> None:
