@@ -1,4 +1,4 @@
-# Debian and Ubuntu packages. `make deps-NAME` installs what is missing of DEBS_NAME; A|B accepts either.
+# Debian's packages. `make deps-NAME` installs what is missing of DEBS_NAME; A|B accepts either.
 DEBS_build = gcc libc6-dev binutils pkgconf|pkg-config libinih-dev libjansson-dev libdeflate-dev zlib1g-dev \
   libsuitesparse-dev libmetis-dev libsundials-dev libgmsh-dev libcairo2-dev \
   $(if $(findstring clang,$(CC)),clang libomp-dev)
@@ -23,7 +23,7 @@ deps-%: always
 	@$(if $(filter yes,$(INSTALL_PACKAGES)),tools/install_packages.sh $(foreach deb,$(DEBS_$*),'$(deb)'),:)
 
 # Goals such as these run in turn: each installs first, and then starts a parallel make on the same objects.
-ifneq ($(filter deps% demo test lint sanitize fuzz% verify bench,$(MAKECMDGOALS)),)
+ifneq ($(filter deps% demo test lint sanitize fuzz% verify% bench,$(MAKECMDGOALS)),)
 .NOTPARALLEL:
 endif
 

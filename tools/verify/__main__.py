@@ -1,4 +1,7 @@
-"""`python3 -m verify [MODULE | MODULE.BLOCK]...` rewrites the tables, and exits 1 if a check fails."""
+"""`python3 -m verify [--check] [MODULE | MODULE.BLOCK]...` measures the tables, and exits 1 if a check fails.
+
+The docs are rewritten unless --check is given.
+"""
 import importlib
 import pkgutil
 import re
@@ -30,8 +33,8 @@ def find_tasks() -> list[Task]:
     return tasks
 
 
-def perform(task: Task) -> list[str]:
-    """Regenerates one block, and returns its failures."""
+def perform(task: Task, rewrite: bool) -> list[str]:
+    """Measures one block, and returns its failures."""
     marks = re.compile(rf"(<!-- verify: {re.escape(task.name)} -->\n).*?(<!-- end -->)", re.DOTALL)
     if len(marks.findall(task.page.read_text(encoding="utf-8"))) != 1:
         return [f"{task.page} needs one pair of lines <!-- verify: {task.name} --> and <!-- end -->"]
@@ -40,12 +43,14 @@ def perform(task: Task) -> list[str]:
         text = task.block(checks).strip()
     except ProgramError as error:
         return [str(error)]
-    page = task.page.read_text(encoding="utf-8")
-    task.page.write_text(marks.sub(lambda old: f"{old[1]}\n{text}\n\n{old[2]}", page), encoding="utf-8")
+    if rewrite:
+        page = task.page.read_text(encoding="utf-8")
+        task.page.write_text(marks.sub(lambda old: f"{old[1]}\n{text}\n\n{old[2]}", page), encoding="utf-8")
     return checks.failures if checks.count else ["the block checks nothing"]
 
 
-def main(words: list[str]) -> int:
+def main(arguments: list[str]) -> int:
+    words = [word for word in arguments if word != "--check"]
     tasks = find_tasks()
     for word in words:
         if not any(task.is_named(word) for task in tasks):
@@ -57,7 +62,7 @@ def main(words: list[str]) -> int:
         if words and not any(map(task.is_named, words)):
             continue
         start = time.monotonic()
-        failures = perform(task)
+        failures = perform(task, rewrite="--check" not in arguments)
         seconds = time.monotonic() - start
         print(f"{'FAIL' if failures else 'ok  '} {task.module}.{task.name} ({seconds:.1f} s)",
               *failures, sep="\n       ", flush=True)
