@@ -21,5 +21,5 @@ missing=$(echo "$missing" | xargs)
 [ -n "$missing" ] || exit 0
 
 echo "The build needs these packages (Debian's names), which are missing or too old: $missing" >&2
-echo "On Debian and Ubuntu, 'make deps-demo' installs them. docs/install.md gives the versions." >&2
+echo "Where there is apt, 'make deps-demo' installs them. docs/install.md gives the versions." >&2
 exit 1

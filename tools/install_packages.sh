@@ -1,5 +1,5 @@
 #!/bin/sh
-# install_packages.sh PACKAGE...: installs the Debian or Ubuntu packages that are missing, and is silent if none is.
+# install_packages.sh PACKAGE...: installs the Debian packages that are missing, and is silent if none is.
 # 'A|B' is satisfied by either, and installs A.
 set -euf
 

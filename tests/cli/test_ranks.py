@@ -1,6 +1,7 @@
 """Runs shared among MPI ranks, held against the serial answer. The ranks talk through shared memory."""
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -17,6 +18,9 @@ PLUGIN = Path(PROGRAM).parent / "libwgheat-petsc.so"
 needs_plugin = pytest.mark.skipif(not PLUGIN.exists(), reason=f"{PLUGIN.name} was not built: no PETSc")
 PETSC = "method.solver=petsc"
 ITERATE = ("-ksp_type", "cg")
+# While mpirun winds up a failed job it may warn of its own event loop. Open MPI 5 adds a framed notice, which
+# no setting silences.
+LAUNCHERS_NOISE = re.compile(r"^\[warn\] Epoll.*\n|^-+\nprterun detected that one or more (.*\n)+?-+\n", re.M)
 
 # With two or three ranks, some probes lie between ranks, and some ranks lack a region or an interface.
 TISSUE = """
@@ -129,7 +133,7 @@ class Ranks(Driver):
     def launcher(self):
         root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
         crowded = ["--oversubscribe"] if self.count > core_count() else []
-        return ["mpirun", "--quiet", *root, *crowded, "--bind-to", "none", "-n", str(self.count)]
+        return ["mpirun", *root, *crowded, "--bind-to", "none", "-n", str(self.count)]
 
     def command_line(self, command, scenario, *options, settings=()):
         line = super().command_line(command, scenario, *options, settings=[PETSC, *settings])
@@ -137,11 +141,13 @@ class Ranks(Driver):
 
     def message(self, command, scenario, *options, settings=(), status=2):
         """The one line that a failure prints."""
-        lines = self.call(command, scenario, *options, settings=settings, status=status).stderr.splitlines()
-        # Open MPI's launcher sometimes warns of its own event loop while it winds up a failed job.
-        lines = [line for line in lines if not line.startswith("[warn] Epoll")]
-        assert len(lines) == 1, lines
-        return lines[0]
+        return only_line(self.call(command, scenario, *options, settings=settings, status=status).stderr)
+
+
+def only_line(printed):
+    lines = LAUNCHERS_NOISE.sub("", printed).splitlines()
+    assert len(lines) == 1, printed
+    return lines[0]
 
 
 def core_count():
@@ -152,9 +158,9 @@ def core_count():
 
 @pytest.fixture(autouse=True)
 def local_mpi(monkeypatch):
-    """No network, no spinning against other tests, and no pause before mpirun ends the ranks."""
+    """No network, no spinning against other tests, and no pause or notice when mpirun ends the ranks."""
     for name, value in dict(pml="ob1", btl="self,vader", oob_tcp_if_include="lo", mpi_yield_when_idle="1",
-                            odls_base_sigkill_timeout="0").items():
+                            odls_base_sigkill_timeout="0", orte_execute_quiet="1").items():
         monkeypatch.setenv(f"OMPI_MCA_{name}", value)
     monkeypatch.delenv("PETSC_OPTIONS", raising=False)
     # Open MPI's own leaks are suppressed by their callers, which only the slow unwinder finds.
@@ -348,7 +354,7 @@ def test_a_stopped_run_resumes_on_as_many_ranks(tmp_path):
     scenario = SQUARE.replace("report = no", "every = 0.02") + "[time]\nend = 1\nsteps = 400\n[damage]\n"
     serial, ranks = Driver(tmp_path), Ranks(tmp_path, 2)
     message, status = stop_one_rank(ranks, scenario)
-    assert status == 1 and message.count("\n") == 1 and "--resume" in message
+    assert status == 1 and "--resume" in only_line(message)
     assert "number of ranks" in Ranks(tmp_path, 3).message("run", scenario, "--resume", "-o", ranks.out)
     assert "resuming at" in ranks.call("run", scenario, "--resume").stdout
     summary = serial.run(scenario)

@@ -10,6 +10,7 @@ import csv
 import json
 import lzma
 import os
+import platform
 import re
 import shlex
 import shutil
@@ -27,6 +28,7 @@ FINISHED = sorted(path.name for path in (RELEASE / "finished").iterdir())
 STOPPED = sorted(path.name for path in (RELEASE / "stopped").iterdir())
 MESHED_BY_GMSH = ("sized", "default")
 RELEASES_GMSH = (4, 8)
+FUSING_FLAGS = re.compile(r"-march=|-mfma")
 # The overrides under which a fresh run of a scenario has the release's mesh. Resuming must need none.
 RELEASES_MESH = {"default": []}
 
@@ -57,8 +59,16 @@ class Released:
         self.span = max(history["maximum"]) - min(history["minimum"])
         self.tolerance = TOLERANCES.get(name, ROUND_OFF)
 
-    def may_mesh_differently(self):
-        return self.name in MESHED_BY_GMSH and gmsh_version() != RELEASES_GMSH
+    def why_another_mesh(self):
+        """What may keep this build from making the release's mesh bit for bit, or None."""
+        if self.name not in MESHED_BY_GMSH:
+            return None
+        if gmsh_version() != RELEASES_GMSH:
+            return f"Gmsh is {gmsh_version()}, and the release's was {RELEASES_GMSH}"
+        flags = Path(PROGRAM).with_name("settings.txt")
+        if platform.machine() != "x86_64" or flags.exists() and FUSING_FLAGS.search(flags.read_text()):
+            return "this build may fuse multiplications with additions, and the release's did not"
+        return None
 
     def approx(self, key, value):
         """Numbers that should be zero are round-off of quantities near 1 or above."""
@@ -97,9 +107,9 @@ def resume(wgheat, released):
     before = contents(wgheat.out)
     done = subprocess.run(wgheat.command_line("run", released.scenario, "--resume"), capture_output=True,
                           text=True, timeout=600)
-    if done.returncode == 2 and "another" in done.stderr and released.may_mesh_differently():
+    if done.returncode == 2 and "another" in done.stderr and released.why_another_mesh():
         assert contents(wgheat.out) == before
-        pytest.skip(f"Gmsh {gmsh_version()} makes another mesh than {RELEASES_GMSH}, so the hash differs")
+        pytest.skip(f"the mesh is not the release's: {released.why_another_mesh()}")
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -111,7 +121,7 @@ def test_a_scenario_gives_the_released_results(wgheat, name):
     unpack("finished", name, wgheat.out)
     wgheat.run(released.scenario, settings=RELEASES_MESH.get(name, []))
     assert (wgheat.out / "report.html").exists()
-    if released.may_mesh_differently():
+    if released.why_another_mesh():
         assert_near(released, wgheat)
     else:
         released.assert_matches(wgheat.out)

@@ -83,10 +83,11 @@ START_TEST(a_note_tells_where_cells_miss_a_surface) {
 }
 END_TEST
 
+/* In Gmsh 4.8 and 4.13 alike, the first algorithm's cells miss by 0.046 and the second's do not. */
 START_TEST(cells_reach_a_sphere_that_is_cut_near_its_pole) {
   Mesh *mesh = test_shapes_mesh(
       "size = 1",
-      CUBE "(sphere(0.1, 0.44, 0.06, 0.88) - sphere(0.47, -0.09, 0.25, 0.4)) & box(-1, -1, -1, 1, 1, 1)");
+      CUBE "(sphere(0.1, 0.44, 0.06, 0.88) - sphere(0.44, -0.11, 0.27, 0.4)) & box(-1, -1, -1, 1, 1, 1)");
   ck_assert_int_eq(mesh->note_count, 0);
   mesh_free(mesh);
 }
