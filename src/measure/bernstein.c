@@ -91,13 +91,15 @@ void bernstein_node_weights(const Bernstein *form, const Barycentric *at, double
 /* De Casteljau: b_alpha <- sum over a of lambda_a b_(alpha + e_a), down to the order `last`. */
 ALWAYS_INLINE const double *reduce(const Bernstein *form, int dimension, const double *b, Barycentric at,
                                    int last, double *work) {
-  for (int order = form->order - 1; order >= last; order--, b = work)
-    for (int j = 0, size = form->sizes[order]; j < size; j++) {
+  for (int order = form->order - 1; order >= last; order--, b = work) {
+    int j = 0, size = form->sizes[order];
+    do {
       double sum = at.of[0] * b[j];
       for (int a = 1; a <= dimension; a++)
         sum += at.of[a] * b[form->raised[j][a]];
       work[j] = sum;
-    }
+    } while (++j < size);
+  }
   return b;
 }
 

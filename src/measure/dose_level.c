@@ -61,6 +61,7 @@ static bool is_smooth(const Bernstein *form, const DoseLevel *level, const doubl
 void dose_level_find(const Tracker *tracker, const Kinetics *dose, int cell, const Cone *cone,
                      DoseLevel *level) {
   int size = cone->form->size;
+  *level = (DoseLevel){0};
   double log_doses[BERNSTEIN_MAX_SIZE] = {0}, log_rates[BERNSTEIN_MAX_SIZE] = {0};
   for (int j = 0; j < size; j++) {
     size_t sample = space_sample_index(tracker->space, cell, cone->first + j);

@@ -8,6 +8,8 @@
 /* A peak that rises by less than this share of itself keeps its place and time. */
 static const double PEAK_ROUND_OFF = 1e-12;
 
+enum { USUAL_EVERY = 16 }; /* steps; those between get a quick search */
+
 typedef struct {
   const Tracker *tracker;
   const double *values;
@@ -46,11 +48,17 @@ static bool track_batch(void *context, int index, int thread, Error *error) {
   return true;
 }
 
+static Effort effort_at(Moment moment) {
+  if (moment.is_last)
+    return EFFORT_THOROUGH;
+  return moment.step % USUAL_EVERY ? EFFORT_QUICK : EFFORT_USUAL;
+}
+
 static void read_state(Tracker *tracker, const double *values, Moment moment) {
   const Space *space = tracker->space;
   parallel_for(space->batch_count, space->threads, track_batch,
                &(TrackerTask){tracker, values, moment.length}, NULL);
-  region_extremes_search(&tracker->extremes, values, moment.is_last);
+  region_extremes_search(&tracker->extremes, values, effort_at(moment));
   probes_read(tracker->probes, values);
 }
 
@@ -154,8 +162,12 @@ void tracker_archive(Tracker *tracker, Archive *archive) {
   dose_archive(&tracker->dose, archive);
   archive_doubles(archive, tracker->region_peaks, (size_t)tracker->region_count);
   probes_archive(tracker->probes, archive);
-  for (int r = 0; archive->version >= 2 && r < tracker->region_count; r++)
+  if (archive->version < 2) {
+    if (archive->loading)
+      recover_summits(tracker);
+    return;
+  }
+  region_extremes_archive(&tracker->extremes, archive);
+  for (int r = 0; r < tracker->region_count; r++)
     summit_archive(&tracker->summits[r], tracker->space->mesh->cell_count, archive);
-  if (archive->version < 2 && archive->loading)
-    recover_summits(tracker);
 }

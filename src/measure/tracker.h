@@ -33,6 +33,7 @@ typedef struct {
 } Tracker;
 
 typedef struct {
+  int step; /* how many have been taken */
   double time;
   double length; /* of the step that ends here; 0 for a steady state, or one that was loaded */
   bool is_last;  /* its extremes are searched for thoroughly */

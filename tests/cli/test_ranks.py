@@ -252,7 +252,7 @@ def test_ranks_match_the_serial_run(tmp_path, scenario, count, options, method):
     pytest.param(SQUARE + VERTEX_PROBES, 3, (),
                  ["problem.coordinates=axisymmetric", "region.plate.reaction=1", "boundary.left.on=top",
                   "region.plate.velocity=0, 2"], id="probes-between-ranks"),
-    pytest.param(TRANSIENT, 2, (), ["mesh.grid=1, 1", "boundary.left.on=all", "region.plate.initial=x"],
+    pytest.param(TRANSIENT, 2, (), ["mesh.grid=1, 1", "boundary.left.on=all", "region.plate.initial=x+y/2"],
                  id="a-cell-each"),
 ])
 def test_features_work_across_ranks(tmp_path, scenario, count, options, settings):

@@ -136,8 +136,9 @@ static const char MOVING[] =
 START_TEST(every_step_has_its_maximum_and_the_peak_its_place_and_time) {
   Error error;
   Simulation *simulation;
-  ASSERT_OK(simulation_load(&(ScenarioSource){"moving.ini", MOVING, strlen(MOVING), NULL, 0}, 1, &simulation,
-                            &error));
+  const char *steps = _i ? "time.steps=2000" : "time.steps=50";
+  ASSERT_OK(simulation_load(&(ScenarioSource){"moving.ini", MOVING, strlen(MOVING), &steps, 1}, 1,
+                            &simulation, &error));
   ASSERT_OK(simulation_start(simulation, &error));
   while (!simulation_finished(simulation)) {
     ASSERT_OK(simulation_advance(simulation, &error));
@@ -149,6 +150,23 @@ START_TEST(every_step_has_its_maximum_and_the_peak_its_place_and_time) {
   ck_assert_double_eq_tol(test_result(simulation, "regions.a.peak_time"), 0.5, 1e-12);
   ck_assert_double_eq_tol(peak_coordinate(simulation, 0), 0.46, 1e-6);
   ck_assert_double_eq_tol(peak_coordinate(simulation, 1), 0.37, 1e-6);
+  simulation_free(simulation);
+}
+END_TEST
+
+/* The crest at x = 0.43 lies between the samples of some twenty cells, and is highest at y = 0.61. */
+START_TEST(a_ridge_of_cells_that_tie_keeps_its_height) {
+  const char *ridge = "[mesh]\ngrid = 4, 12\n[region a]\nshape = rectangle(0, 0, 1, 1)\nconductivity = 1\n"
+                      "exact = t / 100 - (x - 0.43)^2 - 1e-3 * (y - 0.61)^2\n[time]\nend = 1\nsteps = 100\n";
+  Error error;
+  Simulation *simulation;
+  ASSERT_OK(
+      simulation_load(&(ScenarioSource){"ridge.ini", ridge, strlen(ridge), NULL, 0}, 1, &simulation, &error));
+  ASSERT_OK(simulation_start(simulation, &error));
+  while (!simulation_finished(simulation)) {
+    ASSERT_OK(simulation_advance(simulation, &error));
+    ck_assert_double_eq_tol(simulation->tracker.range.high, simulation->time / 100, 1e-11);
+  }
   simulation_free(simulation);
 }
 END_TEST
@@ -249,7 +267,8 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, extremes_on_a_curved_boundary_are_found, 0, 2);
   tcase_add_test(tests, the_search_works_in_tiny_thin_cells);
   tcase_add_loop_test(tests, no_point_of_a_random_field_passes_its_extremes, 0, COUNT(SPACES));
-  tcase_add_test(tests, every_step_has_its_maximum_and_the_peak_its_place_and_time);
+  tcase_add_loop_test(tests, every_step_has_its_maximum_and_the_peak_its_place_and_time, 0, 2);
+  tcase_add_test(tests, a_ridge_of_cells_that_tie_keeps_its_height);
   tcase_add_test(tests, a_steady_problem_gives_the_place_of_its_maximum);
   tcase_add_loop_test(tests, the_first_state_is_the_formula_and_not_its_projection, 0, 2);
   tcase_add_test(tests, each_side_of_a_jump_starts_with_its_own_value);

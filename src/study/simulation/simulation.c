@@ -144,7 +144,8 @@ static bool observe(Simulation *simulation, double length, Error *error) {
     TRY(tracker_start(&simulation->tracker, values, error));
   else
     tracker_update(&simulation->tracker, values,
-                   (Moment){simulation->time, length, simulation_finished(simulation)});
+                   (Moment){simulation_steps_taken(simulation), simulation->time, length,
+                            simulation_finished(simulation)});
   if (simulation->problem->has_exact && simulation->problem->output.errors_every_step)
     TRY(error_meter_update(&simulation->errors, values, simulation->data_time, error));
   simulation->timings.measure += clock_seconds() - start;
