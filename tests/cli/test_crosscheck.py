@@ -80,6 +80,22 @@ def test_a_step_far_too_long_is_flagged_and_the_advice_holds(wgheat, level):
     assert crosscheck(wgheat, SLAB, settings=[*settings, f"time.step={result['advised_step']}"])[0]["passed"]
 
 
+@pytest.mark.parametrize("every", [0.5, 2, 20])
+def test_the_verdict_does_not_depend_on_the_snapshots(wgheat, every):
+    """u' = 20 (1 - u) while the heat is on. Two backward Euler half steps leave 1/36 of the way to go."""
+    settings = ["region.lump.reaction=20", "region.lump.initial=0", "region.lump.source=20*(mod(t,2)<0.5)",
+                "time.end=20", "time.step=0.5", "time.startup=damped", f"output.every={every}"]
+    result, _ = crosscheck(wgheat, LUMP, settings=settings, status=1)
+    assert result["difference_to_change"] == pytest.approx(1 / 36 - math.exp(-10), rel=0.01)
+    assert len(wgheat.table("crosscheck.csv")["time"]) == 41
+
+
+def test_a_miss_on_the_first_steps_alone_is_named(wgheat):
+    quench = ["boundary.left.value=1", "mesh.size=0.05"]
+    assert "Only the first steps" in crosscheck(wgheat, SLAB, settings=quench, status=1)[1].stderr
+    assert "Only the first" not in crosscheck(wgheat, SLAB, settings=["time.steps=4"], status=1)[1].stderr
+
+
 def test_the_results_are_those_of_crank_nicolson_whatever_the_scheme(wgheat):
     plain = wgheat.run(SLAB, "--threads", 1)
     for scheme, integrator in ("cvode", "cvode"), ("sdirk4", "ida"):

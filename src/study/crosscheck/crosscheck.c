@@ -10,7 +10,7 @@
 
 static const double LIMIT = 0.01;           /* on the distance, relative to the change of u */
 static const double LOOSE_TOLERANCE = 1e-4; /* beyond this the reference's own error may reach the limit */
-enum { LEAST_ADVISED_STEPS = 100 };
+enum { LEAST_ADVISED_STEPS = 100, FIRST_STEPS = 2 };
 
 typedef struct {
   Pool pool;
@@ -22,6 +22,7 @@ typedef struct {
   Stepper *reference;
   double reference_seconds;
   Distances distances;
+  size_t worst_later; /* the entry with the largest distance, but for the first steps after each switch */
   Folder *folder;
   Recorder *recorder;
   json_t *results;
@@ -64,12 +65,15 @@ static bool move_reference(Crosscheck *check, bool (*action)(Stepper *, Error *)
   return true;
 }
 
-static bool record(Crosscheck *check, double previous_time, Error *error) {
+static bool record(Crosscheck *check, double previous_time, bool follows_switch, Error *error) {
   const Simulation *simulation = check->simulation;
+  const Distances *distances = &check->distances;
   distances_widen(&check->distances, check->reference->u);
-  if (snapshot_is_due(simulation, previous_time))
-    TRY(distances_add(&check->pool, &check->distances, simulation->time, simulation->solution.values,
-                      check->reference->u, error));
+  TRY(distances_add(&check->pool, &check->distances, simulation->time, simulation->solution.values,
+                    check->reference->u, error));
+  size_t latest = distances->count - 1;
+  if (!follows_switch && distances->distances[latest] > distances->distances[check->worst_later])
+    check->worst_later = latest;
   return recorder_record(check->recorder, previous_time, error);
 }
 
@@ -79,16 +83,17 @@ static bool start(Crosscheck *check, Error *error) {
   TRY(distances_create(&check->pool, check->simulation->solution.space, check->reference->u,
                        &check->distances, error));
   return job_continue(check->job, 0, error) && folder_clear(check->folder, error) &&
-         recorder_start(check->recorder, error) && record(check, 0, error);
+         recorder_start(check->recorder, error) && record(check, 0, false, error);
 }
 
 static bool step_to_end(Crosscheck *check, Error *error) {
   Simulation *simulation = check->simulation;
   while (!simulation_finished(simulation)) {
     double previous = simulation->time;
+    bool follows_switch = simulation->stepper->position.since_switch < FIRST_STEPS;
     double done = (double)simulation_steps_taken(simulation) / simulation_step_count(simulation);
     if (!job_continue(check->job, done, error) || !simulation_advance(simulation, error) ||
-        !move_reference(check, stepper_advance, error) || !record(check, previous, error)) {
+        !move_reference(check, stepper_advance, error) || !record(check, previous, follows_switch, error)) {
       recorder_flush(check->recorder, &(Error){0});
       error_append(error, ". The results so far are in %s", folder_path(check->folder));
       return false;
@@ -104,8 +109,8 @@ typedef struct {
   Error text; /* only its message */
 } Verdict;
 
-/* By order two, a step for a quarter of the limit, rounded down to 1, 2 or 5 times a power of ten. After a
- * rough start the distance falls only once the first snapshot is more than one step away. */
+/* By order two, a step for a quarter of the limit, rounded down to 1, 2 or 5 times a power of ten. Order two
+ * may not hold yet in a run of few steps. */
 static double advise_step(const Schedule *schedule, double distance) {
   double step = fmin(schedule->step * sqrt(LIMIT / distance) / 2, schedule->end / LEAST_ADVISED_STEPS);
   double power = pow(10, floor(log10(step) + 1e-9)), digit = step / power + 1e-9;
@@ -133,6 +138,13 @@ static Verdict judge(const Crosscheck *check) {
   if (time->tolerance > LOOSE_TOLERANCE)
     error_append(&verdict.text, ". The tolerance %g is loose enough to be the cause; try 1e-6",
                  time->tolerance);
+  double later = distance_to_change(distances, check->worst_later);
+  if (check->worst_later && later <= LIMIT)
+    error_append(
+        &verdict.text,
+        ". Only the first steps after the start or a switch exceed the limit, and the rest reach %.3g; "
+        "if a boundary value jumps there, their distance falls only as the fourth root of the step",
+        later);
   return verdict;
 }
 

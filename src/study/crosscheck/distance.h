@@ -1,4 +1,4 @@
-/* The L2 distance between two solutions on one space, over the snapshots of a run. */
+/* The L2 distance between two solutions on one space, at every step of a run. */
 #ifndef WGHEAT_STUDY_CROSSCHECK_DISTANCE_H
 #define WGHEAT_STUDY_CROSSCHECK_DISTANCE_H
 
