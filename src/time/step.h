@@ -10,6 +10,7 @@ typedef bool SchemeStep(Stepper *stepper, const Step *step, Error *error);
 SchemeStep backward_euler_step, crank_nicolson_step, sdirk4_step;
 
 #define SDIRK_GAMMA 0.25 /* the diagonal of sdirk4 */
+extern const double SDIRK_MATRIX[SDIRK_STAGES][SDIRK_STAGES];
 
 /* The sigma of the matrix that a scheme uses for a step of this length. */
 double scheme_sigma(Scheme scheme, double length);

@@ -6,7 +6,7 @@
 #include "time/schedule.h"
 #include "time/stage.h"
 
-enum { SDIRK_STAGES = 5, PREDICTOR_STATES = 2 };
+enum { SDIRK_STAGES = 9, PREDICTOR_STATES = 2 };
 
 typedef struct Sundials Sundials;
 

@@ -1,5 +1,8 @@
 """Orders in time, and the adaptive schemes' error against their tolerance."""
-from .framework import Block, Checks, Settings, converge, error_cell, norm, order_cell, orders, run, table
+from typing import Sequence, Union
+
+from .framework import (Block, Checks, Settings, Summary, converge, error_cell, norm, order_cell, orders, run,
+                        table)
 
 PAGE = "docs/verification.md"
 
@@ -43,6 +46,8 @@ end = 1
 steps = 8
 """
 
+Order = Union[float, tuple[float, float]]  # or the range that theory allows
+
 PLAIN: Settings = {"time.startup": "plain"}
 SDIRK: Settings = {"time.scheme": "sdirk4"}
 
@@ -53,21 +58,29 @@ CASES: list[tuple[str, str, Settings, float, float]] = [
     ("`crank-nicolson`, damped start", DRIVEN, {"time.steps": 128}, 2, 1.75),
     ("`crank-nicolson`, damped start", FREE, {"time.steps": 32}, 2, 2),
     ("`sdirk4`", FREE, SDIRK, 4, 4),
-    ("`sdirk4`", DRIVEN, SDIRK, 2.25, 1.75),
+    ("`sdirk4`", DRIVEN, {**SDIRK, "time.steps": 4}, 4, 4),
 ]
 
 
+def time_row(checks: Checks, name: str, problem: str, study: Summary, theory: Sequence[Order]) -> list[str]:
+    row = [name, problem, f"{study['steps'] // 8} to {study['steps']}"]
+    for key, expected in zip(("linf_l2", "linf_h1"), theory):
+        errors = norm(study, key)
+        low, high = expected if isinstance(expected, tuple) else (expected, expected)
+        checks.order(f"{name}, {problem}, {key}", orders(errors)[-1], (low + high) / 2,
+                     0.15 + (high - low) / 2)
+        row += [error_cell(errors[-1]), ", ".join(map(order_cell, orders(errors))),
+                f"{low:g}" if low == high else f"{low:g} to {high:g}"]
+    return row
+
+
 def time_orders(checks: Checks) -> str:
-    rows = []
-    for name, scenario, settings, *theory in CASES:
-        study = converge(scenario, settings, "time")
-        problem = "driven" if scenario == DRIVEN else "free"
-        row = [name, problem, f"{study['steps'] // 8} to {study['steps']}"]
-        for key, expected in zip(("linf_l2", "linf_h1"), theory):
-            errors = norm(study, key)
-            checks.order(f"{name}, {problem}, {key}", orders(errors)[-1], expected)
-            row += [error_cell(errors[-1]), ", ".join(map(order_cell, orders(errors))), f"{expected:g}"]
-        rows.append(row)
+    rows = [time_row(checks, name, "driven" if scenario == DRIVEN else "free",
+                     converge(scenario, settings, "time"), theory)
+            for name, scenario, settings, *theory in CASES]
+    for law in "1 + 3*t", "2 + u":
+        study = converge(DRIVEN, {**SDIRK, "time.steps": 4, "region.outside.conductivity": law}, "time")
+        rows.append(time_row(checks, "`sdirk4`", f"driven, k = `{law}` outside", study, [(3, 4), (3, 4)]))
     return table(["scheme", "problem", "steps", "L∞(L²)", "orders", "theory", "L∞(H¹)", "orders", "theory"],
                  rows)
 
