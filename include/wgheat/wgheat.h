@@ -102,6 +102,7 @@ typedef struct {
   int (*progress)(double fraction, void *context);
   void *context;
   const char *petsc_options; /* for solver = petsc, as in PETSC_OPTIONS; they last for the process */
+  int as_given;              /* converge: change none of the scenario's settings */
 } wgheat_options;
 
 /* Does what the program's command does: "run", "check", "converge" or "crosscheck". `options` may be NULL.

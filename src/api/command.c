@@ -13,26 +13,32 @@ static const struct {
     {"converge", job_converge},
 };
 
+/* A caller that was built with an earlier header has fewer members, and the others keep their defaults. */
+static bool read_options(const wgheat_options *given, wgheat_options *options, Error *error) {
+  *options = (wgheat_options){0};
+  if (!given)
+    return true;
+  if (given->size < offsetof(wgheat_options, as_given))
+    return FAIL_INPUT(error, NO_ORIGIN, "set the options' `size` to sizeof (wgheat_options)");
+  memcpy(options, given, given->size < sizeof *options ? given->size : sizeof *options);
+  return call_check_threads(options->threads, error);
+}
+
 static bool perform(const char *command, const wgheat_scenario *scenario, const wgheat_options *given,
                     Error *error) {
-  TRY(REQUIRE(command, error) && REQUIRE(scenario, error));
-  wgheat_options options = {0};
-  if (given && given->size < sizeof options)
-    return FAIL_INPUT(error, NO_ORIGIN, "set the options' `size` to sizeof (wgheat_options)");
-  if (given)
-    options = *given;
-  TRY(call_check_threads(options.threads, error));
-  Job job = {scenario_source(scenario),
-             options.directory,
-             options.threads,
-             options.resume,
-             options.levels,
-             options.refinement,
-             options.integrator,
-             options.say,
-             options.progress,
-             options.context,
-             NULL};
+  wgheat_options options;
+  TRY(REQUIRE(command, error) && REQUIRE(scenario, error) && read_options(given, &options, error));
+  Job job = {.source = scenario_source(scenario),
+             .directory = options.directory,
+             .threads = options.threads,
+             .resume = options.resume,
+             .levels = options.levels,
+             .refinement = options.refinement,
+             .as_given = options.as_given,
+             .integrator = options.integrator,
+             .say = options.say,
+             .progress = options.progress,
+             .context = options.context};
   for (size_t i = 0; i < sizeof COMMANDS / sizeof *COMMANDS; i++)
     if (!strcmp(command, COMMANDS[i].name))
       return ranks_perform(command, COMMANDS[i].perform, &job, options.petsc_options, error);

@@ -25,7 +25,8 @@ static const char USAGE[] =
     "      --threads N          threads to use (default: by the problem's size)\n"
     "      --resume             run: continue from the folder's checkpoint\n"
     "      --in space|time|both converge: what to refine (default: both)\n"
-    "      --levels N           converge: how many levels (default: 4)\n"
+    "      --levels N           converge: how many levels (default: 4, or fewer to save time)\n"
+    "      --as-given           converge: keep the scenario's settings, even if they hide the order\n"
     "      --with cvode|ida     crosscheck: the other integrator\n"
     "  -q, --quiet              print only errors\n"
     "  -h, --help               print this help\n"
@@ -42,6 +43,7 @@ enum {
   OPTION_RESUME,
   OPTION_IN,
   OPTION_LEVELS,
+  OPTION_AS_GIVEN,
   OPTION_WITH,
   OPTION_VERSION
 };
@@ -53,6 +55,7 @@ static const struct option OPTIONS[] = {
     {"resume", no_argument, NULL, OPTION_RESUME},
     {"in", required_argument, NULL, OPTION_IN},
     {"levels", required_argument, NULL, OPTION_LEVELS},
+    {"as-given", no_argument, NULL, OPTION_AS_GIVEN},
     {"with", required_argument, NULL, OPTION_WITH},
     {"quiet", no_argument, NULL, 'q'},
     {"help", no_argument, NULL, 'h'},
@@ -108,6 +111,9 @@ static ArgumentsOutcome apply(int option, char *value, Arguments *arguments) {
   case OPTION_IN:
     options->refinement = value;
     return ARGUMENTS_GOOD;
+  case OPTION_AS_GIVEN:
+    options->as_given = true;
+    return ARGUMENTS_GOOD;
   case OPTION_WITH:
     options->integrator = value;
     return ARGUMENTS_GOOD;
@@ -138,6 +144,8 @@ static ArgumentsOutcome check_together(const Arguments *arguments) {
     return complain("--resume belongs to run");
   if ((options->refinement || options->levels) && !converges)
     return complain("--in and --levels belong to converge");
+  if (options->as_given && !converges)
+    return complain("--as-given belongs to converge");
   return options->integrator && !crosschecks ? complain("--with belongs to crosscheck") : ARGUMENTS_GOOD;
 }
 

@@ -25,6 +25,7 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_COORDINATES] = {"coordinates", .section = SECTION_PROBLEM},
     [KEY_TEMPERATURE_UNIT] = {"temperature_unit", .section = SECTION_PROBLEM},
     [KEY_FORMAT] = {"format", .section = SECTION_PROBLEM},
+    [KEY_ORDERS] = {"orders", .section = SECTION_PROBLEM},
 
     [KEY_MESH_SIZE] = {"size", SECTION_MESH, .range = RANGE_POSITIVE, .alternative = 1},
     [KEY_FILE] = {"file", SECTION_MESH, .alternative = 2, .is_text = true},

@@ -152,6 +152,7 @@ typedef struct {
   double kelvin_offset;             /* u + kelvin_offset is the absolute temperature */
   const Formula *blood_temperature; /* NULL without [blood] */
   bool has_exact;
+  double orders[2]; /* the highest in h, in L2 and H1, that a singular solution allows; else INFINITY */
 
   MeshSettings mesh;
   TimeSettings time;

@@ -35,6 +35,22 @@ static const char *text_or(const Section *section, Key key, const char *otherwis
   return entry ? entry->text : otherwise;
 }
 
+static bool read_orders(Problem *problem, const Section *section, Error *error) {
+  double *orders = problem->orders;
+  List list;
+  orders[0] = orders[1] = INFINITY;
+  if (!section_entry(section, KEY_ORDERS))
+    return true;
+  TRY(value_list(problem, section, KEY_ORDERS, &list, error) &&
+      value_check_count(section, KEY_ORDERS, &list, 2, "L2, H1", error));
+  for (int i = 0; i < 2; i++)
+    TRY(item_number(problem, section, KEY_ORDERS, list.items[i], &orders[i], error));
+  return (orders[0] > 0 && orders[1] >= 0) ||
+         FAIL_INPUT(
+             error, section_origin(problem, section, KEY_ORDERS),
+             "'orders' needs a positive order in L2, and one in H1 that is not negative, as in 4/3, 2/3");
+}
+
 static bool read_problem(Problem *problem, const Section *section, Error *error) {
   int format = NEWEST_FORMAT, axisymmetric = 0, kelvin = 0;
   TRY(value_integer(problem, section, KEY_FORMAT, 1, INT_MAX, &format, error));
@@ -49,7 +65,7 @@ static bool read_problem(Problem *problem, const Section *section, Error *error)
     return FAIL_MEMORY(error);
   problem->axisymmetric = axisymmetric;
   problem->kelvin_offset = kelvin ? 0 : 273.15;
-  return true;
+  return read_orders(problem, section, error);
 }
 
 static bool read_mesh_file(Problem *problem, const Section *section, Error *error) {

@@ -12,6 +12,7 @@ typedef struct {
   bool resume;
   int levels;             /* converge: 0 for the default */
   const char *refinement; /* converge: "space", "time", "both" or NULL */
+  bool as_given;          /* converge: change none of the scenario's settings */
   const char *integrator; /* crosscheck: "cvode", "ida" or NULL */
 
   void (*say)(const char *line, void *context);    /* may be NULL */

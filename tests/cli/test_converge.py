@@ -1,4 +1,5 @@
 """wgheat converge: its orders, verdicts, estimates and files."""
+import html
 import math
 import re
 import shutil
@@ -144,6 +145,15 @@ def test_a_singular_solution_misses_its_order(wgheat):
     assert study["verdict"] == "missed" and last_rate(study, "linf_h1") == pytest.approx(2 / 3, abs=0.05)
 
 
+def test_a_singular_solution_is_held_to_the_orders_that_its_scenario_states(wgheat):
+    stated = ["region.body.exact=answer", "problem.orders=4/3, 2/3"]
+    study, text = converge(wgheat, CORNER, settings=stated)
+    assert study["verdict"] == "reduced" and "singular solution" in text
+    assert study["norms"]["linf_h1"]["expected"] == pytest.approx(2 / 3)
+    for wrong in "problem.orders=4/3, 1", "region.body.source=1":
+        assert converge(wgheat, CORNER, settings=[*stated, wrong], status=1)[0]["verdict"] == "missed"
+
+
 def test_data_that_do_not_fit_exact_fail_even_when_quiet(wgheat):
     done = wgheat.call("converge", TRANSIENT, "--quiet", "--levels", 3, status=1,
                        settings=["region.right.source=0", "time.startup=damped"])
@@ -157,15 +167,62 @@ def test_data_that_do_not_fit_exact_fail_even_when_quiet(wgheat):
     ("damped start", "time", ["time.startup=damped", "method.degree=7"]),
     ("error in space", "time", ["method.degree=4", "time.steps=32"]),
 ])
-def test_a_flattened_rate_is_named_and_the_advice_mends_it(wgheat, cause, refine, settings):
-    options = "--in", refine, "--levels", 3
+def test_a_flattened_rate_is_named_and_the_advice_fixes_it(wgheat, cause, refine, settings):
+    options = "--in", refine, "--levels", 3, "--as-given"
     study, text = converge(wgheat, TRANSIENT, *options, settings=settings, status=1)
     assert study["verdict"] == "flattened" and set(re.findall(r"flattened by the ([\w ]+)", text)) == {cause}
     assert converge(wgheat, TRANSIENT, *options, settings=[*settings, advised_setting(text)])[0]["passed"]
 
 
+@pytest.mark.parametrize("refine, settings, key, orders", [
+    ("space", [], "time.scheme", (3, 2)),
+    ("space", ["time.scheme=sdirk4", "time.steps=1"], "time.steps", (3, 2)),
+    ("both", ["time.scheme=cvode", "time.tolerance=1e-4"], "time.tolerance", (3, 2)),
+    ("time", ["time.startup=damped", "method.degree=7"], "time.startup", (2, 2)),
+    ("time", [], "method.degree", (2, 2)),
+    ("time", ["method.degree=5", "time.steps=512"], "time.steps", (2, 2)),
+])
+def test_a_study_removes_the_error_that_hides_its_order_and_says_how(wgheat, refine, settings, key, orders):
+    options = "--in", refine, "--levels", 3
+    study, text = converge(wgheat, TRANSIENT, *options, settings=settings)
+    assert_orders(study, *orders)
+    assert key in [override.split("=")[0] for override in study["overrides"]]
+    report = html.unescape((wgheat.out / "report.html").read_text())
+    assert all(change in text and change in report for change in study["changes"])
+    assert all(override in " ".join(study["changes"]) for override in study["overrides"])
+    assert len(wgheat.table("history.csv")["time"]) == study["levels"][-1]["steps"] + 1
+    again, _ = converge(wgheat, TRANSIENT, *options, "--as-given", settings=settings + study["overrides"])
+    assert again["norms"] == study["norms"]
+
+
+@pytest.mark.parametrize("refine", ["both", "space", "time"])
+@pytest.mark.parametrize("fault", ["region.left.source=(2*cos(3*t) - 3.1*sin(3*t)) * sin(x + y)",
+                                   "interface.left.right.jump=cos(3*t)*sin(y) - 0.99 - exp(-2*t)*cos(y)"])
+def test_no_change_lets_a_wrong_source_or_jump_pass(wgheat, refine, fault):
+    options = "--in", refine, "--levels", 3
+    study, text = converge(wgheat, TRANSIENT, *options, settings=[fault], status=1)
+    assert study["verdict"] == "missed" and "jumps and boundaries against `exact`" in text
+    converge(wgheat, TRANSIENT, *options, settings=[fault.replace("3.1*", "3*").replace("0.99", "1")])
+
+
+def test_a_long_study_starts_coarser_and_says_so(wgheat):
+    long = ["mesh.grid=128,64", "time.steps=2000"]
+    study, text = converge(wgheat, TRANSIENT, "--in", "space", settings=long)
+    assert_orders(study, 3, 2)
+    assert study["levels"][0]["cells"] < 2 * 128 * 64 and "To save time" in study["changes"][0]
+    assert study["changes"][0] in text
+
+
+def test_the_demo_shows_its_order_in_space(wgheat):
+    study, text = converge(wgheat, SCENARIOS / "bioheat.ini", "--in", "space")
+    assert_orders(study, 3, 2)
+    assert text.index("L-infinity(L2)") < text.index("linf_h1 has order") < text.index("weak_gradient")
+
+
 def test_the_order_in_time_is_told_where_the_mesh_hides_it(wgheat):
-    study, text = converge(wgheat, TRANSIENT, "--in", "time", settings=["time.steps=128"], status=1)
+    study, text = converge(wgheat, TRANSIENT, "--in", "time", "--as-given", settings=["time.steps=128"],
+                           status=1)
+    assert study["changes"] == study["overrides"] == [] and len(study["levels"]) == 4
     assert last_rate(study, "linf_l2") < 0.1
     assert float(re.search(r"observed order in time is (\S+) in L2", text)[1]) == pytest.approx(2, abs=0.15)
 
@@ -181,10 +238,12 @@ def test_an_order_shown_before_round_off_passes(wgheat):
     assert last_rate(study, "linf_l2") < 6 and study["verdict"] == "passed" and "fewer levels" in text
 
 
-def test_heavy_round_off_is_measured_and_fails(wgheat):
+@pytest.mark.parametrize("rounding", range(12))
+def test_heavy_round_off_is_measured_and_fails(wgheat, rounding):
+    """Each stabilization rounds differently, as another processor would."""
     floating = ["method.degree=5", "region.right.shape=rectangle(-0.5, 0.25, 0.5, 0.75)", "mesh.grid=4,4",
                 "region.left.shape=rectangle(-1, 0, 1, 1)", "region.right.conductivity=1e11",
-                "region.right.exact=1"]
+                "region.right.exact=1", f"method.stabilization={10 + rounding / 1000}"]
     study, text = converge(wgheat, STEADY, "--levels", 3, settings=floating, status=1)
     assert study["verdict"] == "flattened" and "flattened by round-off" in text
 
@@ -199,6 +258,21 @@ def test_estimates_at_a_corner_match_the_true_errors(wgheat):
     assert error < probe["estimate"] < 3 * error and probe["order"] == pytest.approx(4 / 3, abs=0.15)
     true = wgheat.run(CORNER, settings=["mesh.grid=32,32", "region.body.exact=answer"])["errors"]["l2"]
     assert 0.5 < study["norms"]["linf_l2"]["estimate"] / true < 2
+
+
+def test_peaks_and_lesions_are_right_within_their_estimates(wgheat):
+    """u stays 43 + 8 ((2 - r^2)^2 - 1) for a minute, so CEM43 is 2^(u - 43)."""
+    scenario = ("[mesh]\nsize = 0.3\n[region disc]\nshape = circle(0, 0, 1)\nconductivity = 1\n"
+                "source = 128 * (1 - x^2 - y^2)\ninitial = steady\n[boundary all]\nvalue = 43\n"
+                "[time]\nend = 60\nsteps = 2\n[damage]\n")
+    study, text = converge(wgheat, scenario, "--in", "space")
+    found = {quantity["key"]: quantity for quantity in study["quantities"]}
+    edge = 2 - math.sqrt(1 + math.log2(240) / 8)
+    for key, value in ("peak", 67), ("lesion_cem43", math.pi * edge):
+        quantity = found[f"regions.disc.{key}"]
+        assert abs(quantity["values"][-1] - value) <= quantity["estimate"] < 1e-3 * value
+        assert f"region disc, {key}" in text
+        assert wgheat.table("convergence.csv")[f"regions.disc.{key}"] == quantity["values"]
 
 
 def test_the_jumps_lesson_is_right_within_its_estimates(wgheat):
@@ -218,16 +292,18 @@ def test_the_bioheat_lesson_warms_the_tumour(wgheat):
 
 def test_differences_that_grow_fail(wgheat):
     study, text = converge(wgheat, CORNER, settings=["region.body.source=1/(x^2+y^2)^2.5"], status=1)
-    assert study["verdict"] == "diverged" and "do not shrink" in text
+    assert study["verdict"] == "diverged" and "do not shrink" in text and "no fault" not in text
 
 
 @pytest.mark.parametrize("scenario, options, message", [
     (STEADY, ["--in", "time"], "steady"),
     (STEADY, ["--in", "sideways"], "space, time or both"),
+    (STEADY, ["--set", "problem.orders=0,1"], "positive order"),
+    (STEADY, ["--set", "problem.orders=1"], "L2, H1"),
     (STEADY, ["--levels", 1], "--levels"),
     (STEADY, ["--levels", 16], "cells"),
     (TRANSIENT, ["--in", "time", "--set", "time.scheme=cvode"], "cvode"),
-    (TRANSIENT, ["--in", "time", "--set", "time.steps=2000000"], "--levels 3"),
+    (TRANSIENT, ["--in", "time", "--as-given", "--set", "time.steps=2000000"], "--levels 3"),
     (CORNER, ["--set", "probe.p.at=5,5"], "outside"),
 ], ids=lambda value: "" if "\n" in value else str(value))
 def test_bad_input_leaves_old_results(wgheat, scenario, options, message):

@@ -342,6 +342,22 @@ START_TEST(nothing_is_printed) {
 }
 END_TEST
 
+/* Release 0.1.0's options end before `as_given`, and what follows them in memory is not the caller's word. */
+START_TEST(options_are_read_up_to_their_size) {
+  const char *text = "[mesh]\ngrid = 2, 2\n[region a]\nshape = rectangle(0, 0, 1, 1)\nconductivity = 1\n"
+                     "exact = sin(x + y + 3*t)\n[time]\nend = 1\nsteps = 4\n[output]\nreport = no\n";
+  wgheat_options options = {
+      .size = sizeof options, .directory = "results", .levels = 3, .refinement = "space", .as_given = 1};
+  wgheat_error error;
+  wgheat_scenario *scenario;
+  OK(wgheat_scenario_from_string(text, NULL, &scenario, &error));
+  ck_assert_int_ne(wgheat_command("converge", scenario, &options, &error), WGHEAT_OK);
+  options.size = offsetof(wgheat_options, as_given);
+  OK(wgheat_command("converge", scenario, &options, &error));
+  wgheat_scenario_free(scenario);
+}
+END_TEST
+
 static int stop_halfway(double fraction, void *context) {
   (void)context;
   return fraction >= 0.5;
@@ -378,6 +394,7 @@ Suite *test_suite(void) {
   tcase_add_test(tests, threads_are_independent);
   tcase_add_test(tests, decimal_comma_locale_changes_nothing);
   tcase_add_test(tests, nothing_is_printed);
+  tcase_add_test(tests, options_are_read_up_to_their_size);
   tcase_add_test(tests, progress_stops_a_run_that_then_resumes);
   return suite;
 }

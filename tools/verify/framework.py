@@ -73,8 +73,9 @@ def run(scenario: Scenario, settings: Optional[Settings] = None) -> Summary:
 
 def converge(scenario: Scenario, settings: Optional[Settings] = None, refine: str = "both",
              levels: int = 4) -> Summary:
-    """`wgheat converge`, whatever its verdict. docs/convergence.md describes the summary."""
-    return perform("converge", scenario, settings or {}, ["--in", refine, "--levels", str(levels)])
+    """`wgheat converge --as-given`, whatever its verdict. docs/convergence.md describes the summary."""
+    return perform("converge", scenario, settings or {},
+                   ["--as-given", "--in", refine, "--levels", str(levels)])
 
 
 def orders(errors: Sequence[float], sizes: Optional[Sequence[float]] = None) -> list[float]:

@@ -11,13 +11,26 @@ static bool open_folder(Study *study, Error *error) {
   return !problem->output.report || folder_check_name(study->folder, REPORT_FILE, error);
 }
 
-static bool prepare(Study *study, Error *error) {
-  Problem *problem = NULL;
-  TRY(problem_read(&study->job->source, &problem, error));
-  bool ok = plan_read(study->job, problem, &study->plan, error);
-  problem_free(problem);
-  TRY(ok && study_create_level(study, 0, error) && plan_complete(&study->plan, study->simulation, error));
-  TRY(open_folder(study, error) && samples_create(&study->pool, study->simulation, &study->samples, error));
+static void release(Study *study) {
+  json_decref(study->results);
+  recorder_free(study->recorder);
+  simulation_free(study->simulation);
+  pool_free(&study->pool);
+}
+
+/* Forgets the attempt before, and takes over the start's simulation. */
+static void begin_attempt(Study *study, const Start *start) {
+  release(study);
+  study->changes->attempt_count++;
+  *study = (Study){.job = study->job,
+                   .changes = study->changes,
+                   .folder = study->folder,
+                   .plan = start->plan,
+                   .simulation = start->simulation};
+}
+
+static bool prepare_samples(Study *study, Error *error) {
+  TRY(samples_create(&study->pool, study->simulation, &study->samples, error));
   for (int i = 0; i < 2; i++)
     study->sampled[i] = samples_new_values(&study->pool, &study->samples);
   return !study->pool.failed || FAIL_MEMORY(error);
@@ -49,24 +62,42 @@ static bool conclude(const Study *study, Error *error) {
   return false;
 }
 
+/* Solves and judges, and starts again for as long as a remedy is at hand. */
+static bool attempt_until_settled(Study *study, Error *error) {
+  for (int first_change = 0;;) {
+    Start next;
+    study_say_plan(study, first_change);
+    first_change = study->changes->sentence_count;
+    TRY(prepare_samples(study, error) && solve_levels(study, error) && study_judge(study, error));
+    bool ok = revise_next(study, &next, error);
+    if (!next.simulation)
+      return ok;
+    begin_attempt(study, &next);
+    TRY(ok);
+  }
+}
+
 static bool execute(Study *study, Error *error) {
-  TRY(prepare(study, error));
-  study_say_plan(study);
+  Start first;
+  TRY(changes_create(&study->job->source, study->changes, error));
+  bool ok = revise_first(study, &first, error);
+  begin_attempt(study, &first);
+  TRY(ok && open_folder(study, error));
+  job_say(study->job, "%s", study->simulation->problem->title);
   terminal_summary_notes(study->job, study->simulation);
-  return solve_levels(study, error) && study_judge(study, error) && study_write(study, error) &&
-         conclude(study, error);
+  if (attempt_until_settled(study, error))
+    return study_write(study, error) && conclude(study, error);
+  if (study->changes->sentence_count && error->kind != ERROR_INTERRUPTED)
+    error_append(error, ". The study had changed some settings; --as-given keeps them");
+  return false;
 }
 
 bool job_converge(const Job *job, Error *error) {
-  Study *study = POOL_OWNER(Study);
-  if (!study)
-    return FAIL_MEMORY(error);
-  study->job = job;
-  bool ok = execute(study, error);
-  json_decref(study->results);
-  recorder_free(study->recorder);
-  folder_close(study->folder);
-  simulation_free(study->simulation);
-  pool_free(&study->pool);
+  Changes changes = {0};
+  Study study = {.job = job, .changes = &changes};
+  bool ok = execute(&study, error);
+  release(&study);
+  folder_close(study.folder);
+  pool_free(&changes.pool);
   return ok;
 }

@@ -27,6 +27,7 @@ typedef struct {
   int time_order;  /* 0 for a steady problem or cvode or ida */
   int step_factor; /* each level's step is this many times shorter */
   double h, step;  /* of level 0 */
+  double work;     /* of all levels: roughly the seconds on one core, by a model that reads no clock */
 } Plan;
 
 /* A norm of the error, or of the difference from the level before, on every level. */
@@ -37,10 +38,14 @@ typedef struct {
   double values[MOST_LEVELS]; /* NaN where there is none */
 } Measure;
 
+typedef enum { UNIT_U, UNIT_DOSE, UNIT_FLOW } Unit;
+
 /* A number that a user reads off, such as a probe's final value, on every level. */
 typedef struct {
   const char *group, *name, *key; /* its place in summary.json */
-  double noise;                   /* what rounding may leave in it */
+  const char *kind;               /* the group's word for one of its members */
+  Unit unit;
+  double noise; /* what rounding may leave in it */
   double values[MOST_LEVELS];
 } Quantity;
 
@@ -75,21 +80,38 @@ typedef enum {
   TRIAL_COUNT
 } Trial;
 
-/* What a trial did to the judged norms: 0 until sought, NaN if it could not be made. */
+/* What a trial did to the judged norms: 0 until tried, NaN if it could not be made. */
 typedef struct {
-  bool sought;
-  double moved[JUDGED_COUNT];  /* the distance from the level that it repeats */
+  int count; /* of the times that it was made */
+  double
+      moved[JUDGED_COUNT]; /* the distance from the level that it repeats; the largest, if it is repeated */
   double errors[JUDGED_COUNT]; /* against the exact solution */
 } Evidence;
 
+/* The error that hides the order. */
+typedef enum { CAUSE_NONE, CAUSE_START, CAUSE_TIME, CAUSE_MESH, CAUSE_FEW_LEVELS } Cause;
+
+/* What the study has changed in the scenario, as overrides after the user's, and in sentences. */
+typedef struct {
+  Pool pool;
+  ScenarioSource source;
+  const char **overrides, **sentences;
+  size_t override_capacity, sentence_capacity;
+  int given_count, sentence_count; /* the first overrides are the user's */
+  int attempt_count;
+  double most_work; /* of one attempt */
+} Changes;
+
+/* One attempt. The next one takes over the job, the changes and the folder. */
 typedef struct {
   Pool pool;
   const Job *job;
+  Changes *changes;
   Plan plan;
   Folder *folder;
   Simulation *simulation; /* of the latest level */
-  Recorder *recorder;     /* these two are of the finest level */
-  json_t *results;
+  Recorder *recorder;     /* of the finest level */
+  json_t *results;        /* of the latest level that needed them */
   Samples samples;
   double *sampled[2]; /* the values of the even and of the odd level that was solved last */
 
@@ -99,8 +121,13 @@ typedef struct {
   const Measure *differences[JUDGED_COUNT]; /* without an exact solution, the judged measures themselves */
   const Measure *final_differences[JUDGED_COUNT];
   Quantity *quantities; /* only without an exact solution */
+  size_t quantity_capacity;
 
   Evidence evidence[TRIAL_COUNT];
+  Cause cause;      /* the first that was found */
+  bool stalls;      /* the levels approach another function than `exact` */
+  bool is_singular; /* the scenario's `orders` are below the method's */
+  bool is_slow;     /* without an exact solution, the differences miss an order for no other cause */
   Verdict verdict;
   int finding_count;
   Finding findings[MOST_FINDINGS];
@@ -111,8 +138,11 @@ typedef struct {
 /* Checks the job's options against the scenario, before anything is meshed. */
 bool plan_read(const Job *job, const Problem *problem, Plan *plan, Error *error);
 
-/* Fills in the rest from level 0, and refuses a study whose last level is beyond the limits or memory. */
-bool plan_complete(Plan *plan, const Simulation *coarsest, Error *error);
+/* Fills in the rest from level 0. */
+void plan_complete(Plan *plan, const Simulation *coarsest);
+
+/* Refuses a study whose last level is beyond the limits or memory. */
+bool plan_check(const Plan *plan, const Simulation *coarsest, Error *error);
 
 /* Turns the scenario, as read, into that of a level. */
 void plan_apply(const Plan *plan, int level, Problem *problem);
@@ -130,6 +160,41 @@ double plan_expected_order(const Plan *plan, int space_order);
 double plan_progress(const Plan *plan, int level);
 
 const char *refinement_name(Refinement refinement);
+
+/* changes.c */
+
+bool changes_create(const ScenarioSource *given, Changes *changes, Error *error);
+
+/* Appends an override. If memory runs out, the pool remembers that. */
+void changes_set(Changes *changes, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* The overrides from `first` on, each key with its last value; empty without any. NULL if memory runs out. */
+const char *changes_list(Changes *changes, int first, const char *lead, const char *joint);
+
+/* Appends a sentence: the reason, then that list. */
+void changes_explain(Changes *changes, int first, const char *reason);
+
+/* Whether a later override has the same key. */
+bool changes_is_replaced(const Changes *changes, int override);
+
+/* revise.c */
+
+/* Level 0 under the present changes, and its plan. */
+typedef struct {
+  Simulation *simulation;
+  Plan plan;
+} Start;
+
+/* The first attempt's start, which is cheaper than the scenario's if that would take long. */
+bool revise_first(const Study *study, Start *start, Error *error);
+
+/* A start without the cause that the study found. Its simulation is NULL if there is none within reach. */
+bool revise_next(Study *study, Start *start, Error *error);
+
+/* quantities.c */
+
+/* Takes the level's quantities from its results. */
+bool study_note_quantities(Study *study, int level, Error *error);
 
 /* level.c */
 
@@ -181,23 +246,32 @@ void study_find_order(Study *study, Verdict verdict, const Measure *measure, con
 /* A remark that leaves the verdict as it is. */
 void study_advise(Study *study, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+void study_blame(Study *study, Cause cause);
+
 const char *verdict_name(Verdict verdict);
 
 /* causes.c and verdict.c */
 
-/* High contrast amplifies rounding beyond any bound that would be safe elsewhere, so where rounding may
- * matter this measures it, as the evidence of TRIAL_OTHER_ROUNDING. */
-bool causes_measure_noise(Study *study, Error *error);
+/* High contrast amplifies rounding beyond any bound that would be safe elsewhere, so where an order is
+ * missed this measures it, as the evidence of TRIAL_OTHER_ROUNDING. */
+bool causes_measure_noise(Study *study, Judged norm, Error *error);
+
+/* The largest error that the measured rounding explains; 0 or NaN if it was not measured. */
+double causes_noise(const Study *study, Judged norm);
 
 /* If another error has flattened the norm's rate, records that as a finding with `verdict`, and sets *found.
  */
 bool causes_find(Study *study, Judged norm, Verdict verdict, bool *found, Error *error);
 
+/* After causes_find has blamed the step: how often to halve it. */
+int causes_step_halvings(const Study *study);
+
 bool study_judge(Study *study, Error *error);
 
 /* tables.c and files.c */
 
-void study_say_plan(const Study *study);
+/* With the changes from `first_change` on. */
+void study_say_plan(const Study *study, int first_change);
 void study_say_level(const Study *study, int level);
 void study_say_outcome(const Study *study);
 void study_report_tables(const Study *study, Report *report);

@@ -192,6 +192,8 @@ static bool write_report(Study *study, const Plots *plots, Error *error) {
   report_heading(report, "Convergence");
   for (int i = 0; i < study->finding_count; i++)
     report_note(report, study->findings[i].kind, "%s", study->findings[i].text);
+  for (int i = 0; i < study->changes->sentence_count; i++)
+    report_note(report, NOTE_WARNING, "%s", study->changes->sentences[i]);
   report_plot(report, &plots->judged);
   report_plot(report, &plots->others);
   study_report_tables(study, report);
@@ -244,6 +246,21 @@ static json_t *json_quantity(const Study *study, const Quantity *q) {
                    summary_number(e.error), "extrapolated", summary_number(e.limit), "remark", e.remark);
 }
 
+static json_t *json_changes(const Changes *changes) {
+  json_t *array = json_array();
+  for (int i = 0; i < changes->sentence_count; i++)
+    array = appended(array, summary_text(changes->sentences[i]));
+  return array;
+}
+
+static json_t *json_overrides(const Changes *changes) {
+  json_t *array = json_array();
+  for (int i = changes->given_count; i < changes->source.override_count; i++)
+    if (!changes_is_replaced(changes, i))
+      array = appended(array, summary_text(changes->overrides[i]));
+  return array;
+}
+
 static json_t *json_study(const Study *study) {
   json_t *levels = json_array(), *norms = json_object(), *quantities = json_array(), *findings = json_array();
   for (const Level *at = study->levels; at <= study->levels + study_last(study); at++)
@@ -256,9 +273,10 @@ static json_t *json_study(const Study *study) {
     quantities = appended(quantities, json_quantity(study, &study->quantities[i]));
   for (int i = 0; i < study->finding_count; i++)
     findings = appended(findings, summary_text(study->findings[i].text));
-  return json_pack("{sssbsssbsfsosososo}", "in", refinement_name(study->plan.refinement), "exact",
+  return json_pack("{sssbsssbsfsosososososo}", "in", refinement_name(study->plan.refinement), "exact",
                    study->plan.exact, "verdict", verdict_name(study->verdict), "passed",
                    study->verdict < VERDICT_FLATTENED, "tolerance", ORDER_TOLERANCE, "findings", findings,
+                   "changes", json_changes(study->changes), "overrides", json_overrides(study->changes),
                    "levels", levels, "norms", norms, "quantities", quantities);
 }
 

@@ -59,3 +59,8 @@ void study_advise(Study *study, const char *format, ...) {
   FORMAT_SENTENCE(sentence, format);
   add(study, NOTE_PLAIN, sentence.text);
 }
+
+void study_blame(Study *study, Cause cause) {
+  if (study->cause == CAUSE_NONE || study->cause == CAUSE_FEW_LEVELS)
+    study->cause = cause;
+}

@@ -9,7 +9,7 @@
 #include "time/iteration.h"
 
 bool study_read_level(const Study *study, int level, Problem **problem, Error *error) {
-  TRY(problem_read(&study->job->source, problem, error));
+  TRY(problem_read(&study->changes->source, problem, error));
   plan_apply(&study->plan, level, *problem);
   return true;
 }
@@ -88,6 +88,18 @@ static void allow_for_damped_start(Study *study) {
     study->measures[JUDGED_H1].expected = 1.75;
 }
 
+/* The scenario's `orders` bound those in h. An order of 0 leaves nothing to judge. */
+static void allow_for_singularity(Study *study) {
+  const double *allowed = study->simulation->problem->orders;
+  for (int i = 0; i < JUDGED_COUNT && study->plan.refinement != REFINE_TIME; i++)
+    if (allowed[i] < study->measures[i].expected) {
+      study->measures[i].expected = allowed[i] > 0 ? allowed[i] : NAN;
+      study->is_singular = true;
+    }
+  for (int i = JUDGED_COUNT; study->is_singular && i < study->measure_count; i++)
+    study->measures[i].expected = NAN;
+}
+
 static bool note_errors(Study *study, int level, Error *error) {
   static const char *const JUDGED[] = {"linf_l2", "linf_h1"};
   Norms norms;
@@ -124,42 +136,6 @@ static void note_differences(Study *study, int level, SampleNorms found) {
               (Norm){"maximum", "largest difference from the level before", found.maximum, orders->maximum});
 }
 
-static void note_quantity(Study *study, int level, int index, Quantity named, double value) {
-  Quantity *quantity = &study->quantities[index];
-  if (!level) {
-    *quantity = named;
-    quantity->name = pool_copy_text(&study->pool, named.name);
-    study->quantity_count = index + 1;
-  }
-  quantity->noise = named.noise;
-  quantity->values[level] = value;
-}
-
-/* A dose is exponential in u, which magnifies its rounding. */
-static void note_quantities(Study *study, int level) {
-  const Problem *problem = study->simulation->problem;
-  const Probes *probes = &study->simulation->probes;
-  const double *heat = study->simulation->solution.heat;
-  const char *const keys[] = {"final", "maximum", "cem43", "damage"};
-  const double *const lists[] = {probes->values, problem->time.transient ? probes->dose.peak : NULL,
-                                 probes->dose.cem43.total, probes->dose.damage.total};
-  const Level *at = &study->levels[level];
-  int count = 0;
-  for (int i = 0; i < probes->count; i++)
-    for (int k = 0; k < 4; k++)
-      if (lists[k]) {
-        double noise = at->round_off * (k < 2 ? at->size.maximum : 100 * lists[k][i]);
-        note_quantity(study, level, count++,
-                      (Quantity){"probes", problem->probes[i].name, keys[k], noise, {0}}, lists[k][i]);
-      }
-  for (int b = 0; heat && b < problem->boundary_count; b++) {
-    double flow = heat[HEAT_BOUNDARIES + b],
-           noise = at->round_off * fabs(flow) + 10 * DBL_EPSILON * heat[HEAT_GROSS];
-    note_quantity(study, level, count++,
-                  (Quantity){"boundaries", problem->boundaries[b].name, "heat_flow", noise, {0}}, flow);
-  }
-}
-
 /* Rounding grows with the condition number, as 1 / h^2 and with the degree, and adds up over the steps. */
 static double expected_round_off(const Simulation *simulation) {
   double condition = pow(simulation_unknowns(simulation), 2.0 / simulation->mesh->dimension);
@@ -171,7 +147,6 @@ static double expected_round_off(const Simulation *simulation) {
 
 static bool note_level(Study *study, int level, const Sampler *sampler, Error *error) {
   const Simulation *simulation = study->simulation;
-  const Problem *problem = simulation->problem;
   study->levels[level] = (Level){.h = plan_h(&study->plan, level),
                                  .step = plan_step(&study->plan, level),
                                  .seconds = clock_seconds() - simulation->timings.started,
@@ -182,10 +157,8 @@ static bool note_level(Study *study, int level, const Sampler *sampler, Error *e
                                  .round_off = expected_round_off(simulation)};
   TRY(!study->plan.exact || note_errors(study, level, error));
   note_differences(study, level, sampler->difference);
-  if (!level && !study->plan.exact)
-    study->quantities = POOL_NEW(&study->pool, Quantity, 4 * problem->probe_count + problem->boundary_count);
-  if (study->quantities)
-    note_quantities(study, level);
+  if (study->plan.exact)
+    allow_for_singularity(study);
   return !study->pool.failed || FAIL_MEMORY(error);
 }
 
@@ -200,7 +173,11 @@ bool study_solve_level(Study *study, int level, Error *error) {
                plan_progress(&study->plan, level),
                plan_progress(&study->plan, level + 1)};
   TRY(perform_pass(study, &pass, error) && note_level(study, level, &pass.sampler, error));
-  return !finest || (study->results = results_create(study->simulation, true, error));
+  if (!finest && study->plan.exact)
+    return true;
+  json_decref(study->results);
+  TRY(study->results = results_create(study->simulation, finest, error));
+  return study->plan.exact || study_note_quantities(study, level, error);
 }
 
 /* The errors are measured at every step, so their change can show a move between the common times. */
@@ -214,7 +191,7 @@ bool study_repeat(Study *study, Problem *variant, Evidence *evidence, Error *err
   for (int j = 0; ok && j < JUDGED_COUNT; j++) {
     double change = study->plan.exact ? fabs(errors[j] - study->measures[j].values[level]) : 0;
     evidence->errors[j] = errors[j];
-    evidence->moved[j] = fmax(distances[j], change);
+    evidence->moved[j] = fmax(evidence->moved[j], fmax(distances[j], change));
   }
   simulation_free(pass.simulation);
   return ok;

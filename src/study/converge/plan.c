@@ -141,12 +141,37 @@ static int choose_step_factor(const Plan *plan) {
   return (int)ceil(exp2(fmax(1, plan->space_orders.l2) / plan->time_order) - 1e-9);
 }
 
-bool plan_complete(Plan *plan, const Simulation *coarsest, Error *error) {
+/* Microseconds for each cell, fitted to runs in two dimensions within a factor of about 2. With n face
+ * unknowns a cell, all work but the meshing goes as n^2. */
+static const double MESH_WORK = 15, FACTOR_WORK = 4, SOLVE_WORK = 0.04, MEASURE_WORK = 0.03;
+enum { SOLVES_A_RECORD = 20, SOLVES_AN_ITERATION = 4 };
+
+static double estimate_work(const Plan *plan, const Simulation *coarsest) {
+  const Mesh *mesh = coarsest->mesh;
+  double n = (double)simulation_unknowns(coarsest) / mesh->cell_count, work = 0;
+  double solves = plan->sundials                                    ? SOLVES_A_RECORD
+                  : coarsest->problem->time.scheme == SCHEME_SDIRK4 ? SDIRK_STAGES
+                                                                    : 1;
+  if (coarsest->stepper && coarsest->stepper->solver.iteration)
+    solves *= SOLVES_AN_ITERATION;
+  for (int level = 0; level < plan->level_count; level++) {
+    double steps = simulation_step_count(coarsest) * pow(plan->step_factor, level);
+    work += ldexp(mesh->cell_count, mesh->dimension * mesh_halvings(plan, level)) *
+            (MESH_WORK + n * n * (FACTOR_WORK + steps * (solves * SOLVE_WORK + MEASURE_WORK)));
+  }
+  return 1e-6 * work;
+}
+
+void plan_complete(Plan *plan, const Simulation *coarsest) {
   plan->exact = coarsest->problem->has_exact;
   plan->space_orders = coarsest->solution.orders;
   plan->step_factor = choose_step_factor(plan);
   plan->h = mean_edge(coarsest->mesh);
   plan->step = plan->transient ? coarsest->stepper->schedule.step : NAN;
+  plan->work = estimate_work(plan, coarsest);
+}
+
+bool plan_check(const Plan *plan, const Simulation *coarsest, Error *error) {
   for (int level = 1; level < plan->level_count; level++)
     if (!check_level(plan, coarsest, level, error)) {
       error_append(error, "; start from a coarser mesh or a longer step");

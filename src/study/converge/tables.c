@@ -4,7 +4,7 @@
 
 #include "study/converge/converge.h"
 
-enum { MOST_LINES = 24 }; /* of quantities in the terminal; the files have the rest */
+enum { MOST_LINES = 24 }; /* of one group's quantities in the terminal; the files have the rest */
 
 typedef struct {
   char text[32];
@@ -28,21 +28,35 @@ static Figure figure(char style, int digits, double value) {
 #define AS_SHORT(value) figure('g', 4, value).text
 #define AS_VALUE(value) figure('g', 8, value).text
 
-static const char *quantity_kind(const Quantity *quantity) {
-  return *quantity->group == 'p' ? "probe" : "boundary";
-}
-
 /* Over the domain, in the units of u. */
 static double root_mean_square_error(const Study *study) {
   return estimate_measure(study, &study->measures[JUDGED_L2], study_last(study)).error /
          sqrt(study->samples.measure);
 }
 
-void study_say_plan(const Study *study) {
+/* Breaks a text at blanks, to fit a terminal. */
+static void say_wrapped(const Job *job, const char *label, const char *text) {
+  enum { WIDTH = 92 };
+  for (; *text; label = "") {
+    int length = 0;
+    for (int i = 0; !length || (i <= WIDTH && text[length]); i++)
+      if (!text[i] || (text[i] == ' ' && i))
+        length = i;
+    job_say(job, "  %-5s %.*s", label, length, text);
+    text += length + (text[length] == ' ');
+  }
+}
+
+void study_say_plan(const Study *study, int first_change) {
   const Plan *plan = &study->plan;
   const Problem *problem = study->simulation->problem;
   const Job *job = study->job;
-  job_say(job, "%s", problem->title);
+  if (study->changes->attempt_count > 1) {
+    job_say(job, "%s", "");
+    job_say(job, "Starting again");
+  }
+  for (int i = first_change; i < study->changes->sentence_count; i++)
+    say_wrapped(job, "set", study->changes->sentences[i]);
   job_say(job, "  %s of degree %d, %s, on %d levels", method_name(problem->method.name),
           problem->method.degree, plan->transient ? scheme_name(problem->time.scheme) : "steady",
           plan->level_count);
@@ -55,8 +69,9 @@ void study_say_plan(const Study *study) {
             plan->sundials    ? " and keeps the tolerance"
             : plan->transient ? " and keeps the step"
                               : "");
-  if (!plan->exact)
-    job_say(job, "  there is no exact solution, so the norms are of the difference from the level before");
+  job_say(job, "  judged: L-infinity(L2) and L-infinity(H1) of the %s",
+          plan->exact ? "error, as linf_l2 and linf_h1"
+                      : "difference from the level before, for lack of `exact`");
   job_say(job, "%s", "");
   job_say(job, "  level          h       step     cells  unknowns    linf_l2  order    linf_h1  order");
 }
@@ -73,7 +88,7 @@ void study_say_level(const Study *study, int level) {
 
 static void say_errors(const Study *study) {
   int last = study_last(study);
-  job_say(study->job, "  %-23s %10s %6s %9s", "on the last level", "", "order", "expected");
+  job_say(study->job, "  %-23s %10s %6s %9s", "last level, not judged", "", "order", "expected");
   for (const Measure *m = study->measures + JUDGED_COUNT; m < study->measures + study->measure_count; m++)
     if (!m->repeats)
       job_say(study->job, "  %-23s %10s %6s %9s  %s", m->key, AS_NORM(m->values[last]),
@@ -91,38 +106,34 @@ static void say_estimates(const Study *study) {
   }
   job_say(job, "  %15s %16s %22s  field, root mean square", "", AS_ESTIMATE(root_mean_square_error(study)),
           "");
-  for (int i = 0; i < study->quantity_count && i < MOST_LINES; i++) {
+  int left_out = 0;
+  for (int i = 0; i < study->quantity_count; i++) {
     const Quantity *q = &study->quantities[i];
+    if (i >= MOST_LINES && q[-MOST_LINES].group == q->group) {
+      left_out++;
+      continue;
+    }
     Estimate e = estimate_quantity(study, q, study_last(study));
     job_say(job, "  %15.8g %16s %6s %15s  %s %s, %s%s%s", q->values[study_last(study)], AS_ESTIMATE(e.error),
-            AS_ORDER(e.order), AS_VALUE(e.limit), quantity_kind(q), q->name, q->key, *e.remark ? ": " : "",
-            e.remark);
+            AS_ORDER(e.order), AS_VALUE(e.limit), q->kind, q->name, q->key, *e.remark ? ": " : "", e.remark);
   }
-  if (study->quantity_count > MOST_LINES)
-    job_say(job, "  and %d more in the files", study->quantity_count - MOST_LINES);
-}
-
-/* Breaks a text at blanks, to fit a terminal. */
-static void say_wrapped(const Job *job, const char *label, const char *text) {
-  enum { WIDTH = 92 };
-  for (; *text; label = "") {
-    int length = 0;
-    for (int i = 0; !length || (i <= WIDTH && text[length]); i++)
-      if (!text[i] || (text[i] == ' ' && i))
-        length = i;
-    job_say(job, "  %-5s %.*s", label, length, text);
-    text += length + (text[length] == ' ');
-  }
+  if (left_out)
+    job_say(job, "  and %d more in the files", left_out);
 }
 
 void study_say_outcome(const Study *study) {
   static const char *const LABELS[] = {
       [NOTE_PLAIN] = "", [NOTE_PASS] = "ok", [NOTE_WARNING] = "note", [NOTE_FAIL] = "FAIL"};
   job_say(study->job, "%s", "");
-  (study->plan.exact ? say_errors : say_estimates)(study);
-  job_say(study->job, "%s", "");
   for (int i = 0; i < study->finding_count; i++)
     say_wrapped(study->job, LABELS[study->findings[i].kind], study->findings[i].text);
+  job_say(study->job, "%s", "");
+  (study->plan.exact ? say_errors : say_estimates)(study);
+  job_say(study->job, "%s", "");
+  const char *list = changes_list(study->changes, study->changes->given_count, " --set ", " --set ");
+  if (list && study->changes->sentence_count)
+    job_say(study->job, "The study chose --levels %d%s; --as-given leaves the scenario as it is",
+            study->plan.level_count, list);
   job_say(study->job, "Verdict: %s (an order may fall short by %g)", verdict_name(study->verdict),
           ORDER_TOLERANCE);
 }
@@ -162,10 +173,10 @@ static void report_measures(const Study *study, Report *report) {
 
 static void report_quantities(const Study *study, Report *report) {
   const char *columns[] = {"quantity", "last level", "estimated error", "order", "extrapolated", "remark"};
-  report_table(report, "Probes and heat flows", columns, 6);
+  report_table(report, "Probes, heat flows, peaks and lesions", columns, 6);
   for (const Quantity *q = study->quantities; q < study->quantities + study->quantity_count; q++) {
     Estimate estimate = estimate_quantity(study, q, study_last(study));
-    report_cell(report, "%s %s, %s", quantity_kind(q), q->name, q->key);
+    report_cell(report, "%s %s, %s", q->kind, q->name, q->key);
     report_cell(report, "%.8g", q->values[study_last(study)]);
     report_cell(report, "%s", AS_ESTIMATE(estimate.error));
     report_cell(report, "%s", AS_ORDER(estimate.order));

@@ -3,15 +3,14 @@
 
 #include "study/converge/converge.h"
 
-static const double NOISE_MARGIN = 30; /* over one sample of the noise, from a coarser level */
+static const char CHECK_DATA[] = "Check the given sources, jumps and boundaries against `exact`.";
 
 static bool meets(const Measure *measure, int level) {
-  return measure_rate(measure, level) >= measure->expected - ORDER_TOLERANCE;
+  return measure_rate(measure, level) >= fmax(LEAST_ORDER, measure->expected - ORDER_TOLERANCE);
 }
 
 static bool is_noise(const Study *study, Judged norm, const Measure *measure, int level) {
-  return measure->values[level] <= fmax(study_round_off(study, norm, level),
-                                        NOISE_MARGIN * study->evidence[TRIAL_OTHER_ROUNDING].moved[norm]);
+  return measure->values[level] <= fmax(study_round_off(study, norm, level), causes_noise(study, norm));
 }
 
 /* The finest level that is above the noise, or -1. */
@@ -51,37 +50,56 @@ static void judge_heavy_round_off(Study *study, const Measure *measure) {
       "meshes. Lower the contrast, or use a coarser mesh.");
 }
 
+static bool is_rising(const Measure *measure, int level) {
+  return measure_rate(measure, level) > fmax(LEAST_ORDER, measure_rate(measure, level - 1) + 0.05);
+}
+
 static const char *likely_cause(const Study *study, const Measure *measure) {
-  int last = study_last(study);
-  if (study->plan.refinement == REFINE_TIME && study->plan.time_order == 4)
-    return "sdirk4 loses order, down to about 2, where boundary values, jumps or sources change in time.";
-  if (measure_rate(measure, last) > fmax(0, measure_rate(measure, last - 1) + 0.05))
+  const Plan *plan = &study->plan;
+  if (plan->refinement == REFINE_TIME && plan->time_order == 4 &&
+      study->simulation->stepper->solver.iteration)
+    return "sdirk4 can fall to order 3 where the conductivity changes with u or t, and to 2 where damage "
+           "feeds "
+           "back.";
+  if (is_rising(measure, study_last(study)))
     return "The rates are still rising; add a level, or start finer.";
   if (study->plan.refinement == REFINE_TIME)
     return "A lower order is usual when the data are rough in time, or the initial value does not fit the "
            "boundary, which needs startup = damped.";
   return "A lower order is usual when the solution is not smooth, or has a layer that the mesh does not "
-         "resolve "
-         "yet.";
+         "resolve yet. If theory gives a singular solution's orders, state them as `orders` in [problem].";
+}
+
+/* The error does not fall, though little of it is left to the changes between levels, or to those that their
+ * own rate foretells. */
+static bool stalls(const Study *study, Judged norm) {
+  const Measure *measure = &study->measures[norm], *difference = study->differences[norm];
+  int last = study_last(study);
+  double to_come = difference->values[last] / fmax(1, exp2(measure_rate(difference, last)) - 1);
+  return measure_rate(measure, last) < LEAST_ORDER && to_come < 0.1 * measure->values[last];
 }
 
 static bool judge_missed_error(Study *study, Judged norm, Error *error) {
   const Measure *measure = &study->measures[norm];
   int last = study_last(study);
-  double total = measure->values[last], moved = study->differences[norm]->values[last];
-  bool found, stalls = measure_rate(measure, last) < LEAST_ORDER && moved < 0.1 * total;
+  bool found;
   TRY(causes_find(study, norm, VERDICT_FLATTENED, &found, error));
   if (found)
     return true;
-  if (stalls)
+  if (stalls(study, norm)) {
+    study->stalls = true;
     study_find_order(study, VERDICT_MISSED, measure, ": the levels agree to %.1e, but stay %.1e from `exact`",
-                     moved, total);
-  else
-    study_find_order(study, VERDICT_MISSED, measure, "%s", "");
-  study_advise(study, "%s",
-               stalls ? "The levels approach another function. Check the given sources, jumps and boundaries "
-                        "against `exact`."
-                      : likely_cause(study, measure));
+                     study->differences[norm]->values[last], measure->values[last]);
+    study_advise(study, "The levels approach another function. %s", CHECK_DATA);
+    return true;
+  }
+  study_find_order(study, VERDICT_MISSED, measure, "%s", "");
+  if (measure_rate(measure, last) < LEAST_ORDER)
+    study_advise(study, "The error does not fall. %s", CHECK_DATA);
+  else if (!study->stalls)
+    study_advise(study, "%s", likely_cause(study, measure));
+  if (is_rising(measure, last))
+    study_blame(study, CAUSE_FEW_LEVELS);
   return true;
 }
 
@@ -112,7 +130,7 @@ static bool judge_slow_differences(Study *study, Judged norm, Error *error) {
     study_find_order(study, verdict, measure, " of a smooth solution: %s",
                      shrinks ? "it converges, at a reduced order"
                              : "the gradient is unbounded or unresolved somewhere");
-    study_advise(study, "%s The estimates use the observed order.", reduced_order_meaning(study));
+    study->is_slow = true;
   }
   return true;
 }
@@ -122,7 +140,7 @@ static bool judge_norm(Study *study, Judged norm, Error *error) {
   int last = study_last(study);
   bool has_rate = study->plan.exact || last > 1;
   if (has_rate && !meets(measure, last) && last_clear_level(study, norm) >= 0)
-    TRY(causes_measure_noise(study, error));
+    TRY(causes_measure_noise(study, norm, error));
   int clear = last_clear_level(study, norm);
   if (clear < last && !meets(measure, last) && !study_is_near_rounding(study, norm))
     judge_heavy_round_off(study, measure);
@@ -161,10 +179,27 @@ static void advise_differences(Study *study) {
                  part, measure_rate(l2, last), measure_rate(h1, last));
 }
 
+static void remark_on_singularity(Study *study) {
+  const Plan *plan = &study->plan;
+  study_find(
+      study, VERDICT_REDUCED,
+      "The expected orders are those that the scenario's `orders` allow its singular solution%s. A smooth "
+      "one would have order %.3g in L2.",
+      isnan(study->measures[JUDGED_H1].expected) ? ", and linf_h1 is not judged" : "",
+      plan_expected_order(plan, plan->space_orders.l2));
+}
+
 bool study_judge(Study *study, Error *error) {
   const Plan *plan = &study->plan;
   for (Judged norm = 0; norm < JUDGED_COUNT; norm++)
     TRY(isnan(study->measures[norm].expected) || judge_norm(study, norm, error));
+  if (study->is_singular)
+    remark_on_singularity(study);
+  if (study->is_slow && study->verdict == VERDICT_REDUCED)
+    study_advise(study, "%s The estimates use the observed order.", reduced_order_meaning(study));
+  if (study->verdict == VERDICT_REPRODUCED && plan->exact && plan->refinement == REFINE_TIME)
+    study_advise(study, "A scheme makes no error on a solution that is linear in t. To see its order, let "
+                        "`exact` bend in time.");
   bool has_other_error = plan->transient && plan->refinement != REFINE_BOTH;
   if (has_other_error && !plan->exact)
     study_advise(study, "The estimates leave out the error in %s.",
