@@ -175,6 +175,7 @@ def assert_same_results(expected, found):
         values = {key: value for key, value in leaves(driver.summary()) if not key.startswith(ignored)}
         for key in [key for key in values if key.endswith(".peak_at")]:
             values.update({f"{key}.{axis}": x for axis, x in enumerate(values.pop(key))})
+        values.pop("regions.plate.peak_at.1", None)  # SQUARE peaks along a line, and any point of it is right
         return values
 
     assert comparable(found) == pytest.approx(comparable(expected), rel=1e-8, abs=1e-9)

@@ -1,4 +1,5 @@
 """What ParaView will see, read with the real VTK, and what the real meshio reads."""
+import base64
 import math
 import re
 import xml.etree.ElementTree as ElementTree
@@ -104,6 +105,15 @@ def test_a_solid_has_positive_pieces_that_fill_it(wgheat):
     assert shot.piece_sizes().sum() == pytest.approx(8, rel=1e-3)
 
 
+def base64_stops_at_padding():
+    """meshio joins the arrays' base 64, and counts on this. Without it VTK's own files fail there too."""
+    try:
+        return base64.b64decode("QQ==QUJD") == b"A"
+    except ValueError:
+        return False
+
+
+@pytest.mark.skipif(not base64_stops_at_padding(), reason="meshio cannot read appended data with this Python")
 @pytest.mark.parametrize("scenario, kind, names", [(DISC, "triangle", ["outside", "inside"]),
                                                    (BALL, "tetra", ["cube", "ball"])], ids=["disc", "ball"])
 def test_meshio_reads_what_vtk_reads(wgheat, scenario, kind, names):
