@@ -19,9 +19,6 @@ struct TableFile {
   Table **by_column; /* `width` tables, each NULL until it is asked for */
 };
 
-/* The arguments of "%.*s" for a cell. */
-#define SHOWN(cell) ((cell).length < 60 ? (cell).length : 60), (cell).start
-
 static Origin row_origin(const TableFile *file, int row) {
   return (Origin){file->path, file->grid.rows[row].line};
 }
@@ -74,6 +71,14 @@ static int cell_count(const TableText *grid, int row) {
   return table_text_split(grid, row, cells);
 }
 
+/* The width of a row's numbers, with the marks of missing values that follow them. */
+static int width_with_missing(const TableText *grid, int row, int width) {
+  TextCell cells[TABLE_MAX_COLUMNS + 1];
+  for (int count = table_text_split(grid, row, cells); width < count && table_text_is_missing(cells[width]);)
+    width++;
+  return width;
+}
+
 /* A row with extra numbers has been cut at a decimal comma or a thousands separator. Among blanks, a row
  * with too few does not show which cell is empty. */
 static bool survey_file(TableFile *file, Error *error) {
@@ -87,7 +92,8 @@ static bool survey_file(TableFile *file, Error *error) {
       return FAIL_INPUT(error, row_origin(file, row),
                         "the table has more than %d columns; keep those you use", TABLE_MAX_COLUMNS);
     if ((width > first && width > header && first > 1) ||
-        (grid->separator == ' ' && width > 1 && width < before))
+        (grid->separator == ' ' && width > 1 && width < before &&
+         width_with_missing(grid, row, width) < before))
       return FAIL_INPUT(
           error, row_origin(file, row),
           "this row has %d columns, unlike those above; fill every cell, and write numbers with "
@@ -208,15 +214,9 @@ static bool find_column(const TableFile *file, TableColumn wanted, Origin origin
 static bool read_cell(const TableFile *file, int row, const TextCell *cells, int count, int column,
                       double *value, Error *error) {
   TextNumber number;
-  if (column >= count || cells[column].length == 0)
-    return FAIL_INPUT(error, row_origin(file, row), "column %d is empty; fill it in, or remove the row",
-                      column + 1);
-  if (!table_text_number(cells[column], &number))
-    return FAIL_INPUT(
-        error, row_origin(file, row),
-        "'%.*s' in column %d is not a number; write it without units or thousands separators, or "
-        "start the line with # if it is not data",
-        SHOWN(cells[column]), column + 1);
+  TextCell cell = column < count ? cells[column] : (TextCell){"", 0};
+  if (!table_text_number(cell, &number))
+    return table_text_refuse(cell, column, row_origin(file, row), error);
   *value = number.value;
   return true;
 }

@@ -9,6 +9,8 @@
 
 enum { ROWS_SAMPLED = 2000, LONGEST_NUMBER = 100 };
 
+static const char SEPARATORS[] = ";\t,| ";
+
 static bool is_padding(char c, char separator) {
   return c == ' ' || (c == '\t' && separator != '\t');
 }
@@ -86,6 +88,37 @@ static bool is_failed_cell(const char *text) {
   return overflow >= 3 && text[overflow] && strchr(",;\t", text[overflow]);
 }
 
+bool table_text_is_missing(TextCell cell) {
+  static const char *const marks[] = {"nan",  "-nan", "n/a", "na", "n.a.", "null",
+                                      "none", "-",    "--",  "?",  "inf",  "-inf"};
+  for (size_t i = 0; i < sizeof marks / sizeof *marks; i++)
+    if ((size_t)cell.length == strlen(marks[i]) && starts_with(cell.start, marks[i]))
+      return true;
+  return cell.length > 0 && is_failed_cell(cell.start);
+}
+
+static bool starts_with_digits(TextCell cell) {
+  return cell.length > 0 && isdigit((unsigned char)cell.start[strspn(cell.start, "+-.")]);
+}
+
+bool table_text_refuse(TextCell cell, int column, Origin origin, Error *error) {
+  if (cell.length == 0)
+    return FAIL_INPUT(error, origin, "column %d is empty; fill it in, or remove the row", column + 1);
+  if (table_text_is_missing(cell))
+    return FAIL_INPUT(error, origin,
+                      "'%.*s' in column %d stands for a missing value; fill it in, or remove the row",
+                      SHOWN(cell), column + 1);
+  error_set(error, ERROR_INPUT, origin, "'%.*s' in column %d is not a number; ", SHOWN(cell), column + 1);
+  if (starts_with_digits(cell))
+    error_append(error, "write it without units%s thousands separators%s", column ? " or" : ",",
+                 column ? "" : ", dates or clock times");
+  else
+    error_append(error, column ? "write one there"
+                               : "the first column is the table's argument, so remove a column of labels");
+  error_append(error, ", or start the line with # if it is not data");
+  return false;
+}
+
 static TextRow make_row(char *text, int line) {
   char *start = text + strspn(text, " \t");
   if ((*start == '#' && !is_failed_cell(start)) || *start == '%' || starts_with(start, "//"))
@@ -149,7 +182,7 @@ static RowSurvey survey_row(const TableText *grid, int row) {
 static char best_separator(TableText grid) {
   char best = ',';
   int most_rows = 0, least_words = 0;
-  for (const char *candidate = ";\t,| "; *candidate; candidate++) {
+  for (const char *candidate = SEPARATORS; *candidate; candidate++) {
     grid.separator = *candidate;
     int rows = 0, words = 0;
     for (int row = 0; row < grid.row_count && row < ROWS_SAMPLED; row++) {
@@ -187,7 +220,7 @@ static bool resembles_data(const TableText *grid, int row) {
   const char *first = cells[0].start;
   return survey_row(grid, row).numbers > 0 || is_failed_cell(first) ||
          (cells[0].length == 3 && (starts_with(first, "nan") || starts_with(first, "inf"))) ||
-         (count > 1 && isdigit((unsigned char)first[strspn(first, "+-.")]));
+         (count > 1 && starts_with_digits(cells[0]));
 }
 
 /* Rows just above the first good one that resemble data count as data, to be refused and not skipped. */
@@ -219,6 +252,28 @@ static int common_margin(const TableText *grid) {
   return margin;
 }
 
+/* Blames the first of the rows at the end that have digits in them, under the first separator that splits it.
+ */
+static bool refuse_without_data(TableText grid, int sampled, const char *path, Error *error) {
+  int row = -1;
+  for (int i = sampled - 1;
+       i >= 0 && (row < 0 || grid.rows[i].is_comment || strpbrk(grid.rows[i].text, "0123456789")); i--)
+    row = grid.rows[i].is_comment ? row : i;
+  for (; row >= 0 && row < sampled; row++) {
+    for (const char *candidate = SEPARATORS; *candidate && !grid.rows[row].is_comment; candidate++) {
+      grid.separator = *candidate;
+      TextCell cells[TABLE_MAX_COLUMNS + 1];
+      TextNumber number;
+      int count = table_text_split(&grid, row, cells), column = table_text_number(cells[0], &number);
+      if (count > 1 && (column || starts_with_digits(cells[0]) || starts_with_digits(cells[count - 1])))
+        return table_text_refuse(cells[column], column, (Origin){path, grid.rows[row].line}, error);
+    }
+  }
+  return FAIL_INPUT(
+      error, ((Origin){path, sampled ? grid.rows[sampled - 1].line : 0}),
+      "the table has no row that starts with a number and holds another; write rows such as '0.5, 20'");
+}
+
 bool table_text_read(char *text, const char *path, Pool *pool, TableText *grid, Error *error) {
   *grid = (TableText){0};
   text_make_plain(text);
@@ -229,13 +284,8 @@ bool table_text_read(char *text, const char *path, Pool *pool, TableText *grid, 
   int sampled = grid->row_count < ROWS_SAMPLED ? grid->row_count : ROWS_SAMPLED;
   while (grid->first_data < sampled && !survey_row(grid, grid->first_data).is_data)
     grid->first_data++;
-  if (grid->first_data == sampled) {
-    Origin last = {path, sampled ? grid->rows[sampled - 1].line : 0};
-    return FAIL_INPUT(
-        error, last,
-        "the table has no row that starts with a number and holds another; write rows such as '0.5, 20', "
-        "without units, dates or clock times");
-  }
+  if (grid->first_data == sampled)
+    return refuse_without_data(*grid, sampled, path, error);
   include_doubtful_rows(grid);
   drop_comments_in_data(grid);
   grid->margin = common_margin(grid);

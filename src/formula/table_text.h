@@ -24,6 +24,9 @@ typedef struct {
   int length;
 } TextCell;
 
+/* The arguments of "%.*s" for a cell. */
+#define SHOWN(cell) ((cell).length < 60 ? (cell).length : 60), (cell).start
+
 typedef struct {
   double value;
   char mark;          /* the decimal point or comma, or 0 */
@@ -38,5 +41,11 @@ bool table_text_read(char *text, const char *path, Pool *pool, TableText *grid, 
 int table_text_split(const TableText *grid, int row, TextCell cells[TABLE_MAX_COLUMNS + 1]);
 
 bool table_text_number(TextCell cell, TextNumber *number);
+
+/* Whether a cell says that there is no value, as NaN, n/a and #DIV/0! do. */
+bool table_text_is_missing(TextCell cell);
+
+/* Refuses a cell that is not a number, with advice for its kind. Columns count from 0. */
+bool table_text_refuse(TextCell cell, int column, Origin origin, Error *error);
 
 #endif

@@ -26,6 +26,7 @@ static const char *const SAVED[][2] = {
     {"sep=;\n;t;P;\n;0,5;-1,5;\n;2;3;\n;4;1000;\n", ""},
     {"# note\n0.5,-1.5 # start\n% note\n2,3\n2,3\n// 3,3\n4,1000\n", ""},
     {"t,P,note\n0.5,-1.5,on\n2,3\n4,1000,\"off, cooling\"\n", ""},
+    {"0.5 -1.5 7\n2 3 NaN\n4 1000 7\n", ", 2"},
     {"t,a,b\n0.5,,-1.5\n2,7,3\n4,n/a,1000\n", ", 3"},
     {"t\ta\tb\n0.5\t7\t-1.5\n2\t\t3\n4\t7\t1000\n", ", 'b'"},
 };
@@ -44,6 +45,12 @@ END_TEST
 static const char *const REFUSED[][3] = {
     {"", "", "no row that starts"},
     {"t,P\n12:00,1\n12:01,2\n", "", "clock times"},
+    {"name,t,P\nA,0,1\nB,1,2\n", "", ".csv:2: 'A' in column 1 is not a number; the first column is"},
+    {"run 2\nday P\nMon 1\nTue 2\n", "", ".csv:3: 'Mon' in column 1"},
+    {"date;P1\n2024-01-01;1,5\n2024-01-02;2,5\n", "", ".csv:2: '2024-01-01' in column 1"},
+    {"t,P\n0,1\n1,NaN\n2,3\n", "", ".csv:3: 'NaN' in column 2 stands for a missing value"},
+    {"t,P\n0,n/a\n1,n/a\n", "", ".csv:2: 'n/a' in column 2 stands for a missing value"},
+    {"0 1 2\n1 2 NaN\n2 3 4\n", ", 3", ".csv:2: 'NaN' in column 3 stands for a missing value"},
     {"t,P\n0,1\n", "", ".csv:2: the table has only this row"},
     {"0,1\n2,2\n1,3\n", "", ".csv:3: 1 comes after 2"},
     {"0,1\n1,2\n1,3\n1,4\n", "", ".csv:4: this is the third"},
