@@ -4,6 +4,10 @@
 
 #include "mesh/mesh.h"
 
+/* Ends a message about groups that are missing from a file. */
+#define GROUPS_SAVE_ALL                                                                                      \
+  "In version 2, Gmsh's Mesh.SaveAll drops the groups; turn it off, or save in version 4"
+
 typedef struct {
   int count;
   const MeshGroup *groups;

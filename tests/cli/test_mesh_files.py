@@ -69,6 +69,38 @@ def test_cells_and_measure_are_gmshs(wgheat, tmp_path, options):
     assert summary["errors"]["l2"] < 1e-8
 
 
+@pytest.mark.parametrize("options", [
+    dict(MshFileVersion=2.2), dict(MshFileVersion=2.2, Binary=1), dict(MshFileVersion=4.0),
+    dict(MshFileVersion=4.1, PartitionCreateTopology=0),
+    dict(MshFileVersion=4.1, Binary=1, PartitionCreateGhostCells=1, dimension=3),
+], ids=lambda options: "-".join(f"{key}={value}" for key, value in options.items()))
+def test_one_file_of_a_split_mesh_is_refused(wgheat, tmp_path, options):
+    write_mesh(tmp_path / "part.msh", partitions=2, PartitionSplitMeshFiles=1, **options)
+    for part in 1, 2:
+        result = wgheat.call("check", SCENARIO, settings=[f"mesh.file=part_{part}.msh"], status=2)
+        assert f"holds only partition {part} of a mesh that was split" in result.stderr
+
+
+def test_a_renamed_first_partition_of_version_2_gets_a_note(wgheat, tmp_path):
+    write_mesh(tmp_path / "split.msh", partitions=2, PartitionSplitMeshFiles=1, MshFileVersion=2.2)
+    (tmp_path / "split_1.msh").rename(tmp_path / "part.msh")
+    assert "cells of only 1 partition" in wgheat.run(SCENARIO)["notes"][0]
+    gmsh.option.setNumber("Mesh.PartitionSplitMeshFiles", 0)
+    gmsh.write(str(tmp_path / "part.msh"))
+    assert not wgheat.run(SCENARIO).get("notes")
+
+
+def test_save_all_in_version_2_is_named_as_the_cause(wgheat, tmp_path):
+    write_mesh(tmp_path / "part.msh", MshFileVersion=2.2, SaveAll=1)
+    one_region = "[mesh]\nfile = part.msh\n[region body]\nconductivity = 1\n[boundary {}]\nvalue = 0\n"
+    for scenario in SCENARIO, one_region.format("skin"):
+        assert "Mesh.SaveAll drops the groups" in wgheat.call("check", scenario, status=2).stderr
+    assert "Mesh.SaveAll drops the groups" in wgheat.run(one_region.format("all"))["notes"][0]
+    gmsh.model.setPhysicalName(2, 7, "core")
+    gmsh.write(str(tmp_path / "part.msh"))
+    assert "[region body] gets no cells" in wgheat.call("check", one_region.format("all"), status=2).stderr
+
+
 def test_cubic_cells_in_a_cusp_are_accepted(wgheat, tmp_path):
     occ = gmsh.model.occ
     occ.fragment([(2, occ.addRectangle(-1, -1, 0, 2, 2))], [(2, occ.addDisk(0, 0, 0, 1, 1))])

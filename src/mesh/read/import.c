@@ -4,6 +4,7 @@
 
 #include "base/limits.h"
 #include "mesh/draft_faces.h"
+#include "mesh/groups.h"
 #include "mesh/read/import_regions.h"
 #include "mesh/read/join.h"
 #include "mesh/validate.h"
@@ -239,10 +240,36 @@ static bool add_groups(Importer *importer) {
   return !import->pool.failed;
 }
 
+/* Gmsh names the file of partition N as NAME_N.msh. */
+static bool is_named_as_first_part(const char *path) {
+  static const char ENDING[] = "_1.msh";
+  return strlen(path) >= strlen(ENDING) && !strcmp(path + strlen(path) - strlen(ENDING), ENDING);
+}
+
+/* A partition may be empty, and version 2 does not say how many there are, so some doubts get only a note. */
+static bool check_partitions(Importer *importer) {
+  static const char ADVICE[] =
+      "in Gmsh, save the whole mesh as one file, with Mesh.PartitionSplitMeshFiles = 0";
+  const MshPartitions *parts = &importer->file.partitions;
+  Origin origin = importer->draft->origin;
+  bool undeclared = parts->held == 1 && !parts->declared;
+  if (!undeclared && (!parts->held || parts->held >= parts->declared))
+    return true;
+  if (parts->held == 1 &&
+      (!undeclared || parts->first > 1 || parts->ghosts || is_named_as_first_part(origin.file)))
+    return FAIL_INPUT(importer->error, origin,
+                      "the file holds only partition %d of a mesh that was split; %s", parts->first, ADVICE);
+  return add_note(importer->import, pool_format(&importer->import->pool,
+                                                "the mesh file has cells of only %d partition%s; if it is a "
+                                                "piece of a mesh that was split, then %s",
+                                                parts->held, parts->held > 1 ? "s" : "", ADVICE)) ||
+         FAIL_MEMORY(importer->error);
+}
+
 static bool convert(Importer *importer, Problem *problem) {
   MeshDraft *draft = importer->draft;
   TRY(find_dimension(importer) && (draft->dimension == 3 || flatten(importer)));
-  TRY(scale_nodes(importer, problem->mesh.scale));
+  TRY(check_partitions(importer) && scale_nodes(importer, problem->mesh.scale));
   if (!add_vertices(importer) || !add_cells(importer) || !add_groups(importer))
     return FAIL_MEMORY(importer->error);
   if (draft->cell_count > LIMIT_CELLS)
@@ -251,6 +278,9 @@ static bool convert(Importer *importer, Problem *problem) {
   if (importer->file.periodic)
     add_note(importer->import,
              "the mesh file's periodic links are not used; those sides are ordinary boundaries");
+  if (msh_lost_groups(&importer->file))
+    add_note(importer->import,
+             "the mesh file names physical groups, but has no element in any. " GROUPS_SAVE_ALL);
   return import_regions(problem, &importer->file, importer->element_to_cell, draft, importer->error);
 }
 

@@ -10,7 +10,7 @@ typedef struct {
   Pool pool;
   int group_count, note_count;
   MeshGroup *groups;
-  const char *notes[2];
+  const char *notes[4];
 } MeshImport;
 
 /* Reads the contents of problem->mesh.file, which have a NUL after their `size` bytes, and adds the regions

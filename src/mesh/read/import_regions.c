@@ -71,10 +71,18 @@ static const char *ungrouped_name(Assignment *task) {
   return groups_match(task->list, task->draft->dimension, "domain", task->matches) ? "ungrouped" : "domain";
 }
 
+/* Whether a section names one of several groups whose cells the file no longer tells apart. */
+static bool names_lost_part(const Assignment *task, int section) {
+  int count = 0;
+  for (int group = 0; group < task->list.count; group++)
+    count += task->list.groups[group].dimension == task->draft->dimension;
+  return count > 1 && task->has_group[section] && msh_lost_groups(task->file);
+}
+
 static int find_ungrouped_section(Assignment *task) {
   if (task->rank_to_region[MESH_NONE] == MESH_NONE)
     return MESH_NONE;
-  if (task->section_count == 1 && !has_cell_groups(task))
+  if (task->section_count == 1 && !has_cell_groups(task) && !names_lost_part(task, 0))
     return 0;
   const char *name = ungrouped_name(task);
   for (int section = 0; section < task->section_count; section++)
@@ -86,6 +94,11 @@ static int find_ungrouped_section(Assignment *task) {
 static bool refuse_section(Assignment *task, int section) {
   const Region *region = task->problem->regions + section;
   int dimension = task->draft->dimension;
+  if (task->has_group[section] && msh_lost_groups(task->file))
+    return FAIL_INPUT(task->error, region->origin,
+                      "[region %s] gets no cells: the mesh file names its group, but has no element in "
+                      "any. " GROUPS_SAVE_ALL,
+                      region->name);
   if (task->has_group[section])
     return FAIL_INPUT(task->error, region->origin,
                       "[region %s] gets no cells: its group is empty, or later sections take all of it. A "
@@ -94,8 +107,8 @@ static bool refuse_section(Assignment *task, int section) {
   if (!has_cell_groups(task))
     return FAIL_INPUT(task->error, region->origin,
                       "[region %s] matches nothing: the mesh file has no physical %ss, so it is one region. "
-                      "Keep one [region] section, or define the groups in Gmsh",
-                      region->name, group_kind(dimension));
+                      "Keep one [region] section, or define the groups in Gmsh%s",
+                      region->name, group_kind(dimension), task->file->version_2 ? ". " GROUPS_SAVE_ALL : "");
   int other = groups_other_dimension(task->list, dimension, region->name, task->matches);
   error_set(task->error, ERROR_INPUT, region->origin, "[region %s] matches no physical %s of the mesh file",
             region->name, group_kind(dimension));

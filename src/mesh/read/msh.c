@@ -104,6 +104,12 @@ static bool opens_section(MshText line) {
   return line.length > 1 && line.text[0] == '$' && strncmp(line.text, "$End", 4) != 0;
 }
 
+static void count_partitions(MshReader *reader) {
+  const TagMap *owners = &reader->partitions[reader->partitions[3].count ? 3 : 2];
+  reader->file->partitions.held = owners->count;
+  reader->file->partitions.first = owners->count ? (int)owners->tags[0] : 0;
+}
+
 /* As in Gmsh, text between the sections is ignored. */
 static bool read_sections(MshReader *reader) {
   MshScanner *scanner = &reader->scanner;
@@ -125,6 +131,8 @@ static bool read_sections(MshReader *reader) {
   }
   if (!reader->file->element_count)
     return scan_fail(scanner, "the file has no elements: it is truncated, or was saved before meshing");
+  reader->file->version_2 = reader->version == MSH_2;
+  count_partitions(reader);
   return msh_sort_groups(reader);
 }
 

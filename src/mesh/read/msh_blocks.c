@@ -147,11 +147,16 @@ static bool read_element(MshReader *reader, const MshType *type, int set) {
   return !scanner->failed;
 }
 
-/* The first tag is the physical group; the entity and the partitions follow. */
+/* The first tag is the physical group; then come the entity, a count of partitions, the owner, and those in
+ * which the element is a ghost. */
 static bool read_version_2_element(MshReader *reader, const MshType *type, int tag_count) {
+  enum { OWNER = 3 };
   int number = tag_count ? scan_int(&reader->scanner) : 0;
-  for (int i = 1; i < tag_count; i++)
-    scan_tag(&reader->scanner);
+  for (int i = 1; i < tag_count; i++) {
+    int64_t tag = scan_tag(&reader->scanner);
+    TRY(i != OWNER || tag < 1 || tag > INT_MAX || msh_note_partition(reader, type->dimension, tag));
+    reader->file->partitions.ghosts |= i > OWNER && tag < 0;
+  }
   return read_element(reader, type, msh_group_set(reader, type->dimension, number));
 }
 

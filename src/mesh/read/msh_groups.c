@@ -110,6 +110,11 @@ static int64_t scan_partition_count(MshReader *reader) {
   return reader->version == MSH_4_0 ? scan_tag(&reader->scanner) : scan_size(&reader->scanner);
 }
 
+bool msh_note_partition(MshReader *reader, int dimension, int64_t partition) {
+  return tag_map_add(&reader->partitions[dimension], &reader->scratch, partition) != MESH_NONE ||
+         scan_fail_memory(&reader->scanner);
+}
+
 /* A seam between partitions repeats the groups of the entity that it cuts, which are not its own. */
 static bool read_entity(MshReader *reader, int dimension, bool partitioned) {
   MshScanner *scanner = &reader->scanner;
@@ -120,7 +125,9 @@ static bool read_entity(MshReader *reader, int dimension, bool partitioned) {
   if (partitioned) {
     seam = scan_int(scanner) != dimension;
     scan_tag(scanner);
-    skip_ints(scanner, scan_partition_count(reader), 1, "partitions");
+    for (int i = scan_check_count(scanner, scan_partition_count(reader), 1, "partitions");
+         i > 0 && !scanner->failed; i--)
+      TRY(msh_note_partition(reader, dimension, scan_int(scanner)));
   }
   scan_skip_doubles(scanner, dimension == 0 && reader->version == MSH_4_1 ? 3 : 6);
   int count = scan_check_count(scanner, scan_size(scanner), 1, "physical groups");
@@ -139,7 +146,8 @@ static bool read_entity(MshReader *reader, int dimension, bool partitioned) {
 bool msh_read_entities(MshReader *reader, bool partitioned) {
   MshScanner *scanner = &reader->scanner;
   if (partitioned) {
-    scan_partition_count(reader);
+    int64_t declared = scan_partition_count(reader);
+    reader->file->partitions.declared = declared > 0 && declared <= INT_MAX ? (int)declared : 0;
     skip_ints(scanner, scan_partition_count(reader), 2, "ghost entities");
   }
   int counts[4];
@@ -180,4 +188,11 @@ bool msh_sort_groups(MshReader *reader) {
   file->groups = sorted;
   file->group_count = count;
   return true;
+}
+
+bool msh_lost_groups(const MshFile *file) {
+  for (int set = 0; set < file->set_count; set++)
+    if (file->sets[set].count)
+      return false;
+  return file->version_2 && file->group_count;
 }

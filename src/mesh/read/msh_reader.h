@@ -16,6 +16,7 @@ typedef struct {
   MshFile *file;
   MshVersion version;
   TagMap nodes, sets, groups;
+  TagMap partitions[4]; /* those that own something, by its dimension */
   int element_node_count, set_group_count;
   struct {
     size_t coordinates, elements, element_nodes, sets, set_groups, groups;
@@ -38,6 +39,9 @@ bool msh_read_elements(MshReader *reader);
  * return MESH_NONE after a failure. */
 int msh_entity_set(MshReader *reader, int dimension, int tag);
 int msh_group_set(MshReader *reader, int dimension, int number);
+
+/* Records that a partition owns an entity or an element. */
+bool msh_note_partition(MshReader *reader, int dimension, int64_t partition);
 
 /* An int from 0 to 3. */
 int msh_scan_dimension(MshScanner *scanner);
