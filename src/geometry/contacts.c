@@ -3,12 +3,14 @@
 enum { SAMPLE_STEPS = 4, MOST_CONTACTS = 4000000 };
 
 static const double LONG_STRETCH = 0.03; /* of the domain's width */
+static const double PARALLEL_SLOPE = 1e-12;
 
 typedef struct {
   int pieces[2]; /* in increasing order */
   double s[2];   /* on each */
   Vector point;
   bool at_end;    /* of either piece */
+  bool parallel;  /* their tangents are */
   double demerit; /* of several contacts in one stretch, the least stands for all */
 } Contact;
 
@@ -17,6 +19,7 @@ typedef struct {
   Outline *outline;
   int spans[2];
   const Curve *curves[2];
+  double reach; /* within which they are in contact */
   LIST(Contact) contacts;
 } Comparison;
 
@@ -53,16 +56,20 @@ static bool near_an_end(const Curve *curve, Vector point, double reach) {
 /* A point with parallel tangents is preferred: round-off moves it far less than it moves a root nearby. */
 static void note_contact(Comparison *comparison, const Sight *sight) {
   Outline *outline = comparison->outline;
-  if (!(sight->distance <= outline->tolerance))
+  if (!(sight->distance <= comparison->reach))
     return;
   int pieces[2] = {outline->spans.items[comparison->spans[0]].curve,
                    outline->spans.items[comparison->spans[1]].curve};
   int first = pieces[1] < pieces[0];
-  Contact contact = {
-      {pieces[first], pieces[!first]}, {sight->s[first], sight->s[!first]}, sight->point, false, 0};
+  Contact contact = {.pieces = {pieces[first], pieces[!first]},
+                     .s = {sight->s[first], sight->s[!first]},
+                     .point = sight->point,
+                     .parallel = fabs(sight->slope) < PARALLEL_SLOPE};
+  double end_reach =
+      fmax(2 * outline->tolerance, comparison->reach - sight->distance); /* cuts reach further */
   for (int side = 0; side < 2; side++)
-    contact.at_end |= near_an_end(comparison->curves[side], sight->point, 2 * outline->tolerance);
-  contact.demerit = sight->distance + (fabs(sight->slope) < 1e-12 ? 0 : outline->tolerance);
+    contact.at_end |= near_an_end(comparison->curves[side], sight->point, end_reach);
+  contact.demerit = sight->distance + (contact.parallel ? 0 : comparison->reach);
   LIST_ADD(&outline->pool, comparison->contacts, contact);
 }
 
@@ -101,7 +108,7 @@ static void compare_spans(Comparison *comparison) {
   for (int side = 0; side < 2; side++) {
     double s;
     if (outline_span_distance(outline, comparison->spans[0], side ? other->to : other->from, &s) <=
-        outline->tolerance) {
+        comparison->reach) {
       Sight sight = sight_at(comparison, s);
       note_contact(comparison, &sight);
     }
@@ -117,7 +124,8 @@ static void compare_with_later_spans(Comparison *comparison, int first) {
   Outline *outline = comparison->outline;
   const Span *a = &outline->spans.items[first];
   int second;
-  for (BoxSearch search = box_search(&outline->tree, rectangle_around(a->from, a->to), outline->tolerance);
+  for (BoxSearch search =
+           box_search(&outline->tree, rectangle_around(a->from, a->to), outline_reach(outline, 1));
        box_search_next(&search, &second);) {
     const Span *b = &outline->spans.items[second];
     bool simple = a->curve == b->curve && outline->pieces.items[a->curve].curve.kind != CURVE_FORMULA;
@@ -128,6 +136,8 @@ static void compare_with_later_spans(Comparison *comparison, int first) {
     comparison->spans[!shorter] = second;
     comparison->curves[shorter] = &outline->pieces.items[a->curve].curve;
     comparison->curves[!shorter] = &outline->pieces.items[b->curve].curve;
+    bool own = outline->pieces.items[a->curve].node == outline->pieces.items[b->curve].node;
+    comparison->reach = own ? outline->tolerance : outline_reach(outline, 1);
     compare_spans(comparison);
   }
 }
@@ -171,13 +181,31 @@ static bool contacts_share_stretch(const Outline *outline, const Contact *a, con
     return false;
   Vector between = curve_point(&outline->pieces.items[a->pieces[0]].curve, 0.5 * (a->s[0] + b->s[0]));
   double s;
-  return outline_find_on_piece(outline, a->pieces[1], -INFINITY, INFINITY, between, outline->tolerance, &s);
+  return outline_find_on_piece(outline, a->pieces[1], -INFINITY, INFINITY, between, outline_reach(outline, 1),
+                               &s);
+}
+
+/* The contact of a stretch at which curves of different curvature are tangent, or NULL. */
+static const Contact *find_tangency(const Outline *outline, const Contact *first, const Contact *last) {
+  const Piece *pieces = outline->pieces.items;
+  for (const Contact *contact = first; contact <= last; contact++)
+    if (contact->parallel &&
+        !curves_bend_alike(&pieces[contact->pieces[0]].curve, contact->s[0],
+                           &pieces[contact->pieces[1]].curve, contact->s[1], outline->extent))
+      return contact;
+  return NULL;
 }
 
 /* Curves that stay together for long, as the tail of a bump does with its base, are one curve from the first
- * contact to the last. Others meet at one point. The ends of pieces are vertices already. */
+ * contact to the last. Others meet at one point. The ends of pieces are vertices already. Tangent curves stay
+ * within a snap for sqrt(8 radius snap), which may be long, and still meet at one point. */
 static void add_stretch_points(Outline *outline, const Contact *first, const Contact *last,
                                PointList *points) {
+  const Contact *tangency = outline->snap > 0 ? find_tangency(outline, first, last) : NULL;
+  if (tangency) {
+    LIST_ADD(&outline->pool, *points, tangency->point);
+    return;
+  }
   if (vector_distance(first->point, last->point) > LONG_STRETCH * outline->extent) {
     if (!first->at_end)
       LIST_ADD(&outline->pool, *points, first->point);

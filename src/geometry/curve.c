@@ -2,6 +2,9 @@
 
 #include <float.h>
 
+static const double CURVATURE_STEP = 1e-5;  /* of the parameter's range, for a difference of tangents */
+static const double CURVATURE_MATCH = 0.05; /* the relative difference of curvatures that are alike */
+
 Curve curve_line(Vector from, Vector to) {
   return (Curve){.kind = CURVE_LINE, .start = 0, .end = 1, .from = from, .to = to};
 }
@@ -11,6 +14,34 @@ static Vector evaluate_pair(const Formula *const formulas[2], double s) {
   return (Vector){formula_value(formulas[0], variables), formula_value(formulas[1], variables)};
 }
 
+static Vector unshifted_point(const Curve *curve, double s) {
+  if (curve->kind == CURVE_ELLIPSE)
+    return (Vector){curve->centre.x + curve->radii.x * cos(s), curve->centre.y + curve->radii.y * sin(s)};
+  return evaluate_pair(curve->position, s);
+}
+
+static Vector unshifted_velocity(const Curve *curve, double s) {
+  if (curve->kind == CURVE_ELLIPSE)
+    return (Vector){-curve->radii.x * sin(s), curve->radii.y * cos(s)};
+  return evaluate_pair(curve->velocity, s);
+}
+
+/* Hermite's cubic in the fraction f of the range, and its derivative in s. */
+static Vector shift_at(const CurveShift *shift, double s) {
+  double f = (s - shift->start) / shift->range, g = 1 - f;
+  Vector sum = vector_blend(shift->ends[0], shift->ends[1], f * f * (3 - 2 * f));
+  sum = vector_step(sum, shift->range * f * g * g, shift->velocities[0]);
+  return vector_step(sum, -shift->range * f * f * g, shift->velocities[1]);
+}
+
+static Vector shift_velocity(const CurveShift *shift, double s) {
+  double f = (s - shift->start) / shift->range, g = 1 - f;
+  Vector sum =
+      vector_step((Vector){0, 0}, 6 * f * g / shift->range, vector_between(shift->ends[0], shift->ends[1]));
+  sum = vector_step(sum, g * (1 - 3 * f), shift->velocities[0]);
+  return vector_step(sum, f * (1 - 3 * g), shift->velocities[1]);
+}
+
 Vector curve_point(const Curve *curve, double s) {
   if (s <= curve->start)
     return curve->from;
@@ -18,17 +49,29 @@ Vector curve_point(const Curve *curve, double s) {
     return curve->to;
   if (curve->kind == CURVE_LINE)
     return vector_blend(curve->from, curve->to, s);
-  if (curve->kind == CURVE_ELLIPSE)
-    return (Vector){curve->centre.x + curve->radii.x * cos(s), curve->centre.y + curve->radii.y * sin(s)};
-  return evaluate_pair(curve->position, s);
+  Vector point = unshifted_point(curve, s);
+  return curve->shift.range > 0 ? vector_step(point, 1, shift_at(&curve->shift, s)) : point;
 }
 
 Vector curve_velocity(const Curve *curve, double s) {
   if (curve->kind == CURVE_LINE)
     return vector_between(curve->from, curve->to);
-  if (curve->kind == CURVE_ELLIPSE)
-    return (Vector){-curve->radii.x * sin(s), curve->radii.y * cos(s)};
-  return evaluate_pair(curve->velocity, s);
+  Vector velocity = unshifted_velocity(curve, s);
+  return curve->shift.range > 0 ? vector_step(velocity, 1, shift_velocity(&curve->shift, s)) : velocity;
+}
+
+void curve_shift_to_ends(Curve *curve) {
+  curve->shift = (CurveShift){.start = curve->start,
+                              .range = curve->end - curve->start,
+                              .ends = {vector_between(unshifted_point(curve, curve->start), curve->from),
+                                       vector_between(unshifted_point(curve, curve->end), curve->to)}};
+}
+
+void curve_turn_end(Curve *curve, int end, double angle) {
+  Vector velocity = curve_velocity(curve, end ? curve->end : curve->start),
+         *change = &curve->shift.velocities[end];
+  if (vector_is_finite(velocity))
+    *change = vector_step(*change, tan(angle), (Vector){-velocity.y, velocity.x});
 }
 
 Vector curve_direction(const Curve *curve, double s) {
@@ -42,6 +85,19 @@ Vector curve_direction(const Curve *curve, double s) {
     step *= 1000;
   }
   return (Vector){0, 0};
+}
+
+double curve_curvature(const Curve *curve, double s) {
+  double step = CURVATURE_STEP * (curve->end - curve->start);
+  double before = fmax(s - step, curve->start), after = fmin(s + step, curve->end);
+  return vector_turn(curve_direction(curve, before), curve_direction(curve, after)) /
+         (vector_length(curve_velocity(curve, 0.5 * (before + after))) * (after - before));
+}
+
+bool curves_bend_alike(const Curve *a, double s, const Curve *b, double t, double extent) {
+  double sense = vector_dot(curve_direction(a, s), curve_direction(b, t)) < 0 ? -1 : 1;
+  double first = curve_curvature(a, s), second = sense * curve_curvature(b, t);
+  return !(fabs(first - second) > CURVATURE_MATCH * fmax(fmax(fabs(first), fabs(second)), 1 / extent));
 }
 
 /* Regula falsi in the Illinois form, with every fourth step a bisection to bound the work. */

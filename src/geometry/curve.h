@@ -7,6 +7,12 @@
 
 typedef enum { CURVE_LINE, CURVE_ELLIPSE, CURVE_FORMULA } CurveKind;
 
+/* A cubic that is added to a bent curve, to carry it onto vertices that lie beside its ends. */
+typedef struct {
+  double start, range;           /* of the parameter; no range means no shift */
+  Vector ends[2], velocities[2]; /* the cubic and its derivative at each end */
+} CurveShift;
+
 /* A map from the parameter s in [start, end] to the plane, without corners inside. */
 typedef struct {
   CurveKind kind;
@@ -14,6 +20,7 @@ typedef struct {
   Vector from, to;                          /* the points at start and end */
   Vector centre, radii;                     /* of an ellipse, whose parameter is the angle */
   const Formula *position[2], *velocity[2]; /* of a formula curve: x and y, and their derivatives, in s */
+  CurveShift shift;
 } Curve;
 
 /* A stretch of a curve that turns by less than about 0.2 and is monotone in x and in y, so that its two ends
@@ -34,6 +41,19 @@ Vector curve_velocity(const Curve *curve, double s);
 /* The unit tangent, as a limit from inside where the velocity is of no use; zero if the curve stands still.
  */
 Vector curve_direction(const Curve *curve, double s);
+
+/* Shifts a bent curve smoothly, so that it arrives at `from` and `to` without a jump. */
+void curve_shift_to_ends(Curve *curve);
+
+/* Turns a shifted curve anticlockwise by a small angle at end 0 or 1. */
+void curve_turn_end(Curve *curve, int end, double angle);
+
+/* Positive where the curve turns left. */
+double curve_curvature(const Curve *curve, double s);
+
+/* Whether two curves that run side by side, at s and t, have about the same curvature. If not, they can only
+ * touch. A radius far above `extent` counts as straight. */
+bool curves_bend_alike(const Curve *a, double s, const Curve *b, double t, double extent);
 
 /* The parameter in [start, end] nearest to `point`, on a stretch that turns little. */
 double curve_project(const Curve *curve, double start, double end, Vector point);

@@ -2,6 +2,10 @@
 
 #include "geometry/contacts.h"
 
+/* In tolerances: how near points and pieces must come to share a vertex, and how far a piece may run while it
+ * passes one. */
+static const double VERTEX_REACH = 3, PASSAGE_REACH = 8;
+
 typedef struct {
   int piece, vertex;
   double s;
@@ -64,7 +68,8 @@ static int *merge_points(Outline *outline, const PointList *points, Cuts *cuts) 
     if (point_to_vertex[i] >= 0)
       continue;
     Rectangle box = rectangle_around(points->items[i], points->items[i]);
-    for (BoxSearch search = box_search(&tree, box, 3 * outline->tolerance); box_search_next(&search, &near);)
+    for (BoxSearch search = box_search(&tree, box, outline_reach(outline, VERTEX_REACH));
+         box_search_next(&search, &near);)
       if (point_to_vertex[near] < 0)
         point_to_vertex[near] = cuts->vertices.count;
     if (!LIST_ADD(&outline->pool, cuts->vertices, (CutVertex){.point = points->items[i]}))
@@ -78,7 +83,7 @@ static int *merge_points(Outline *outline, const PointList *points, Cuts *cuts) 
 static void cut_at_vertex(Outline *outline, int vertex, Vector *point, CutList *list) {
   int span, upright = INT_MAX, level = INT_MAX;
   for (BoxSearch search =
-           box_search(&outline->tree, rectangle_around(*point, *point), 3 * outline->tolerance);
+           box_search(&outline->tree, rectangle_around(*point, *point), outline_reach(outline, VERTEX_REACH));
        box_search_next(&search, &span);) {
     Cut cut = {.piece = outline->spans.items[span].curve, .vertex = vertex};
     cut.distance = outline_span_distance(outline, span, *point, &cut.s);
@@ -109,7 +114,7 @@ static bool cuts_coincide(const Outline *outline, const Cut *a, const Cut *b) {
   const Curve *curve = &outline->pieces.items[a->piece].curve;
   return a->piece == b->piece && a->vertex == b->vertex &&
          vector_distance(curve_point(curve, a->s), curve_point(curve, 0.5 * (a->s + b->s))) <=
-             8 * outline->tolerance;
+             fmax(PASSAGE_REACH * outline->tolerance, 2 * outline->snap);
 }
 
 static void list_fragments(Outline *outline, const CutList *list, Cuts *cuts) {

@@ -2,7 +2,10 @@
  * same region on both go, and the rest are joined where nothing else meets them. */
 #include "geometry/geometry.h"
 
+#include "geometry/cusps.h"
 #include "geometry/cuts.h"
+
+static const double DUPLICATE_REACH = 4; /* in tolerances, between fragments that run the same course */
 
 /* What is known of a fragment. */
 typedef struct {
@@ -46,7 +49,8 @@ static bool link_duplicate(Builder *builder, int original, int copy) {
   const Curve *curve = &fragment_piece(builder, b)->curve;
   double middle = b->start + 0.47 * (b->end - b->start), s;
   if (!outline_find_on_piece(&builder->outline, a->piece, a->start, a->end, curve_point(curve, middle),
-                             4 * builder->outline.tolerance, &s))
+                             fmax(DUPLICATE_REACH * builder->outline.tolerance, 2 * builder->outline.snap),
+                             &s))
     return false;
   Vector direction = curve_direction(&fragment_piece(builder, a)->curve, s);
   builder->labels[copy] = (Label){.duplicate = true,
@@ -143,16 +147,18 @@ static int compare_span_end(const void *key, const void *item) {
   return s < span->start ? -1 : s >= span->end;
 }
 
-static bool add_arc_spans(const Builder *builder, const Piece *piece, Geometry *geometry, SpanList *spans) {
-  const Curve *curve = &geometry->arcs[geometry->arc_count].curve;
+static bool add_arc_spans(const Builder *builder, int arc, Geometry *geometry, SpanList *spans) {
+  const Piece *piece = fragment_piece(builder, &builder->cuts.fragments.items[arc]);
+  const Curve *curve = &geometry->arcs[arc].curve;
   if (curve->kind != CURVE_FORMULA)
-    return spans_add_simple(&geometry->pool, spans, curve, geometry->arc_count);
+    return spans_add_simple(&geometry->pool, spans, curve, arc);
   const Span *whole = bsearch(&curve->start, builder->outline.spans.items + piece->first_span,
                               (size_t)piece->span_count, sizeof *whole, compare_span_end);
   for (Span span = {.end = curve->start, .to = curve->from}; span.end < curve->end; whole++) {
     bool last = whole->end >= curve->end;
-    span = (Span){geometry->arc_count, span.end, last ? curve->end : whole->end, span.to,
-                  last ? curve->to : whole->to};
+    span = (Span){arc, span.end, last ? curve->end : whole->end, span.to, last ? curve->to : whole->to};
+    if (curve->shift.range > 0)
+      span.to = curve_point(curve, span.end);
     TRY(LIST_ADD(&geometry->pool, *spans, span));
   }
   return true;
@@ -162,7 +168,8 @@ static bool add_arc_spans(const Builder *builder, const Piece *piece, Geometry *
 static Arc make_arc(const Builder *builder, int index, int *numbers, Geometry *geometry) {
   const Fragment *fragment = &builder->cuts.fragments.items[index];
   const Piece *piece = fragment_piece(builder, fragment);
-  Arc arc = {.curve = piece->curve, .source = builder->outline.sets.nodes.items[piece->node].region};
+  const SetNode *node = &builder->outline.sets.nodes.items[piece->node];
+  Arc arc = {.curve = piece->curve, .source = node->region, .primitive = node->shape};
   for (int i = 0; i < 2; i++) {
     int vertex = fragment->vertices[i];
     if (!numbers[vertex]) {
@@ -177,6 +184,8 @@ static Arc make_arc(const Builder *builder, int index, int *numbers, Geometry *g
   if (arc.curve.kind != CURVE_LINE) {
     arc.curve.start = fragment->start;
     arc.curve.end = fragment->end;
+    if (builder->outline.snap > 0)
+      curve_shift_to_ends(&arc.curve);
   }
   return arc;
 }
@@ -186,12 +195,15 @@ static bool make_arcs(Builder *builder, Geometry *geometry) {
   geometry->vertices = POOL_NEW(&geometry->pool, Vector, builder->cuts.vertices.count);
   geometry->arcs = POOL_NEW(&geometry->pool, Arc, builder->cuts.fragments.count);
   TRY(numbers && !geometry->pool.failed);
+  geometry->arc_count = builder->cuts.fragments.count;
+  for (int i = 0; i < geometry->arc_count; i++)
+    geometry->arcs[i] = make_arc(builder, i, numbers, geometry);
+  TRY(builder->outline.snap == 0 || cusps_uncross(geometry, builder->outline.snap, &builder->outline.pool));
   SpanList spans = {0};
-  for (int i = 0; i < builder->cuts.fragments.count; i++, geometry->arc_count++) {
+  for (int i = 0; i < geometry->arc_count; i++) {
     Arc *arc = &geometry->arcs[i];
-    *arc = make_arc(builder, i, numbers, geometry);
     arc->first_span = spans.count;
-    TRY(add_arc_spans(builder, fragment_piece(builder, &builder->cuts.fragments.items[i]), geometry, &spans));
+    TRY(add_arc_spans(builder, i, geometry, &spans));
     arc->span_count = spans.count - arc->first_span;
   }
   geometry->spans = spans.items;

@@ -5,6 +5,7 @@
 
 #include "geometry/box_tree.h"
 #include "geometry/curve.h"
+#include "geometry/gap.h"
 #include "geometry/sets.h"
 
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
   int vertices[2];            /* at its start and end; the same for a closed arc */
   int regions[2];             /* on its left and right; REGION_NONE outside the domain */
   int source;                 /* the region in whose shape the curve was written */
+  const Shape *primitive;     /* of that shape */
   int first_span, span_count; /* in order from start to end */
 } Arc;
 
@@ -49,6 +51,16 @@ int geometry_cross_segment(const Geometry *geometry, Vector from, Vector to, int
 /* The nearest point of any arc, or with `interfaces_only` of one between two regions; `arc` is -1 if there
  * is none. */
 ArcPoint geometry_nearest(const Geometry *geometry, Vector point, bool interfaces_only);
+
+typedef struct {
+  double area, perimeter;
+} RegionMeasure;
+
+/* Adds to `measures`, one a region. Both are estimates from the spans. */
+void geometry_measure_regions(const Geometry *geometry, RegionMeasure *measures);
+
+/* Appends the gaps that rounded numbers have left between arcs. False when memory runs out. */
+bool geometry_find_gaps(const Problem *problem, const Geometry *geometry, Pool *pool, Gaps *gaps);
 
 /* Whether it bounds the domain; otherwise it is an interface. */
 static inline bool arc_is_outer(const Arc *arc) {

@@ -119,7 +119,7 @@ static bool add_primitive(Outline *outline, int index, Error *error) {
         "has a part only %.2g wide, which is too thin beside the whole domain; check its numbers, or "
         "model a film as an interface with a conductance",
         width);
-  TRY(add_boundary(outline, index, error));
+  TRY(sets_check_snap(&outline->sets, index, width, error) && add_boundary(outline, index, error));
   if (outline->pieces.count == first_piece)
     return true;
   bool on_left =
@@ -139,17 +139,31 @@ static bool add_primitives(Outline *outline, bool graphs, Error *error) {
   return true;
 }
 
-/* Rough bounds give the tolerance, with which closed curves are sampled; their exact bounds then give the
- * range of each graph. */
-bool outline_create(const Problem *problem, Outline *outline, Error *error) {
+static bool bound_roughly(const Problem *problem, Outline *outline, Error *error) {
   Sets *sets = &outline->sets;
   TRY(sets_create(&outline->pool, problem, sets, error));
   for (int i = 0; i < sets->nodes.count; i++)
     if (shape_is_formula_loop(sets->nodes.items[i].shape))
       TRY(curve_rough_bounds(outline, i, error));
   TRY(sets_bound(sets, error));
-  outline->extent = bounds_extent(&sets->bounds, 2);
+  outline->extent = bounds_extent(&sets->bounds, problem->dimension);
+  return true;
+}
+
+double shapes_extent(const Problem *problem) {
+  Outline outline = {0};
+  bound_roughly(problem, &outline, &(Error){0});
+  pool_free(&outline.pool);
+  return outline.extent;
+}
+
+/* Rough bounds give the tolerance, with which closed curves are sampled; their exact bounds then give the
+ * range of each graph. */
+bool outline_create(const Problem *problem, Outline *outline, Error *error) {
+  Sets *sets = &outline->sets;
+  TRY(bound_roughly(problem, outline, error));
   outline->tolerance = 1e-8 * outline->extent + 32 * DBL_EPSILON * bounds_magnitude(&sets->bounds, 2);
+  outline->snap = problem->mesh.snap;
   TRY(add_primitives(outline, false, error));
   TRY(sets_bound(sets, error));
   TRY(add_primitives(outline, true, error));

@@ -23,6 +23,7 @@ typedef struct {
   Sets sets;
   double extent;    /* the domain's longest side */
   double tolerance; /* points nearer than this are the same */
+  double snap;      /* and so are those of different primitives that are nearer than this; may be 0 */
   LIST(Piece) pieces;
   SpanList spans; /* their `curve` is an index into pieces */
   BoxTree tree;   /* of spans */
@@ -30,6 +31,9 @@ typedef struct {
 
 /* Fills a zeroed outline. The caller frees its pool, also after a failure. */
 bool outline_create(const Problem *problem, Outline *outline, Error *error);
+
+/* About the longest side of the domain, in two or three dimensions; 0 if the shapes are at fault. */
+double shapes_extent(const Problem *problem);
 
 /* Sets `inside` for every primitive. For those whose boundary holds the point, either value may result. */
 void outline_mark_inside(Outline *outline, Vector point);
@@ -43,6 +47,11 @@ bool outline_find_on_piece(const Outline *outline, int piece, double start, doub
 
 static inline const Region *outline_region(const Outline *outline, int node) {
   return &outline->sets.problem->regions[outline->sets.nodes.items[node].region];
+}
+
+/* The distance within which different primitives meet: so many tolerances, or the snap. */
+static inline double outline_reach(const Outline *outline, double tolerances) {
+  return fmax(tolerances * outline->tolerance, outline->snap);
 }
 
 /* Appends a piece of a primitive, and its spans unless it is a formula curve. */

@@ -86,3 +86,16 @@ ArcPoint geometry_nearest(const Geometry *geometry, Vector point, bool interface
   }
   return nearest;
 }
+
+void geometry_measure_regions(const Geometry *geometry, RegionMeasure *measures) {
+  for (const Span *span = geometry->spans; span < geometry->spans + geometry->span_count; span++) {
+    const Arc *arc = &geometry->arcs[span->curve];
+    double swept = span_swept_area(&arc->curve, span, geometry->vertices[0]);
+    for (int side = 0; side < 2; side++) {
+      if (arc->regions[side] == REGION_NONE)
+        continue;
+      measures[arc->regions[side]].area += side ? -swept : swept;
+      measures[arc->regions[side]].perimeter += vector_distance(span->from, span->to);
+    }
+  }
+}

@@ -168,6 +168,15 @@ bool sets_bound(Sets *sets, Error *error) {
   return true;
 }
 
+bool sets_check_snap(const Sets *sets, int node, double width, Error *error) {
+  double snap = sets->problem->mesh.snap;
+  return width > 2 * snap ||
+         FAIL_SHAPE(
+             error, &sets->problem->regions[sets->nodes.items[node].region],
+             "has a part only %.2g wide, which snap = %g would flatten; keep the snap below half of that",
+             width, snap);
+}
+
 static void evaluate_operations(Sets *sets) {
   for (int i = sets->nodes.count - 1; i >= 0; i--) {
     SetNode *node = &sets->nodes.items[i];

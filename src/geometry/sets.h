@@ -41,6 +41,9 @@ bool sets_create(Pool *pool, const Problem *problem, Sets *sets, Error *error);
 /* Finds all other bounds and the windows from the primitives' bounds. Refuses a problem that has none. */
 bool sets_bound(Sets *sets, Error *error);
 
+/* Refuses a primitive of a width that the problem's snap would flatten. */
+bool sets_check_snap(const Sets *sets, int node, double width, Error *error);
+
 /* The region at a point, or REGION_NONE, once `inside` is set for every primitive. */
 int sets_classify(Sets *sets);
 

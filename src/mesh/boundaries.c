@@ -12,6 +12,7 @@ typedef struct {
   Pool scratch;
   Mesh *mesh;
   const Problem *problem;
+  double snap;
   Error *error;
   int outer_count;
   int *outer; /* the outer faces */
@@ -67,10 +68,11 @@ static double typing_allowance(double magnitude, double width) {
   return lesser(TYPING_ERROR * greater(magnitude, width), 0.02 * width);
 }
 
-static bool face_is_on_segment(const Mesh *mesh, int face, Point from, Point to) {
+static bool face_is_on_segment(const Tagger *tagger, int face, Point from, Point to) {
   Point points[4];
-  double width = sample_face(mesh, face, points);
-  double allowance = typing_allowance(greater(point_magnitude(from), point_magnitude(to)), width);
+  double width = sample_face(tagger->mesh, face, points);
+  double allowance =
+      typing_allowance(greater(point_magnitude(from), point_magnitude(to)), width) + tagger->snap;
   for (int i = 0; i < 3; i++)
     if (point_segment_distance(points[i], from, to) > allowance)
       return false;
@@ -106,6 +108,13 @@ static bool tag_side(Tagger *tagger, int side) {
       SIDES[side], "xyz"[axis], level);
 }
 
+static bool matched_groups_are_empty(const Tagger *tagger) {
+  for (int group = 0; group < tagger->mesh->group_count; group++)
+    if (tagger->matches[group] && tagger->mesh->groups[group].element_count)
+      return false;
+  return true;
+}
+
 static bool tag_groups(Tagger *tagger, const char *word) {
   for (int mark = 0; mark < tagger->mark_count; mark++)
     if (tagger->matches[tagger->marks[mark].group] && tagger->mark_to_face[mark] != MESH_NONE)
@@ -114,6 +123,10 @@ static bool tag_groups(Tagger *tagger, const char *word) {
     return true;
   if (tagger->on_axis)
     return refuse_axis(tagger, word);
+  if (matched_groups_are_empty(tagger))
+    return FAIL_INPUT(tagger->error, tagger->origin,
+                      "the mesh file names physical group '%s', but has no element in it. " GROUPS_SAVE_ALL,
+                      word);
   return FAIL_INPUT(
       tagger->error, tagger->origin,
       "physical group '%s' has no face on the boundary: it lies inside the domain, or apart from "
@@ -134,6 +147,8 @@ static bool refuse_word(Tagger *tagger, GroupList list, const char *word) {
               dimension == 3 ? "front, back, " : "segment(x0, y0, x1, y1), ",
               tagger->problem->mesh.file ? ", or a physical group" : "");
   groups_suggest(list, dimension - 1, word, SIDES, 2 * dimension + 1, tagger->error);
+  if (tagger->problem->mesh.file && !list.count)
+    error_append(tagger->error, " The file has no groups. " GROUPS_SAVE_ALL);
   return false;
 }
 
@@ -176,7 +191,7 @@ static bool tag_segment(Tagger *tagger, const double ends[4]) {
   if (tagger->problem->mesh.file)
     TRY(check_segment_end(tagger, from) && check_segment_end(tagger, to));
   for (int i = 0; i < tagger->outer_count; i++)
-    if (face_is_on_segment(tagger->mesh, tagger->outer[i], from, to))
+    if (face_is_on_segment(tagger, tagger->outer[i], from, to))
       tag_face(tagger, tagger->outer[i]);
   if (tagger->tagged)
     return true;
@@ -226,9 +241,13 @@ static bool tag_all(Tagger *tagger) {
 }
 
 bool mesh_tag_boundaries(Mesh *mesh, const Problem *problem, int mark_count, const DraftMark *marks,
-                         Error *error) {
-  Tagger tagger = {
-      .mesh = mesh, .problem = problem, .error = error, .mark_count = mark_count, .marks = marks};
+                         double snap, Error *error) {
+  Tagger tagger = {.mesh = mesh,
+                   .problem = problem,
+                   .error = error,
+                   .mark_count = mark_count,
+                   .marks = marks,
+                   .snap = snap};
   bool ok = tag_all(&tagger);
   pool_free(&tagger.scratch);
   return ok;

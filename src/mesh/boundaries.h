@@ -5,8 +5,9 @@
 #include "mesh/draft.h"
 #include "scenario/problem.h"
 
-/* Fills face_to_boundary. The marks are on the mesh's vertices, and their groups index mesh->groups. */
+/* Fills face_to_boundary. The marks are on the mesh's vertices, and their groups index mesh->groups. The mesh
+ * may lie `snap` from the shapes as they were typed. */
 bool mesh_tag_boundaries(Mesh *mesh, const Problem *problem, int mark_count, const DraftMark *marks,
-                         Error *error);
+                         double snap, Error *error);
 
 #endif

@@ -166,7 +166,7 @@ static bool keep_groups_and_notes(Creation *creation) {
   const MeshImport *import = &creation->import;
   Mesh *mesh = creation->mesh;
   mesh->groups = POOL_NEW(&mesh->pool, MeshGroup, import->group_count);
-  mesh->notes = POOL_NEW(&mesh->pool, const char *, import->note_count + 1);
+  mesh->notes = POOL_NEW(&mesh->pool, const char *, import->note_count + creation->sequel.notes.count);
   for (int i = 0; i < import->group_count && mesh->groups; i++) {
     MeshGroup *group = mesh->groups + mesh->group_count++;
     *group = import->groups[i];
@@ -174,8 +174,8 @@ static bool keep_groups_and_notes(Creation *creation) {
   }
   for (int i = 0; i < import->note_count && mesh->notes; i++)
     mesh->notes[mesh->note_count++] = pool_copy_text(&mesh->pool, import->notes[i]);
-  if (*creation->sequel.note && mesh->notes)
-    mesh->notes[mesh->note_count++] = pool_copy_text(&mesh->pool, creation->sequel.note);
+  for (int i = 0; i < creation->sequel.notes.count && mesh->notes; i++)
+    mesh->notes[mesh->note_count++] = pool_copy_text(&mesh->pool, creation->sequel.notes.items[i]);
   return !mesh->pool.failed || FAIL_MEMORY(creation->error);
 }
 
@@ -189,7 +189,8 @@ static bool complete_draft(Creation *creation) {
   if (problem->mesh.cells == CELLS_POLYGONS)
     TRY(make_polygons(creation));
   TRY(keep_groups_and_notes(creation));
-  TRY(mesh_tag_boundaries(creation->mesh, problem, draft->mark_count, draft->marks, creation->error));
+  TRY(mesh_tag_boundaries(creation->mesh, problem, draft->mark_count, draft->marks, creation->sequel.snap,
+                          creation->error));
   /* The faces of an unfitted grid do not show which regions touch; mib checks its cut mesh. */
   if (problem->method.name == METHOD_MIB)
     return add_interfaces_of_arcs(problem, creation->error);
@@ -202,6 +203,7 @@ static bool finish(Creation *creation, bool drafted, Mesh **mesh) {
   bool ok = drafted && complete_draft(creation);
   draft_free(&creation->draft);
   pool_free(&creation->import.pool);
+  pool_free(&creation->sequel.pool);
   pool_free(&creation->scratch);
   if (!ok)
     mesh_free(creation->mesh);

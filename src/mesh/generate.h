@@ -2,19 +2,26 @@
 #ifndef WGHEAT_MESH_GENERATE_H
 #define WGHEAT_MESH_GENERATE_H
 
+#include "base/list.h"
 #include "mesh/draft.h"
 #include "scenario/problem.h"
 
 /* What the caller has yet to do with a generated draft. */
 typedef struct {
-  int refinements;     /* with those that the problem asks for */
-  bool quadrilaterals; /* the refined cells are to be split into them */
-  bool halves_slivers; /* see slivers.h */
-  char note[320];      /* for the user, unless empty */
+  Pool pool;
+  int refinements;          /* with those that the problem asks for */
+  bool quadrilaterals;      /* the refined cells are to be split into them */
+  bool halves_slivers;      /* see slivers.h */
+  double snap;              /* the problem's, or the one without which it could not be meshed */
+  LIST(const char *) notes; /* for the user */
 } DraftSequel;
 
-/* Fills an empty draft, which the caller frees also after a failure. It has triangles where polygons are
- * asked for. */
+/* Adds a note. A lack of memory shows in the sequel's pool. */
+#define SEQUEL_NOTE(sequel, ...)                                                                             \
+  LIST_ADD(&(sequel)->pool, (sequel)->notes, pool_format(&(sequel)->pool, __VA_ARGS__))
+
+/* Fills an empty draft and the sequel. The caller frees the draft and the sequel's pool, also after a
+ * failure. It has triangles where polygons are asked for. */
 bool mesh_generate(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error);
 
 #endif

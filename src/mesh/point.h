@@ -49,6 +49,10 @@ static inline double point_length(Point a) {
   return sqrt(point_dot(a, a));
 }
 
+static inline Point point_unit(Point a) {
+  return point_add((Point){{0}}, 1 / point_length(a), a);
+}
+
 static inline double point_distance(Point a, Point b) {
   return point_length(point_minus(a, b));
 }

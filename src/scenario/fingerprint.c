@@ -79,6 +79,8 @@ static void mix_settings(uint64_t *hash, const Problem *problem) {
   mix_text(hash, slash ? slash + 1 : mesh->file);
   MIX(hash, problem->dimension, problem->axisymmetric, problem->kelvin_offset);
   MIX(hash, mesh->size, mesh->scale, mesh->refine, mesh->cells, mesh->grid[0], mesh->grid[1]);
+  if (mesh->snap > 0)
+    MIX(hash, mesh->snap);
   MIX(hash, time->transient, time->end, time->step, time->scheme, time->tolerance, time->damped);
   MIX(hash, method->name, method->degree, method->stabilization, method->weight_by_conductivity,
       method->solver);

@@ -33,6 +33,7 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_GRID] = {"grid", SECTION_MESH, .alternative = 3},
     [KEY_REFINE] = {"refine", .section = SECTION_MESH},
     [KEY_CELLS] = {"cells", .section = SECTION_MESH},
+    [KEY_SNAP] = {"snap", SECTION_MESH, .range = RANGE_POSITIVE},
 
     [KEY_BLOOD_DENSITY] = {"density", SECTION_BLOOD, .range = RANGE_POSITIVE},
     [KEY_BLOOD_SPECIFIC_HEAT] = {"specific_heat", SECTION_BLOOD, .range = RANGE_POSITIVE},

@@ -83,6 +83,7 @@ typedef struct {
   double size;      /* 0: from the geometry */
   const char *file; /* a path that can be opened, or NULL */
   double scale;
+  double snap; /* shapes nearer than this are joined; 0 if not given */
   int refine;
   CellKind cells;
   int grid[2];   /* 0 without a grid */

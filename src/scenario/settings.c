@@ -72,6 +72,7 @@ static bool read_mesh_file(Problem *problem, const Section *section, Error *erro
   const char *path = section->entries[KEY_FILE]->text, *directory = problem->sections->scope.directory;
   problem->mesh.origin = section->entries[KEY_FILE]->origin;
   TRY(path_resolve(&problem->pool, directory, path, problem->mesh.origin, &problem->mesh.file, error));
+  TRY(section_forbid(section, KEY_SNAP, "on a mesh file, which has no shapes to join", error));
   return section_forbid(section, KEY_CELLS, "on a mesh file, which has its own cells", error);
 }
 
@@ -99,6 +100,7 @@ static bool read_mesh(Problem *problem, const Section *section, Error *error) {
   int cells = 0;
   TRY(value_number(problem, section, KEY_MESH_SIZE, &mesh->size, error));
   TRY(value_number(problem, section, KEY_SCALE, &mesh->scale, error));
+  TRY(value_number(problem, section, KEY_SNAP, &mesh->snap, error));
   TRY(value_integer(problem, section, KEY_REFINE, 0, MOST_REFINEMENTS, &mesh->refine, error));
   TRY(value_choice(section, KEY_CELLS, CELLS, &cells, error));
   mesh->cells = (CellKind)cells;

@@ -9,7 +9,7 @@
 #include "support/problems.h"
 #include "support/test.h"
 
-Problem *test_shapes(const char *settings, const char *shapes) {
+char *test_shapes_text(const char *settings, const char *shapes) {
   char *text;
   size_t size;
   FILE *out = open_memstream(&text, &size);
@@ -21,6 +21,11 @@ Problem *test_shapes(const char *settings, const char *shapes) {
   }
   fputs("[region *]\nconductivity = 1\nreaction = 1\n", out);
   fclose(out);
+  return text;
+}
+
+Problem *test_shapes(const char *settings, const char *shapes) {
+  char *text = test_shapes_text(settings, shapes);
   Problem *problem = test_problem(text);
   free(text);
   return problem;

@@ -12,6 +12,9 @@
  * its shape on line 4 + 2 i. */
 Problem *test_shapes(const char *settings, const char *shapes);
 
+/* Its scenario, which the caller frees. */
+char *test_shapes_text(const char *settings, const char *shapes);
+
 /* The mesh of such a problem, which must succeed and is checked. */
 Mesh *test_shapes_mesh(const char *settings, const char *shapes);
 

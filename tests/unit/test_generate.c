@@ -232,6 +232,7 @@ static int count_refinements(const char *settings, const char *shapes) {
   Error error;
   ck_assert_msg(mesh_generate(problem, &draft, &sequel, &error), "%s", error.message);
   draft_free(&draft);
+  pool_free(&sequel.pool);
   problem_free(problem);
   return sequel.refinements;
 }

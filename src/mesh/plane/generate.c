@@ -25,23 +25,6 @@ typedef struct {
   CornerIndex edges; /* of the border */
 } Mesher;
 
-typedef struct {
-  double area, perimeter;
-} RegionMeasure;
-
-static void measure_regions(const Geometry *geometry, RegionMeasure *measures) {
-  for (const Span *span = geometry->spans; span < geometry->spans + geometry->span_count; span++) {
-    const Arc *arc = &geometry->arcs[span->curve];
-    double swept = span_swept_area(&arc->curve, span, geometry->vertices[0]);
-    for (int side = 0; side < 2; side++) {
-      if (arc->regions[side] == REGION_NONE)
-        continue;
-      measures[arc->regions[side]].area += side ? -swept : swept;
-      measures[arc->regions[side]].perimeter += vector_distance(span->from, span->to);
-    }
-  }
-}
-
 static double default_size(const Problem *problem, const Geometry *geometry, const RegionMeasure *measures) {
   double area = 0;
   for (int region = 0; region < problem->region_count; region++)
@@ -55,7 +38,7 @@ static bool find_demand(const Problem *problem, const Geometry *geometry, Pool *
   *demand = (Demand){POOL_NEW(pool, double, problem->region_count), 0};
   if (!measures || !demand->sizes)
     return FAIL_MEMORY(error);
-  measure_regions(geometry, measures);
+  geometry_measure_regions(geometry, measures);
   double common = problem->mesh.size > 0 ? problem->mesh.size : default_size(problem, geometry, measures);
   double unit_area = problem->mesh.cells == CELLS_QUADRILATERALS ? 1 : TRIANGLE_AREA, most = 0;
   int fullest = 0;

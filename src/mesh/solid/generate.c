@@ -189,9 +189,10 @@ bool generate_solid(const Problem *problem, MeshDraft *draft, DraftSequel *seque
   bool made = choose_coarse(problem, &mesh, error) && finish_mesh(problem, &mesh, draft, &worst, error);
   pool_free(&mesh.pool);
   if (worst.distance > 0)
-    snprintf(sequel->note, sizeof sequel->note,
-             "cells miss a curved surface by up to %.2g, near %s, where they are too thin to bend onto it; "
-             "to lessen that, use a smaller size, or let surfaces that touch overlap or part",
-             worst.distance, point_format(worst.place, 3).text);
+    SEQUEL_NOTE(
+        sequel,
+        "cells miss a curved surface by up to %.2g, near %s, where they are too thin to bend onto it; "
+        "to lessen that, use a smaller size, or let surfaces that touch overlap or part",
+        worst.distance, point_format(worst.place, 3).text);
   return made;
 }

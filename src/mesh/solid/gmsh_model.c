@@ -33,10 +33,6 @@ static Point normalise(const SolidMesh *mesh, const double *point) {
   return point_add((Point){{0}}, 1 / mesh->scale, point_minus(point_load(point), mesh->centre));
 }
 
-static Point unit_vector(Point a) {
-  return point_add((Point){{0}}, 1 / point_length(a), a);
-}
-
 /* Returns the volume's tag, and notes a curved surface. */
 static int add_primitive(Gmsh *gmsh, SolidMesh *mesh, const Shape *shape) {
   Point a = normalise(mesh, shape->numbers);
@@ -48,7 +44,7 @@ static int add_primitive(Gmsh *gmsh, SolidMesh *mesh, const Shape *shape) {
   Point d = point_minus(normalise(mesh, shape->numbers + 3), a);
   if (shape->kind == SHAPE_BOX)
     return GMSH(gmsh, ModelOccAddBox, a.at[0], a.at[1], a.at[2], d.at[0], d.at[1], d.at[2], -1);
-  LIST_ADD(&mesh->pool, mesh->surfaces, (Surface){SURFACE_CYLINDER, a, unit_vector(d), radius});
+  LIST_ADD(&mesh->pool, mesh->surfaces, (Surface){SURFACE_CYLINDER, a, point_unit(d), radius});
   return GMSH(gmsh, ModelOccAddCylinder, a.at[0], a.at[1], a.at[2], d.at[0], d.at[1], d.at[2], radius, -1,
               2 * M_PI);
 }
@@ -173,7 +169,7 @@ static int identify_surface(SolidMesh *mesh, int curved_count, const Point point
     if (miss < 1e-11)
       return i;
   }
-  normal = unit_vector(point_cross(point_minus(points[1], points[0]), point_minus(points[2], points[0])));
+  normal = point_unit(point_cross(point_minus(points[1], points[0]), point_minus(points[2], points[0])));
   LIST_ADD(&mesh->pool, mesh->surfaces, (Surface){SURFACE_PLANE, points[0], normal, INFINITY});
   return mesh->surfaces.count - 1;
 }

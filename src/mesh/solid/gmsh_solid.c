@@ -3,6 +3,7 @@
 #include "geometry/box_tree.h"
 #include "mesh/budget.h"
 #include "mesh/solid/gmsh_model.h"
+#include "mesh/solid/snap.h"
 
 enum { TYPE_TRIANGLE = 2, TYPE_TETRAHEDRON = 4, DEFAULT_CELLS = 2000 };
 
@@ -191,7 +192,8 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
 bool gmsh_fill_solids(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, Error *error) {
   SolidMesher mesher = {.model = {.mesh = mesh}, .problem = problem, .algorithm = algorithm};
   bool filled = sets_create(&mesher.model.pool, problem, &mesher.model.sets, error) &&
-                sets_bound(&mesher.model.sets, error) && gmsh_run(fill, &mesher, error);
+                sets_bound(&mesher.model.sets, error) &&
+                solids_snap(&mesher.model.pool, &mesher.model.sets, error) && gmsh_run(fill, &mesher, error);
   pool_free(&mesher.model.pool);
   return filled;
 }

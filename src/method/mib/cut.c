@@ -183,7 +183,7 @@ bool cut_grid_build(const Problem *problem, CutGrid *cut, Error *error) {
                        .draft = {.dimension = 2, .origin = problem->mesh.origin, .trusted = true}};
   bool ok = build_mesh(&splitter, error);
   draft_free(&splitter.draft);
-  return ok && mesh_tag_boundaries(cut->mesh, problem, 0, NULL, error) &&
+  return ok && mesh_tag_boundaries(cut->mesh, problem, 0, NULL, problem->mesh.snap, error) &&
          (assign_nodes(cut) || FAIL_MEMORY(error));
 }
 

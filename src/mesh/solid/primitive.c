@@ -1,0 +1,55 @@
+#include "mesh/solid/primitive.h"
+
+static PrimitiveFace box_face(const double *numbers, int index) {
+  Box box = {point_load(numbers), point_load(numbers + 3)};
+  box.lower.at[index % 3] = box.upper.at[index % 3] = numbers[index];
+  Point normal = {{0}};
+  normal.at[index % 3] = index < 3 ? -1 : 1;
+  Point middle = point_add(box.lower, 0.5, point_minus(box.upper, box.lower));
+  return (PrimitiveFace){{SURFACE_PLANE, middle, normal, INFINITY}, box, INFINITY};
+}
+
+static PrimitiveFace round_face(Surface surface, Point from, Point to, double radius) {
+  PrimitiveFace face = {surface, EMPTY_BOX, surface.kind == SURFACE_PLANE ? radius : INFINITY};
+  box_include(&face.box, from, radius);
+  box_include(&face.box, to, radius);
+  return face;
+}
+
+int primitive_faces(const Shape *shape, PrimitiveFace faces[PRIMITIVE_MOST_FACES]) {
+  if (shape->kind == SHAPE_BOX) {
+    for (int i = 0; i < 6; i++)
+      faces[i] = box_face(shape->numbers, i);
+    return 6;
+  }
+  Point from = point_load(shape->numbers);
+  double radius = shape->numbers[shape->number_count - 1];
+  if (shape->kind == SHAPE_SPHERE) {
+    faces[0] =
+        round_face((Surface){.kind = SURFACE_SPHERE, .origin = from, .radius = radius}, from, from, radius);
+    return 1;
+  }
+  Point to = point_load(shape->numbers + 3), axis = point_unit(point_minus(to, from));
+  faces[0] = round_face((Surface){SURFACE_PLANE, from, point_unit(point_minus(from, to)), INFINITY}, from,
+                        from, radius);
+  faces[1] = round_face((Surface){SURFACE_PLANE, to, axis, INFINITY}, to, to, radius);
+  faces[2] = round_face((Surface){SURFACE_CYLINDER, from, axis, radius}, from, to, radius);
+  return 3;
+}
+
+double primitive_height(const Shape *shape, Point point) {
+  PrimitiveFace faces[PRIMITIVE_MOST_FACES];
+  double height = -INFINITY;
+  Point normal;
+  for (int i = primitive_faces(shape, faces) - 1; i >= 0; i--)
+    height = greater(height, surface_height(&faces[i].surface, point, &normal));
+  return height;
+}
+
+bool primitives_are_near(const SetNode *a, const SetNode *b, double reach) {
+  for (int axis = 0; axis < 3; axis++)
+    if (a->bounds.lower[axis] > b->bounds.upper[axis] + reach ||
+        b->bounds.lower[axis] > a->bounds.upper[axis] + reach)
+      return false;
+  return !a->operands && !b->operands;
+}

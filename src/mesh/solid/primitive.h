@@ -1,0 +1,25 @@
+/* The faces of a box, a sphere or a cylinder, from its numbers. */
+#ifndef WGHEAT_MESH_SOLID_PRIMITIVE_H
+#define WGHEAT_MESH_SOLID_PRIMITIVE_H
+
+#include "geometry/sets.h"
+#include "mesh/solid/surface.h"
+
+enum { PRIMITIVE_MOST_FACES = 6 };
+
+typedef struct {
+  Surface surface; /* a plane's origin is the middle of the face */
+  Box box;         /* holds the face */
+  double rim;      /* the radius of a cylinder's end; infinite for other faces */
+} PrimitiveFace;
+
+/* Returns how many. Face i of a box lies at its number i. A cylinder's two ends come before its side. */
+int primitive_faces(const Shape *shape, PrimitiveFace faces[PRIMITIVE_MOST_FACES]);
+
+/* Negative inside, and zero on the faces, beside which it is the distance from them. */
+double primitive_height(const Shape *shape, Point point);
+
+/* Whether both nodes are primitives, and their bounds come within `reach` of each other. */
+bool primitives_are_near(const SetNode *a, const SetNode *b, double reach);
+
+#endif
