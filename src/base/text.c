@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/order.h"
+
 enum { LONGEST_COMPARED = 64 }; /* characters that count in an edit distance */
 
 static const char BLANKS[] = " \t\n\r\f\v";
@@ -101,10 +103,6 @@ static int spell(const char *text, uint32_t letters[LONGEST_COMPARED]) {
   return count;
 }
 
-static int lesser(int a, int b) {
-  return a < b ? a : b;
-}
-
 /* Insertions, deletions, replacements and swaps of neighbours each count one. */
 static int edit_distance(const uint32_t *a, int a_count, const uint32_t *b, int b_count) {
   int d[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
@@ -113,9 +111,9 @@ static int edit_distance(const uint32_t *a, int a_count, const uint32_t *b, int 
     for (int j = 0; j <= b_count; j++) {
       last = i + j;
       if (i > 0 && j > 0)
-        last = lesser(lesser(d[i - 1][j], d[i][j - 1]) + 1, d[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
+        last = lesser_int(lesser_int(d[i - 1][j], d[i][j - 1]) + 1, d[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
       if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-        last = lesser(last, d[i - 2][j - 2] + 1);
+        last = lesser_int(last, d[i - 2][j - 2] + 1);
       d[i][j] = last;
     }
   return last;
@@ -125,7 +123,7 @@ int text_nearest(const char *word, const char *const *names, int name_count) {
   uint32_t typed[LONGEST_COMPARED], valid[LONGEST_COMPARED];
   int typed_count = spell(word, typed), nearest = -1, least = INT_MAX;
   for (int i = 0; i < name_count; i++) {
-    int valid_count = spell(names[i], valid), shorter = lesser(typed_count, valid_count);
+    int valid_count = spell(names[i], valid), shorter = lesser_int(typed_count, valid_count);
     int distance = edit_distance(typed, typed_count, valid, valid_count);
     bool abbreviates = shorter >= 3 && memcmp(typed, valid, (size_t)shorter * sizeof *typed) == 0;
     if (distance < least && (abbreviates || 5 * distance <= typed_count + valid_count)) {

@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "base/limits.h"
+#include "base/order.h"
 #include "base/text.h"
 
 enum { ROWS_SAMPLED = 2000, LONGEST_NUMBER = 100 };
@@ -246,8 +247,7 @@ static void drop_comments_in_data(TableText *grid) {
 static int common_margin(const TableText *grid) {
   int margin = TABLE_MAX_COLUMNS;
   for (int row = grid->first_data; row < grid->row_count && margin > 0; row++) {
-    int own = survey_row(grid, row).margin;
-    margin = own < margin ? own : margin;
+    margin = lesser_int(margin, survey_row(grid, row).margin);
   }
   return margin;
 }
@@ -281,7 +281,7 @@ bool table_text_read(char *text, const char *path, Pool *pool, TableText *grid, 
   grid->separator = best_separator(*grid);
   if (grid->separator == '\t' && tabs_only_align(grid))
     grid->separator = ' ';
-  int sampled = grid->row_count < ROWS_SAMPLED ? grid->row_count : ROWS_SAMPLED;
+  int sampled = lesser_int(grid->row_count, ROWS_SAMPLED);
   while (grid->first_data < sampled && !survey_row(grid, grid->first_data).is_data)
     grid->first_data++;
   if (grid->first_data == sampled)

@@ -3,24 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Unlike fmin and fmax, these compile to one instruction. */
-static inline double lesser(double a, double b) {
-  return a < b ? a : b;
-}
-
-static inline double greater(double a, double b) {
-  return a > b ? a : b;
-}
-
-Rectangle rectangle_around(Vector a, Vector b) {
-  return (Rectangle){{lesser(a.x, b.x), lesser(a.y, b.y)}, {greater(a.x, b.x), greater(a.y, b.y)}};
-}
-
-Rectangle rectangle_union(Rectangle a, Rectangle b) {
-  return (Rectangle){{lesser(a.lower[0], b.lower[0]), lesser(a.lower[1], b.lower[1])},
-                     {greater(a.upper[0], b.upper[0]), greater(a.upper[1], b.upper[1])}};
-}
-
 BoxNode *box_tree_reset(Pool *pool, BoxTree *tree, int count) {
   pool_release(pool, tree->nodes);
   tree->nodes = POOL_NEW(pool, BoxNode, 3 * (size_t)count);
@@ -35,15 +17,26 @@ static int compare_centres(const void *first, const void *second, void *along) {
   return excess == 0 ? a->item - b->item : excess < 0 ? -1 : 1;
 }
 
+static void include_node(BoxNode *root, const BoxNode *node) {
+  root->box = bounds_union(root->box, &node->box);
+  root->weight = lesser(root->weight, node->weight);
+}
+
+static int longest_axis(const Bounds *box) {
+  int longest = 0;
+  for (int axis = 1; axis < 3; axis++)
+    if (box->upper[axis] - box->lower[axis] > box->upper[longest] - box->lower[longest])
+      longest = axis;
+  return longest;
+}
+
 static void build_subtree(BoxNode *root, BoxNode *leaves, int count) {
   *root = leaves[0];
   if (count == 1)
     return;
-  for (int i = 1; i < count; i++) {
-    root->box = rectangle_union(root->box, leaves[i].box);
-    root->weight = lesser(root->weight, leaves[i].weight);
-  }
-  int axis = root->box.upper[1] - root->box.lower[1] > root->box.upper[0] - root->box.lower[0];
+  for (int i = 1; i < count; i++)
+    include_node(root, &leaves[i]);
+  int axis = longest_axis(&root->box);
   qsort_r(leaves, (size_t)count, sizeof *leaves, compare_centres, &axis);
   int half = count / 2;
   build_subtree(root + 1, leaves, half);
@@ -55,12 +48,29 @@ void box_tree_build(BoxTree *tree) {
     build_subtree(tree->nodes, tree->nodes + 2 * (size_t)tree->count, tree->count);
 }
 
+static void join_in_order(BoxNode *root, const BoxNode *leaves, int count) {
+  if (count == 1) {
+    *root = leaves[0];
+    return;
+  }
+  int half = count / 2;
+  join_in_order(root + 1, leaves, half);
+  join_in_order(root + 2 * half, leaves + half, count - half);
+  *root = root[1];
+  include_node(root, root + 2 * half);
+}
+
+void box_tree_build_in_order(BoxTree *tree) {
+  if (tree->count)
+    join_in_order(tree->nodes, tree->nodes + 2 * (size_t)tree->count, tree->count);
+}
+
 static void push_subtree(BoxSearch *search, int node, int count) {
   search->stack[search->depth].node = node;
   search->stack[search->depth++].count = count;
 }
 
-BoxSearch box_search(const BoxTree *tree, Rectangle box, double reach) {
+BoxSearch box_search(const BoxTree *tree, Bounds box, double reach) {
   BoxSearch search = {.tree = tree, .box = box, .reach = reach};
   if (tree->count)
     push_subtree(&search, 0, tree->count);
@@ -70,7 +80,7 @@ BoxSearch box_search(const BoxTree *tree, Rectangle box, double reach) {
 static double node_cost(const BoxSearch *search, int index) {
   const BoxNode *node = &search->tree->nodes[index];
   double square = 0;
-  for (int axis = 0; axis < 2; axis++) {
+  for (int axis = 0; axis < 3; axis++) {
     double gap = greater(0, greater(node->box.lower[axis] - search->box.upper[axis],
                                     search->box.lower[axis] - node->box.upper[axis]));
     square += gap * gap;

@@ -1,17 +1,13 @@
-/* A balanced tree of boxes in the plane, to find what lies near a place in logarithmic time. */
+/* A balanced tree of boxes, to find what lies near a place in logarithmic time. */
 #ifndef WGHEAT_GEOMETRY_BOX_TREE_H
 #define WGHEAT_GEOMETRY_BOX_TREE_H
 
 #include "base/pool.h"
-#include "geometry/plane.h"
-
-typedef struct {
-  double lower[2], upper[2];
-} Rectangle;
+#include "geometry/bounds.h"
 
 /* An item's cost in a search is its weight plus its distance from the searched box. */
 typedef struct {
-  Rectangle box;
+  Bounds box;
   double weight;
   int item;
 } BoxNode;
@@ -24,7 +20,7 @@ typedef struct {
 
 typedef struct {
   const BoxTree *tree;
-  Rectangle box;
+  Bounds box;
   double reach; /* the greatest cost of interest; the caller may lower it while searching */
   int depth;
   struct {
@@ -32,18 +28,18 @@ typedef struct {
   } stack[34];
 } BoxSearch;
 
-/* The least box that holds both points. */
-Rectangle rectangle_around(Vector a, Vector b);
-Rectangle rectangle_union(Rectangle a, Rectangle b);
-
 /* Returns the place for `count` leaves, to be filled before box_tree_build; NULL when memory runs out.
  * Releases the tree's earlier nodes, which must be in the same pool. */
 BoxNode *box_tree_reset(Pool *pool, BoxTree *tree, int count);
 void box_tree_build(BoxTree *tree);
 
+/* In linear time, for leaves whose neighbours in order are near in space. Among equal costs, a search keeps
+ * that order. */
+void box_tree_build_in_order(BoxTree *tree);
+
 /* `for (BoxSearch search = box_search(...); box_search_next(&search, &item);)` visits the items whose cost
  * is at most the reach, cheap ones early. */
-BoxSearch box_search(const BoxTree *tree, Rectangle box, double reach);
+BoxSearch box_search(const BoxTree *tree, Bounds box, double reach);
 bool box_search_next(BoxSearch *search, int *item);
 
 #endif

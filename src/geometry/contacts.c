@@ -2,6 +2,10 @@
 
 enum { SAMPLE_STEPS = 4, MOST_CONTACTS = 4000000 };
 
+static const double COINCIDENT = 1e-6; /* of the tolerance: heights below it are round-off */
+/* Of the domain's width: how far from their joint two pieces of one primitive may still touch. */
+static const double CURVED_JOINT = 1e-2, STRAIGHT_JOINT = 1e-5;
+
 static const double LONG_STRETCH = 0.03; /* of the domain's width */
 static const double PARALLEL_SLOPE = 1e-12;
 
@@ -101,7 +105,7 @@ static void compare_spans(Comparison *comparison) {
     double s = i == SAMPLE_STEPS ? span->end : span->start + (span->end - span->start) * i / SAMPLE_STEPS;
     Sight sight = sight_at(comparison, s);
     note_contact(comparison, &sight);
-    if (i > 0 && fmax(before.distance, sight.distance) > 1e-6 * outline->tolerance)
+    if (i > 0 && fmax(before.distance, sight.distance) > COINCIDENT * outline->tolerance)
       search_between(comparison, &before, &sight);
     before = sight;
   }
@@ -156,7 +160,7 @@ static bool contact_is_joint(const Outline *outline, const Contact *contact) {
     const Piece *piece = &outline->pieces.items[contact->pieces[side]];
     const Piece *other = &outline->pieces.items[contact->pieces[!side]];
     bool curved = piece->curve.kind != CURVE_LINE || other->curve.kind != CURVE_LINE;
-    double reach = (curved ? 1e-2 : 1e-5) * outline->extent;
+    double reach = (curved ? CURVED_JOINT : STRAIGHT_JOINT) * outline->extent;
     if (piece->next == contact->pieces[!side] &&
         stretch_is_short(&piece->curve, contact->s[side], piece->curve.end, reach) &&
         stretch_is_short(&other->curve, other->curve.start, contact->s[!side], reach))

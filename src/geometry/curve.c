@@ -2,6 +2,9 @@
 
 #include <float.h>
 
+static const double FIRST_NUDGE =
+    1e-13; /* of the parameter's range, away from where the velocity is of no use */
+
 static const double CURVATURE_STEP = 1e-5;  /* of the parameter's range, for a difference of tangents */
 static const double CURVATURE_MATCH = 0.05; /* the relative difference of curvatures that are alike */
 
@@ -75,7 +78,7 @@ void curve_turn_end(Curve *curve, int end, double angle) {
 }
 
 Vector curve_direction(const Curve *curve, double s) {
-  double step = 1e-13 * (0.5 * (curve->start + curve->end) < s ? -1 : 1) * (curve->end - curve->start);
+  double step = FIRST_NUDGE * (0.5 * (curve->start + curve->end) < s ? -1 : 1) * (curve->end - curve->start);
   for (int attempt = 0; attempt < 4; attempt++) {
     Vector velocity = curve_velocity(curve, s);
     double speed = vector_length(velocity);

@@ -9,6 +9,8 @@ enum {
   MOST_SAMPLES = 400000,
 };
 
+static const double STRAIGHT_TURN = 1e-14; /* round-off in a direction */
+
 static const double SPAN_TURN = 0.1;
 static const double LEAST_JUMP = 1e-5; /* of the extent; a square root climbs 1e-7 within round-off */
 
@@ -178,7 +180,7 @@ static bool add_span(Sampler *sampler, const Sample *to) {
   if (vector_distance(sampler->reached.point, to->point) < 8 * outline->tolerance)
     return true;
   Span span = {outline->pieces.count, sampler->reached.s, to->s, sampler->reached.point, to->point};
-  sampler->straight &= fabs(vector_turn(sampler->opening.direction, to->direction)) < 1e-14 &&
+  sampler->straight &= fabs(vector_turn(sampler->opening.direction, to->direction)) < STRAIGHT_TURN &&
                        vector_length(sampler->opening.direction) > 0;
   sampler->reached = *to;
   return LIST_ADD(&outline->pool, outline->spans, span) || FAIL_MEMORY(sampler->error);

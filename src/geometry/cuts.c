@@ -67,7 +67,7 @@ static int *merge_points(Outline *outline, const PointList *points, Cuts *cuts) 
   for (int i = 0, near; i < points->count; i++) {
     if (point_to_vertex[i] >= 0)
       continue;
-    Rectangle box = rectangle_around(points->items[i], points->items[i]);
+    Bounds box = rectangle_around(points->items[i], points->items[i]);
     for (BoxSearch search = box_search(&tree, box, outline_reach(outline, VERTEX_REACH));
          box_search_next(&search, &near);)
       if (point_to_vertex[near] < 0)

@@ -1,5 +1,7 @@
 #include "geometry/gap.h"
 
+#include "base/order.h"
+
 #include <math.h>
 
 enum { MOST_TYPED_DIGITS = 10 };
@@ -95,7 +97,7 @@ double gaps_closing_snap(const Gaps *gaps, double present) {
 }
 
 static const char *describe_sides(Pool *pool, const Problem *problem, const int regions[2]) {
-  int low = regions[0] < regions[1] ? regions[0] : regions[1], high = regions[0] + regions[1] - low;
+  int low = lesser_int(regions[0], regions[1]), high = greater_int(regions[0], regions[1]);
   if (high == REGION_NONE)
     return "two parts of the boundary";
   const char *name = problem->regions[high].name;

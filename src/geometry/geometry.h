@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
   Pool pool;
-  Rectangle bounds; /* of the domain */
+  Bounds bounds;    /* of the domain */
   double tolerance; /* points nearer than this were taken to be the same */
   int vertex_count, arc_count, span_count;
   Vector *vertices; /* corners, junctions, ends of boundary segments, and a point on each closed curve */
@@ -62,6 +62,17 @@ void geometry_measure_regions(const Geometry *geometry, RegionMeasure *measures)
 /* Appends the gaps that rounded numbers have left between arcs. False when memory runs out. */
 bool geometry_find_gaps(const Problem *problem, const Geometry *geometry, Pool *pool, Gaps *gaps);
 
+/* "End" 2 i is the start of arc i, and the next one its end. */
+static inline int geometry_end_vertex(const Geometry *geometry, int end) {
+  return geometry->arcs[end / 2].vertices[end % 2];
+}
+
+/* The unit tangent that leaves the vertex. */
+Vector geometry_end_direction(const Geometry *geometry, int end);
+
+/* For each end, the one before it at the same vertex, or -1. In `pool`; NULL when memory runs out. */
+int *geometry_chain_ends(const Geometry *geometry, Pool *pool);
+
 /* Whether it bounds the domain; otherwise it is an interface. */
 static inline bool arc_is_outer(const Arc *arc) {
   return arc->regions[0] == REGION_NONE || arc->regions[1] == REGION_NONE;
@@ -69,7 +80,7 @@ static inline bool arc_is_outer(const Arc *arc) {
 
 /* The longer side of the bounds. */
 static inline double geometry_extent(const Geometry *geometry) {
-  const Rectangle *box = &geometry->bounds;
+  const Bounds *box = &geometry->bounds;
   return fmax(box->upper[0] - box->lower[0], box->upper[1] - box->lower[1]);
 }
 

@@ -4,6 +4,9 @@
 
 #include "geometry/curve_sampling.h"
 
+static const double SAME_POINT = 1e-8;  /* of the domain's width */
+static const double SAME_ANGLE = 1e-12; /* on an ellipse */
+
 bool spans_add_simple(Pool *pool, SpanList *spans, const Curve *curve, int index) {
   Span span = {.curve = index, .end = curve->start, .to = curve->from};
   /* On an ellipse, spans end where the normal's angle is a multiple of pi / 16. */
@@ -13,9 +16,9 @@ bool spans_add_simple(Pool *pool, SpanList *spans, const Curve *curve, int index
       int quadrant = step / 8;
       double angle = (step % 8) * M_PI / 16, a = curve->radii.x, b = curve->radii.y;
       s = quadrant * M_PI_2 + atan((quadrant % 2 ? a / b : b / a) * tan(angle));
-      if (s < span.end + 1e-12)
+      if (s < span.end + SAME_ANGLE)
         continue;
-      s = s > curve->end - 1e-12 ? curve->end : s;
+      s = s > curve->end - SAME_ANGLE ? curve->end : s;
     }
     span = (Span){index, span.end, s, span.to, curve_point(curve, s)};
     TRY(LIST_ADD(pool, *spans, span));
@@ -162,7 +165,7 @@ double shapes_extent(const Problem *problem) {
 bool outline_create(const Problem *problem, Outline *outline, Error *error) {
   Sets *sets = &outline->sets;
   TRY(bound_roughly(problem, outline, error));
-  outline->tolerance = 1e-8 * outline->extent + 32 * DBL_EPSILON * bounds_magnitude(&sets->bounds, 2);
+  outline->tolerance = SAME_POINT * outline->extent + 32 * DBL_EPSILON * bounds_magnitude(&sets->bounds, 2);
   outline->snap = problem->mesh.snap;
   TRY(add_primitives(outline, false, error));
   TRY(sets_bound(sets, error));
@@ -183,7 +186,7 @@ void outline_mark_inside(Outline *outline, Vector point) {
   SetNode *nodes = outline->sets.nodes.items;
   for (int i = 0; i < outline->sets.nodes.count; i++)
     nodes[i].inside = shape_is_graph(nodes[i].shape) && graph_holds(outline, &nodes[i], point);
-  Rectangle ray = rectangle_around(point, (Vector){point.x, INFINITY});
+  Bounds ray = rectangle_around(point, (Vector){point.x, INFINITY});
   int index;
   for (BoxSearch search = box_search(&outline->tree, ray, 0); box_search_next(&search, &index);) {
     const Span *span = &outline->spans.items[index];

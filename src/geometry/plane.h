@@ -5,6 +5,8 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "base/order.h"
+
 typedef struct {
   double x, y;
 } Vector;
@@ -46,11 +48,6 @@ static inline double vector_turn(Vector a, Vector b) {
 
 static inline bool vector_is_finite(Vector a) {
   return isfinite(a.x) && isfinite(a.y);
-}
-
-/* -1, 0 or 1, for qsort. */
-static inline int order_of(double a, double b) {
-  return (a > b) - (a < b);
 }
 
 #endif

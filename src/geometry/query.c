@@ -5,7 +5,7 @@
  * on its lower side. The changes add up in any order. */
 int geometry_region_at(const Geometry *geometry, Vector point) {
   int region = REGION_NONE, index;
-  Rectangle ray = rectangle_around(point, (Vector){point.x, INFINITY});
+  Bounds ray = rectangle_around(point, (Vector){point.x, INFINITY});
   for (BoxSearch search = box_search(&geometry->tree, ray, 0); box_search_next(&search, &index);) {
     const Span *span = &geometry->spans[index];
     const Arc *arc = &geometry->arcs[span->curve];
@@ -98,4 +98,22 @@ void geometry_measure_regions(const Geometry *geometry, RegionMeasure *measures)
       measures[arc->regions[side]].perimeter += vector_distance(span->from, span->to);
     }
   }
+}
+
+Vector geometry_end_direction(const Geometry *geometry, int end) {
+  const Curve *curve = &geometry->arcs[end / 2].curve;
+  return vector_step((Vector){0, 0}, end % 2 ? -1 : 1,
+                     curve_direction(curve, end % 2 ? curve->end : curve->start));
+}
+
+int *geometry_chain_ends(const Geometry *geometry, Pool *pool) {
+  int *latest = POOL_NEW(pool, int, geometry->vertex_count); /* plus one */
+  int *earlier = latest ? POOL_NEW(pool, int, 2 * geometry->arc_count) : NULL;
+  for (int end = 0; earlier && end < 2 * geometry->arc_count; end++) {
+    int vertex = geometry_end_vertex(geometry, end);
+    earlier[end] = latest[vertex] - 1;
+    latest[vertex] = end + 1;
+  }
+  pool_release(pool, latest);
+  return earlier;
 }

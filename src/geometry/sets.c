@@ -2,48 +2,9 @@
 
 #include <math.h>
 
-Bounds bounds_empty(void) {
-  return (Bounds){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-}
-
-void bounds_include(Bounds *bounds, int dimension, const double *point) {
-  for (int axis = 0; axis < 3; axis++) {
-    bounds->lower[axis] = fmin(bounds->lower[axis], axis < dimension ? point[axis] : 0);
-    bounds->upper[axis] = fmax(bounds->upper[axis], axis < dimension ? point[axis] : 0);
-  }
-}
-
-double bounds_extent(const Bounds *bounds, int dimension) {
-  double extent = 0;
-  for (int axis = 0; axis < dimension; axis++)
-    extent = fmax(extent, bounds->upper[axis] - bounds->lower[axis]);
-  return extent;
-}
-
-double bounds_magnitude(const Bounds *bounds, int dimension) {
-  double magnitude = 0;
-  for (int axis = 0; axis < dimension; axis++)
-    magnitude = fmax(magnitude, fmax(-bounds->lower[axis], bounds->upper[axis]));
-  return magnitude;
-}
-
-static Bounds bounds_union(Bounds a, const Bounds *b) {
-  for (int axis = 0; axis < 3; axis++) {
-    a.lower[axis] = fmin(a.lower[axis], b->lower[axis]);
-    a.upper[axis] = fmax(a.upper[axis], b->upper[axis]);
-  }
-  return a;
-}
-
-static Bounds bounds_intersection(Bounds a, const Bounds *b) {
-  for (int axis = 0; axis < 3; axis++) {
-    a.lower[axis] = fmax(a.lower[axis], b->lower[axis]);
-    a.upper[axis] = fmin(a.upper[axis], b->upper[axis]);
-    if (a.lower[axis] > a.upper[axis])
-      return bounds_empty();
-  }
-  return a;
-}
+static const double LEAST_RELATIVE_EXTENT = 1e-9; /* of the domain's distance from the origin */
+static const double LEAST_EXTENT = 1e-30,
+                    MOST_EXTENT = 1e30; /* so that its cube neither vanishes nor overflows */
 
 static void include_ball(Bounds *bounds, int dimension, const double *centre, const double *radii) {
   for (int sign = -1; sign <= 1; sign += 2) {
@@ -157,11 +118,11 @@ bool sets_bound(Sets *sets, Error *error) {
   double extent = bounds_extent(&sets->bounds, problem->dimension);
   if (sets->bounds.lower[0] > sets->bounds.upper[0])
     return FAIL_SHAPE(error, bounded, "is empty; the shapes joined by '&' must overlap");
-  if (extent < 1e-9 * bounds_magnitude(&sets->bounds, problem->dimension) || extent == 0)
+  if (extent < LEAST_RELATIVE_EXTENT * bounds_magnitude(&sets->bounds, problem->dimension) || extent == 0)
     return FAIL_SHAPE(
         error, bounded,
         "is empty, or too small for its distance from the origin; move it nearer or enlarge it");
-  if (!(extent > 1e-30 && extent < 1e30))
+  if (!(extent > LEAST_EXTENT && extent < MOST_EXTENT))
     return FAIL_SHAPE(error, bounded, "lies in a domain %g across; use units that bring this nearer to 1",
                       extent);
   find_windows(sets);

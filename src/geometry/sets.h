@@ -4,17 +4,13 @@
 #define WGHEAT_GEOMETRY_SETS_H
 
 #include "base/list.h"
+#include "geometry/bounds.h"
 #include "scenario/problem.h"
 
 enum { REGION_NONE = -1 };
 
 /* How far a segment's end, typed with six digits, may lie from its place, over the domain's width. */
 #define SEGMENT_REACH 2e-6
-
-/* Empty when lower exceeds upper; infinite where a shape is unbounded. */
-typedef struct {
-  double lower[3], upper[3];
-} Bounds;
 
 typedef struct {
   const Shape *shape;
@@ -49,13 +45,6 @@ int sets_classify(Sets *sets);
 
 /* After a point of every part of space has been classified: refuses a region that held none. */
 bool sets_check_regions(const Sets *sets, Error *error);
-
-Bounds bounds_empty(void);
-void bounds_include(Bounds *bounds, int dimension, const double *point);
-
-/* The longest side, and the largest coordinate in absolute value. */
-double bounds_extent(const Bounds *bounds, int dimension);
-double bounds_magnitude(const Bounds *bounds, int dimension);
 
 /* Refuses a region's shape: `FAIL_SHAPE(error, region, "is empty")`. */
 #define FAIL_SHAPE(error, region, ...)                                                                       \

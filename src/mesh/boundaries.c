@@ -5,6 +5,10 @@
 #include "mesh/curves.h"
 #include "mesh/groups.h"
 
+/* How far a face may lie from a side: shares of the domain's side and of its own width. */
+static const double OFF_SIDE = 1e-6, OFF_FACE = 1e-4;
+static const double BEND_OFF_SIDE = 1e-10; /* of the face's width */
+
 /* After "all" come the lower and upper side of each axis. */
 static const char *const SIDES[] = {"all", "left", "right", "bottom", "top", "front", "back"};
 
@@ -51,8 +55,8 @@ static double sample_face(const Mesh *mesh, int face, Point points[4]) {
 static bool face_is_on_plane(const Mesh *mesh, int face, int axis, double level) {
   Point points[4];
   double width = sample_face(mesh, face, points);
-  double allowance =
-      lesser(1e-6 * (mesh->upper[axis] - mesh->lower[axis]), 1e-4 * width) + 1e-14 * fabs(level);
+  double allowance = lesser(OFF_SIDE * (mesh->upper[axis] - mesh->lower[axis]), OFF_FACE * width) +
+                     COORDINATE_ROUND_OFF * fabs(level);
   for (int i = 0; i <= mesh->dimension; i++)
     if (fabs(points[i].at[axis] - level) > allowance)
       return false;
@@ -60,7 +64,8 @@ static bool face_is_on_plane(const Mesh *mesh, int face, int axis, double level)
     return true;
   Patch patch;
   mesh_face_patch(mesh, face, &patch);
-  return fabs(patch_bend(&patch, 0.25, 0.25).at[axis]) <= 1e-10 * width + 1e-14 * fabs(level);
+  return fabs(patch_bend(&patch, 0.25, 0.25).at[axis]) <=
+         BEND_OFF_SIDE * width + COORDINATE_ROUND_OFF * fabs(level);
 }
 
 /* Rounding never explains more than a small part of a face, however far it is from the origin. */

@@ -2,11 +2,11 @@
 
 #include <string.h>
 
+#include "base/list.h"
 #include "mesh/draft_faces.h"
-#include "mesh/reserve.h"
 
 #define RESERVE(draft, member, room, needed)                                                                 \
-  mesh_reserve(&(draft)->pool, &(draft)->member, &(draft)->capacity.room, needed, sizeof *(draft)->member)
+  list_reserve(&(draft)->pool, &(draft)->member, &(draft)->capacity.room, needed, sizeof *(draft)->member)
 
 void draft_free(MeshDraft *draft) {
   if (!draft)

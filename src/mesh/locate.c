@@ -2,9 +2,10 @@
  * however the mesh is graded, and the tree needs no sorting. */
 #include "mesh/locate.h"
 
+#include "geometry/box_tree.h"
 #include "mesh/curves.h"
 
-enum { BRANCHES = 4, MOST_LEVELS = 17, EDGE_PIECES = 16 };
+enum { RUN_LENGTH = 4, EDGE_PIECES = 16 };
 
 /* Rounding never moves a point across more than these shares of a cell's thickness and of the domain's side.
  */
@@ -13,10 +14,8 @@ static const double THICKNESS_SHARE = 1e-2, SIDE_SHARE = 1e-3;
 struct MeshLocator {
   const Mesh *mesh;
   double round_off;
-  Point sides; /* of the domain's box */
-  int level_count;
-  int counts[MOST_LEVELS];
-  Box *boxes[MOST_LEVELS]; /* box i holds children BRANCHES i and on, of the level below or of the cells */
+  Point sides;  /* of the domain's box */
+  BoxTree tree; /* item i holds RUN_LENGTH cells from RUN_LENGTH i on */
 };
 
 typedef enum {
@@ -57,22 +56,26 @@ static void include_cell(const Mesh *mesh, int cell, Box *box) {
   }
 }
 
-static bool add_level(MeshLocator *locator, Pool *pool, int children) {
-  int level = locator->level_count++;
-  locator->counts[level] = (children + BRANCHES - 1) / BRANCHES;
-  Box *boxes = locator->boxes[level] = POOL_NEW(pool, Box, locator->counts[level]);
-  TRY(boxes);
-  for (int child = 0; child < children; child++) {
-    Box *box = boxes + child / BRANCHES;
-    if (child % BRANCHES == 0)
-      *box = EMPTY_BOX;
-    if (level == 0) {
-      include_cell(locator->mesh, child, box);
-    } else {
-      box_include(box, locator->boxes[level - 1][child].lower, 0);
-      box_include(box, locator->boxes[level - 1][child].upper, 0);
-    }
+static Bounds box_to_bounds(Box box) {
+  const double *lower = box.lower.at, *upper = box.upper.at;
+  return (Bounds){{lower[0], lower[1], lower[2]}, {upper[0], upper[1], upper[2]}};
+}
+
+static int run_end(const Mesh *mesh, int run) {
+  return lesser_int(RUN_LENGTH * (run + 1), mesh->cell_count);
+}
+
+static bool build_tree(MeshLocator *locator, Pool *pool) {
+  const Mesh *mesh = locator->mesh;
+  BoxNode *leaves = box_tree_reset(pool, &locator->tree, (mesh->cell_count + RUN_LENGTH - 1) / RUN_LENGTH);
+  TRY(leaves);
+  for (int run = 0; run < locator->tree.count; run++) {
+    Box box = EMPTY_BOX;
+    for (int cell = RUN_LENGTH * run; cell < run_end(mesh, run); cell++)
+      include_cell(mesh, cell, &box);
+    leaves[run] = (BoxNode){.box = box_to_bounds(box), .item = run};
   }
+  box_tree_build_in_order(&locator->tree);
   return true;
 }
 
@@ -83,14 +86,8 @@ MeshLocator *mesh_locator_create(Pool *pool, const Mesh *mesh) {
   locator->mesh = mesh;
   Point lower = point_load(mesh->lower), upper = point_load(mesh->upper);
   locator->sides = point_minus(upper, lower);
-  locator->round_off = 1e-14 * greater(point_magnitude(lower), point_magnitude(upper));
-  int children = mesh->cell_count;
-  do {
-    if (!add_level(locator, pool, children))
-      return NULL;
-    children = locator->counts[locator->level_count - 1];
-  } while (children > 1);
-  return locator;
+  locator->round_off = COORDINATE_ROUND_OFF * greater(point_magnitude(lower), point_magnitude(upper));
+  return build_tree(locator, pool) ? locator : NULL;
 }
 
 /* Whether the ray from the point towards +x crosses the segment. */
@@ -207,16 +204,14 @@ static void try_cell(Query *query, int cell) {
     query->cells[query->count++] = cell;
 }
 
-static void search_box(Query *query, int level, int box) {
+/* The searched box is generous, as try_cell has the last word. */
+static void try_near_cells(Query *query) {
   const MeshLocator *locator = query->locator;
-  if (!box_is_near(locator->boxes[level] + box, query))
-    return;
-  int children = level ? locator->counts[level - 1] : locator->mesh->cell_count;
-  for (int child = BRANCHES * box; child < BRANCHES * (box + 1) && child < children; child++)
-    if (level)
-      search_box(query, level - 1, child);
-    else
-      try_cell(query, child);
+  Box box = {point_add(query->point, -2, query->rounding), point_add(query->point, 2, query->rounding)};
+  int run;
+  for (BoxSearch near = box_search(&locator->tree, box_to_bounds(box), 0); box_search_next(&near, &run);)
+    for (int cell = RUN_LENGTH * run; cell < run_end(locator->mesh, run); cell++)
+      try_cell(query, cell);
 }
 
 static int search(const MeshLocator *locator, const double point[3], Match match, int region, int capacity,
@@ -232,8 +227,8 @@ static int search(const MeshLocator *locator, const double point[3], Match match
     double side = locator->sides.at[axis], typed = TYPING_ERROR * greater(fabs(query.point.at[axis]), side);
     query.rounding.at[axis] = lesser(typed, SIDE_SHARE * side) + locator->round_off;
   }
-  if (locator->mesh->cell_count && isfinite(point_length(query.point)))
-    search_box(&query, locator->level_count - 1, 0);
+  if (isfinite(point_length(query.point)))
+    try_near_cells(&query);
   return query.count;
 }
 

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <string.h>
 
+#include "base/gauss.h"
 #include "base/simd.h"
 
 /* Mesh generators place the middle nodes of straight edges to about this share of their length. */
@@ -166,32 +167,19 @@ double patch_width(const Patch *patch) {
                  greater(point_distance(corners[1], corners[2]), point_distance(corners[2], corners[0])));
 }
 
-typedef struct {
-  int count;
-  double nodes[6], weights[6];
-} GaussRule;
-
-static const GaussRule GAUSS_3 = {
-    3, {0.11270166537925831, 0.5, 0.88729833462074169}, {5.0 / 18, 8.0 / 18, 5.0 / 18}};
-static const GaussRule GAUSS_6 = {6,
-                                  {0.033765242898423975, 0.16939530676686776, 0.38069040695840151,
-                                   0.61930959304159849, 0.83060469323313224, 0.96623475710157603},
-                                  {0.085662246189584873, 0.18038078652406947, 0.23395696728634569,
-                                   0.23395696728634569, 0.18038078652406947, 0.085662246189584873}};
-
 /* Integrates |n|, or (x - apex) . n: on equal parts of an edge, or on a square collapsed onto a triangle,
  * where the second integral is exact. */
 static double integrate(const Patch *patch, const Point *apex) {
   const GaussRule *rule = apex && patch->order == 2 ? &GAUSS_3 : &GAUSS_6;
   bool edge = patch->dimension == 2;
   double sum = 0;
-  for (int i = 0; i < rule->count; i++)
-    for (int j = 0; j < rule->count; j++) {
-      double v = rule->nodes[j], u = edge ? (j + rule->nodes[i]) / rule->count : rule->nodes[i] * (1 - v);
+  for (int i = 0; i < rule->order; i++)
+    for (int j = 0; j < rule->order; j++) {
+      double v = rule->points[j], u = edge ? (j + rule->points[i]) / rule->order : rule->points[i] * (1 - v);
       PatchPoint point = patch_evaluate(patch, u, v);
       Point normal = patch_normal(point);
       double value = apex ? point_dot(point_minus(point.position, *apex), normal) : point_length(normal);
-      sum += value * rule->weights[i] * (edge ? 1.0 / rule->count : rule->weights[j] * (1 - v));
+      sum += value * rule->weights[i] * (edge ? 1.0 / rule->order : rule->weights[j] * (1 - v));
     }
   return sum;
 }

@@ -3,6 +3,9 @@
 
 enum { EDGE_SAMPLES = 16, TRIANGLE_SAMPLES = 3, NEAREST_ITERATIONS = 30 };
 
+/* In reference coordinates: where the searches for the nearest and for the outermost point stop. */
+static const double NEAREST_STEP = 1e-15, OUTERMOST_STEP = 1e-8;
+
 /* The point of the triangle origin + u first + v second that is nearest to `point`. */
 static void nearest_on_triangle(Point point, Point origin, Point first, Point second, double reference[2]) {
   Point offset = point_minus(point, origin), normal = point_cross(first, second);
@@ -70,7 +73,8 @@ void patch_nearest(const Patch *patch, Point point, double reference[2]) {
     nearest_linearised(patch, point, reference, target);
     double du = target[0] - u, dv = target[1] - v;
     moved = false;
-    for (int halving = 0; halving < 6 && !moved && fabs(du) + fabs(dv) > 1e-15; halving++, du /= 2, dv /= 2)
+    for (int halving = 0; halving < 6 && !moved && fabs(du) + fabs(dv) > NEAREST_STEP;
+         halving++, du /= 2, dv /= 2)
       moved = try_nearer(patch, point, u + du, v + dv, reference, &least);
   }
 }
@@ -81,7 +85,7 @@ static Point climb(const Patch *patch, Point direction, double start) {
   bool edge = patch->dimension == 2;
   double u = start, v = edge ? 0 : start, step = 0.25;
   Point best = patch_evaluate(patch, u, v).position;
-  for (int round = 0; round < 200 && step > 1e-8; round++) {
+  for (int round = 0; round < 200 && step > OUTERMOST_STEP; round++) {
     bool moved = false;
     for (int i = 0; i < (edge ? 2 : 6); i++) {
       double next_u = u + step * MOVES[i][0], next_v = v + step * MOVES[i][1];

@@ -5,18 +5,11 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "base/order.h"
+
 typedef struct {
   double at[3];
 } Point;
-
-/* Unlike fmin and fmax, these compile to one instruction. */
-static inline double lesser(double a, double b) {
-  return a < b ? a : b;
-}
-
-static inline double greater(double a, double b) {
-  return a > b ? a : b;
-}
 
 static inline Point point_load(const double *xyz) {
   return (Point){{xyz[0], xyz[1], xyz[2]}};
@@ -61,6 +54,9 @@ static inline double point_distance(Point a, Point b) {
 static inline double point_magnitude(Point a) {
   return greater(fabs(a.at[0]), greater(fabs(a.at[1]), fabs(a.at[2])));
 }
+
+/* Bounds the relative error of a coordinate that was computed. */
+#define COORDINATE_ROUND_OFF 1e-14
 
 /* Bounds the relative error of a coordinate that was typed to six digits. */
 #define TYPING_ERROR 1e-5

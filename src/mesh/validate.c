@@ -5,6 +5,11 @@
 
 enum { EDGE_PIECES = 12, MOST_HOLDERS = 8 };
 
+/* How far edges may overlap, over their width: within TIP of an end, and elsewhere; and over their
+ * coordinates. */
+static const double TIP = 0.03, TIP_OVERLAP = 1e-4, INNER_OVERLAP = 1e-9, OVERLAP_ROUND_OFF = 1e-13;
+static const double CROSSING_STEP = 1e-8; /* at which Newton's method has converged */
+
 const char *mesh_mend(const MeshDraft *draft) {
   if (!draft->from_file)
     return "make the size smaller there";
@@ -22,7 +27,8 @@ static bool segments_cross(Point a, Point b, Point c, Point d) {
  * next to the tip. */
 static bool crossing_matters(const Patch *edge, double s, double t, double determinant) {
   double room = 0.5 - greater(fabs(s - 0.5), fabs(t - 0.5)), width = patch_width(edge);
-  double slack = (room < 0.03 ? 1e-4 : 1e-9) * width + 1e-13 * point_magnitude(edge->corners[0]);
+  double slack = (room < TIP ? TIP_OVERLAP : INNER_OVERLAP) * width +
+                 OVERLAP_ROUND_OFF * point_magnitude(edge->corners[0]);
   return room * fabs(determinant) > slack * width;
 }
 
@@ -37,7 +43,7 @@ static bool edges_meet_inside(const Patch *first, const Patch *second, double s,
     s += ds, t += dt;
     if (!(fabs(s - 0.5) < 1 && fabs(t - 0.5) < 1))
       return false;
-    if (fabs(ds) + fabs(dt) < 1e-8)
+    if (fabs(ds) + fabs(dt) < CROSSING_STEP)
       return crossing_matters(first, s, t, determinant);
   }
   return false;
@@ -134,7 +140,8 @@ static int cell_beyond(const Mesh *mesh, const MeshLocator *locator, int face, P
                                           {{1.0 / 3, 1.0 / 3}, {0.05, 0.05}, {0.9, 0.05}, {0.05, 0.9}}};
   Patch patch;
   mesh_face_patch(mesh, face, &patch);
-  double gap = MESH_CONTACT_GAP * patch_width(&patch) + 1e-14 * point_magnitude(patch.corners[0]);
+  double gap =
+      MESH_CONTACT_GAP * patch_width(&patch) + COORDINATE_ROUND_OFF * point_magnitude(patch.corners[0]);
   for (int sample = 0; sample <= mesh->dimension; sample++) {
     const double *reference = SAMPLES[mesh->dimension - 2][sample];
     PatchPoint at = patch_evaluate(&patch, reference[0], reference[1]);

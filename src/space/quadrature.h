@@ -2,23 +2,14 @@
 #ifndef WGHEAT_SPACE_QUADRATURE_H
 #define WGHEAT_SPACE_QUADRATURE_H
 
+#include "base/gauss.h"
 #include "base/pool.h"
-
-enum { QUADRATURE_MAX_ORDER = 16 };
 
 typedef struct {
   int count;
   double *points; /* one row of `count` for each dimension */
   double *weights;
 } Quadrature;
-
-/* `order` points on [0, 1] for the weight s^power: exact to degree 2 order - 1. */
-typedef struct {
-  int order;
-  double points[QUADRATURE_MAX_ORDER], weights[QUADRATURE_MAX_ORDER];
-} GaussRule;
-
-GaussRule gauss_rule(int order, int power);
 
 bool quadrature_allocate(Pool *pool, int dimension, int count, Quadrature *rule);
 

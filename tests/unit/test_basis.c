@@ -96,6 +96,17 @@ START_TEST(lattice_pieces_have_the_simplexs_centroid) {
 }
 END_TEST
 
+START_TEST(stored_gauss_rules_are_the_computed_ones) {
+  const GaussRule *stored = _i ? &GAUSS_6 : &GAUSS_3;
+  GaussRule computed = gauss_rule(_i ? 6 : 3, 0);
+  ck_assert_int_eq(stored->order, computed.order);
+  for (int i = 0; i < computed.order; i++) {
+    ck_assert_double_eq_tol(stored->points[i], computed.points[i], 1e-15);
+    ck_assert_double_eq_tol(stored->weights[i], computed.weights[i], 1e-15);
+  }
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("basis", &tests);
@@ -103,5 +114,6 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, the_basis_is_orthonormal_under_another_rule, 1, 4);
   tcase_add_loop_test(tests, derivatives_match_difference_quotients, 1, 4);
   tcase_add_loop_test(tests, lattice_pieces_have_the_simplexs_centroid, 2, 4);
+  tcase_add_loop_test(tests, stored_gauss_rules_are_the_computed_ones, 0, 2);
   return suite;
 }

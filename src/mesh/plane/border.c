@@ -11,6 +11,8 @@ static const double GAP_ASPECT = 3;            /* an edge's length over the widt
 static const double GAP_FLOOR = 0.125;         /* the share of the size below which gaps do not push it */
 static const double SLIT_WIDTH = 2e-5;         /* of an edge's length */
 
+static const double SPARE_SHARE = 1e-3; /* of an edge: what an arc may have over without getting another */
+
 /* A mesh that will be refined can afford longer edges on bends, and steeper grading. */
 static double most_turn(const Border *border) {
   return (border->will_refine ? 2 : 1) * MOST_TURN;
@@ -105,7 +107,7 @@ static void divide_arc(const Survey *survey, int index) {
   const Arc *arc = &border->geometry->arcs[index];
   const Station *station = survey->stations.items;
   double total = station[survey->stations.count - 1].share;
-  int count = (int)fmax(ceil(total - 1e-3), arc->curve.kind == CURVE_LINE ? 1 : 2);
+  int count = (int)fmax(ceil(total - SPARE_SHARE), arc->curve.kind == CURVE_LINE ? 1 : 2);
   BorderEdge edge = {.arc = index, .end = arc->curve.start, .nodes = {0, arc->vertices[0]}};
   for (int i = 1; i <= count; i++) {
     edge = (BorderEdge){index, edge.end, arc->curve.end, {edge.nodes[1], arc->vertices[1]}, false, 0};

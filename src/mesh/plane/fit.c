@@ -5,6 +5,10 @@
 /* An edge that needs more is split, so that quadrature over cells stays cheap and accurate. */
 enum { MOST_ORDER = 14 };
 
+/* What an edge beside a singular point may miss by: in area over the domain's width squared, and over its
+ * length. */
+static const double SINGULAR_AREA = 1e-13, SINGULAR_DISTANCE = 1e-3;
+
 /* A stretch of a curve as a map from [0, 1]. */
 typedef struct {
   const Curve *curve;
@@ -98,7 +102,7 @@ bool edge_fit(const Geometry *geometry, int arc, double start, double end, EdgeF
     }
   }
   /* Next to a singular point high orders gain little. */
-  double acceptable = fmin(1e-13 * extent * extent / length, 1e-3 * length);
+  double acceptable = fmin(SINGULAR_AREA * extent * extent / length, SINGULAR_DISTANCE * length);
   return fit_to_goal(&stretch, acceptable, 8, fit) <= acceptable;
 }
 

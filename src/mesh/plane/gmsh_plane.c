@@ -6,6 +6,9 @@
 
 enum { TYPE_TRIANGLE = 2, TYPE_QUADRILATERAL = 3, FRONTAL_DELAUNAY = 6 };
 
+static const double GMSH_RESOLUTION = 1e-12; /* its tolerance and its jitter, far below the narrowest gap */
+static const double AREA_MATCH = 1e-6;       /* relative, between an area and its cells */
+
 typedef struct {
   Pool pool;
   const Border *border;
@@ -131,7 +134,7 @@ static bool read_mesh(Gmsh *gmsh, Filling *filling, Error *error) {
       break;
     double measure =
         read_cells(gmsh, filling, area, 3) + (filling->paired ? read_cells(gmsh, filling, area, 4) : 0);
-    if (!(fabs(measure / filling->area_measures[area] - 1) < 1e-6))
+    if (!(fabs(measure / filling->area_measures[area] - 1) < AREA_MATCH))
       return FAIL_RUN_AT(error, problem->mesh.origin,
                          "Gmsh's cells do not fill [region %s]; try another size, or remove very thin parts",
                          problem->regions[filling->area_to_region[area]].name);
@@ -147,10 +150,8 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
   if (filling->pool.failed)
     return FAIL_MEMORY(error);
   GMSH(gmsh, OptionSetNumber, "Geometry.AutoCoherence", 0);
-  GMSH(gmsh, OptionSetNumber, "Geometry.Tolerance", 1e-12);
-
-  GMSH(gmsh, OptionSetNumber, "Mesh.RandomFactor",
-       1e-12); /* its jitter must be far below the narrowest gap */
+  GMSH(gmsh, OptionSetNumber, "Geometry.Tolerance", GMSH_RESOLUTION);
+  GMSH(gmsh, OptionSetNumber, "Mesh.RandomFactor", GMSH_RESOLUTION);
   GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", 1);
   GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm", FRONTAL_DELAUNAY);
   GMSH(gmsh, OptionSetNumber, "Mesh.RecombineAll", filling->paired);
@@ -164,7 +165,7 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
 }
 
 bool gmsh_fill_border(Border *border, bool paired, PlaneMesh *mesh, Error *error) {
-  const Rectangle *bounds = &border->geometry->bounds;
+  const Bounds *bounds = &border->geometry->bounds;
   Filling filling = {
       .border = border, .paired = paired, .mesh = mesh, .scale = geometry_extent(border->geometry)};
   filling.centre =

@@ -10,7 +10,7 @@ typedef struct {
 
 /* The point `index` grid steps along an axis from the lower left corner. */
 static double grid_coordinate(const Grid *grid, int axis, double index) {
-  const Rectangle *bounds = &grid->geometry->bounds;
+  const Bounds *bounds = &grid->geometry->bounds;
   double fraction = index / grid->counts[axis];
   return fraction == 1 ? bounds->upper[axis]
                        : bounds->lower[axis] + fraction * (bounds->upper[axis] - bounds->lower[axis]);

@@ -70,7 +70,7 @@ static void mark_if_crowded(const Border *border, const BoxTree *tree, BorderEdg
     leans[i / 2][i % 2] = border_edge_lean(border, edge, i / 2, i % 2);
     most = fmax(most, leans[i / 2][i % 2]);
   }
-  Rectangle box = rectangle_around(border_end(border, edge, 0), border_end(border, edge, 1));
+  Bounds box = rectangle_around(border_end(border, edge, 0), border_end(border, edge, 1));
   double reach = (0.1 + 2 * border->clearance * most) * vector_length(border_chord(border, edge));
   int index;
   for (BoxSearch search = box_search(tree, box, reach); !edge->marked && box_search_next(&search, &index);) {

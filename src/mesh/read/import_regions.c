@@ -20,10 +20,6 @@ typedef struct {
   int ungrouped;       /* the section for cells in no group, or MESH_NONE */
 } Assignment;
 
-static int higher(int a, int b) {
-  return a > b ? a : b;
-}
-
 static void rank_groups(Assignment *task) {
   const MshFile *file = task->file;
   for (int group = 0; group < file->group_count; group++)
@@ -38,8 +34,8 @@ static void rank_groups(Assignment *task) {
   for (int set = 0; set < file->set_count; set++) {
     task->set_to_rank[set] = MESH_NONE;
     for (int i = 0; i < file->sets[set].count; i++)
-      task->set_to_rank[set] =
-          higher(task->set_to_rank[set], task->group_to_rank[file->set_groups[file->sets[set].first + i]]);
+      task->set_to_rank[set] = greater_int(task->set_to_rank[set],
+                                           task->group_to_rank[file->set_groups[file->sets[set].first + i]]);
   }
 }
 
@@ -52,7 +48,7 @@ static void rank_cells(Assignment *task, const int *element_to_cell) {
   for (int element = 0; element < file->element_count; element++) {
     int cell = element_to_cell[element];
     if (cell != MESH_NONE)
-      ranks[cell] = higher(ranks[cell], task->set_to_rank[file->elements[element].set]);
+      ranks[cell] = greater_int(ranks[cell], task->set_to_rank[file->elements[element].set]);
   }
   for (int rank = MESH_NONE; rank < file->group_count + task->section_count; rank++)
     task->rank_to_region[rank] = MESH_NONE;

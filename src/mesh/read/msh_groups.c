@@ -163,7 +163,7 @@ static int compare_groups(const void *first, const void *second) {
   const MeshGroup *a = first, *b = second;
   if (a->dimension != b->dimension)
     return b->dimension - a->dimension;
-  return (a->number > b->number) - (a->number < b->number);
+  return order_of(a->number, b->number);
 }
 
 bool msh_sort_groups(MshReader *reader) {

@@ -2,10 +2,10 @@
 #ifndef WGHEAT_MESH_READ_MSH_READER_H
 #define WGHEAT_MESH_READ_MSH_READER_H
 
+#include "base/list.h"
 #include "mesh/read/msh.h"
 #include "mesh/read/msh_scan.h"
 #include "mesh/read/tag_map.h"
-#include "mesh/reserve.h"
 
 typedef enum { MSH_NO_VERSION, MSH_2, MSH_4_0, MSH_4_1 } MshVersion;
 
@@ -25,7 +25,7 @@ typedef struct {
 
 /* Makes room in one of the file's arrays, or fails the scanner. */
 #define MSH_RESERVE(reader, member, needed)                                                                  \
-  (mesh_reserve(&(reader)->file->pool, &(reader)->file->member, &(reader)->capacity.member, needed,          \
+  (list_reserve(&(reader)->file->pool, &(reader)->file->member, &(reader)->capacity.member, needed,          \
                 sizeof *(reader)->file->member) ||                                                           \
    scan_fail_memory(&(reader)->scanner))
 

@@ -6,6 +6,8 @@
 #include "mesh/solid/caps.h"
 #include "mesh/solid/smooth.h"
 
+static const double LEAST_SHORTFALL = 1e-9; /* of the domain's width */
+
 static void split_cell(SolidMesh *mesh, const int nodes[10], int region) {
   Point points[10];
   for (int i = 0; i < 10; i++)
@@ -130,7 +132,7 @@ static void find_shortfall(const Bends *bends, Shortfall *worst) {
     Point middle = bends_point(bends, bends->index.keys[2 * i], bends->index.keys[2 * i + 1], 0.5);
     Point wanted = surfaces_project(edge->surfaces[0], edge->surfaces[1], middle);
     double distance = point_distance(middle, wanted);
-    if (distance > 1e-9 && mesh->scale * distance > worst->distance)
+    if (distance > LEAST_SHORTFALL && mesh->scale * distance > worst->distance)
       *worst = (Shortfall){point_add(mesh->centre, mesh->scale, wanted), mesh->scale * distance};
   }
 }

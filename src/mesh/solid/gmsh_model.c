@@ -2,6 +2,9 @@
  * primitive, which decides its region, and the fragments of a region are fused. */
 #include "mesh/solid/gmsh_model.h"
 
+/* Shares of the domain's width. */
+static const double ON_SURFACE = 1e-11, THINNEST_SOLID = 1e-5, WIDEST_SOLID = 1e4;
+
 typedef LIST(int) EntityList; /* dimension and tag of each in turn */
 
 /* The result of a Boolean operation, owned by Gmsh. */
@@ -166,7 +169,7 @@ static int identify_surface(SolidMesh *mesh, int curved_count, const Point point
     double miss = 0;
     for (int j = 0; j < 3; j++)
       miss += fabs(surface_height(&mesh->surfaces.items[i], points[j], &normal));
-    if (miss < 1e-11)
+    if (miss < ON_SURFACE)
       return i;
   }
   normal = point_unit(point_cross(point_minus(points[1], points[0]), point_minus(points[2], points[0])));
@@ -215,7 +218,7 @@ static bool check_proportions(const SolidModel *model, Error *error) {
        node < model->sets.nodes.items + model->sets.nodes.count; node++) {
     for (int axis = 0; axis < 3 && !node->operands; axis++) {
       double width = (node->bounds.upper[axis] - node->bounds.lower[axis]) / model->mesh->scale;
-      if (!(width > 1e-5 && width < 1e4))
+      if (!(width > THINNEST_SOLID && width < WIDEST_SOLID))
         return FAIL_SHAPE(error, &model->sets.problem->regions[node->region],
                           "has a part that is %.2g times as wide as the domain; keep solids between 1e-5 "
                           "and 1e4 times its width",

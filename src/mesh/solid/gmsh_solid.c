@@ -12,6 +12,7 @@ static const double CELLS_ON_MODEL_FACE = 6;   /* next to a square of the size's
 static const double MOST_TURN = 2 * M_PI / 12; /* along an edge on a sphere or a cylinder */
 static const double GRADING = 0.4;             /* growth of the size with distance */
 static const double GAP_FLOOR = 0.2;           /* the share of the size below which gaps do not push it */
+static const double SPACING_PRECISION = 1e-4;  /* of the nodes along a curve */
 
 typedef struct {
   SolidModel model;
@@ -178,7 +179,7 @@ static bool read_mesh(Gmsh *gmsh, SolidMesher *mesher, const GmshNodes *nodes, E
 static bool fill(Gmsh *gmsh, void *context, Error *error) {
   SolidMesher *mesher = context;
   TRY(model_build(gmsh, &mesher->model, error) && choose_sizes(mesher, error));
-  GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", 1e-4);
+  GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", SPACING_PRECISION);
   GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm", mesher->algorithm);
   gmsh_set_sizes(gmsh, size_at, mesher);
   gmsh_generate(gmsh, 3);

@@ -1,5 +1,8 @@
 #include "mesh/solid/surface.h"
 
+static const double TANGENT_SINE = 1e-4;
+static const double ON_BOTH = 1e-16; /* the round-off of coordinates of order one */
+
 double surface_height(const Surface *surface, Point point, Point *normal) {
   Point offset = point_minus(point, surface->origin);
   double along = point_dot(offset, surface->axis);
@@ -16,7 +19,7 @@ bool surfaces_are_tangent(const Surface *a, const Surface *b, Point point) {
   Point normals[2];
   surface_height(a, point, &normals[0]);
   surface_height(b, point, &normals[1]);
-  return point_length(point_cross(normals[0], normals[1])) < 1e-4;
+  return point_length(point_cross(normals[0], normals[1])) < TANGENT_SINE;
 }
 
 /* Newton's method with the shortest step, which lies in the span of the two normals. */
@@ -28,7 +31,7 @@ Point surfaces_project(const Surface *first, const Surface *second, Point point)
       return point_add(point, -f, m);
     double g = surface_height(second, point, &n), cosine = point_dot(m, n),
            squared_sine = 1 - cosine * cosine;
-    if (fabs(f) + fabs(g) < 1e-16)
+    if (fabs(f) + fabs(g) < ON_BOTH)
       break;
     point =
         point_add(point_add(point, (g * cosine - f) / squared_sine, m), (f * cosine - g) / squared_sine, n);

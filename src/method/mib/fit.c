@@ -23,6 +23,8 @@ static const double JUMP_WEIGHT = 3;
  * at least be usable; in the tip of a wedge, which no grid would improve, regular. */
 static const double GOOD_PIVOT = 0.3, USABLE_PIVOT = 0.15, REGULAR_PIVOT = 1e-9;
 
+static const double NUDGE = 1e-4; /* in steps, for the slope of the conductivity */
+
 /* The terms of the two sheets, times their coefficients, add up to the value. */
 typedef struct {
   int sheets[2];
@@ -147,7 +149,7 @@ static bool add_equation(Fitter *fitter, int sheet, Error *error) {
   const Region *region = &fitter->problem->regions[fitter->stencil.sheets[sheet].region];
   Vector point = cell_inner_point(fitter->cut, fitter->stencil.sheets[sheet].cell);
   Vector offset = point_offset(fitter, point);
-  double k = fitter->roots[sheet] * fitter->roots[sheet], nudge = 1e-4, sink, supply;
+  double k = fitter->roots[sheet] * fitter->roots[sheet], sink, supply;
   TRY(datum_at_point(&region->sink, point, (Vector){0, 0}, &sink, error) &&
       datum_at_point(&region->supply, point, (Vector){0, 0}, &supply, error));
   double weight = 0.5 * grid->step.x * grid->step.y / fitter->roots[sheet];
@@ -155,9 +157,9 @@ static bool add_equation(Fitter *fitter, int sheet, Error *error) {
   for (int axis = 0; axis < 2; axis++) {
     Vector unit = {!axis, axis};
     double step = vector_dot(unit, grid->step), factor = -weight / (step * step);
-    double rise = conductivity_beside(fitter, sheet, vector_step(point, nudge * step, unit)) -
-                  conductivity_beside(fitter, sheet, vector_step(point, -nudge * step, unit));
-    add_slopes(offset, unit, factor * rise / (2 * nudge), condition->terms[0]);
+    double rise = conductivity_beside(fitter, sheet, vector_step(point, NUDGE * step, unit)) -
+                  conductivity_beside(fitter, sheet, vector_step(point, -NUDGE * step, unit));
+    add_slopes(offset, unit, factor * rise / (2 * NUDGE), condition->terms[0]);
     condition->terms[0][FIRST_SQUARE + axis] += 2 * factor * k;
   }
   add_terms(offset, weight * sink, condition->terms[0]);

@@ -1,5 +1,7 @@
 #include "method/mib/stencil.h"
 
+static const double SAME_REMOTENESS = 1e-9; /* nodes this alike keep their order, whatever the round-off */
+
 /* In steps: how far sheets are followed; how far a wedge may stay thinner than a triangle; and the least
  * distances between the two matches of a passage, and between any two like ones. */
 static const double REACH = 4.5, LONGEST_WEDGE = 40, MATCH_SPAN = 0.5, MATCH_GAP = 0.2;
@@ -110,7 +112,8 @@ static double node_remoteness(const StencilFinder *finder, int node) {
 static void offer_node(const StencilFinder *finder, Sheet *sheet, int node) {
   double remoteness = node_remoteness(finder, node);
   int place = sheet->node_count;
-  for (; place > 0 && node_remoteness(finder, sheet->nodes[place - 1]) > remoteness + 1e-9; place--)
+  for (; place > 0 && node_remoteness(finder, sheet->nodes[place - 1]) > remoteness + SAME_REMOTENESS;
+       place--)
     if (place < SHEET_MOST_NODES)
       sheet->nodes[place] = sheet->nodes[place - 1];
   if (place < SHEET_MOST_NODES)
