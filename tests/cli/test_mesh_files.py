@@ -71,6 +71,7 @@ def test_cells_and_measure_are_gmshs(wgheat, tmp_path, options):
 
 @pytest.mark.parametrize("options", [
     dict(MshFileVersion=2.2), dict(MshFileVersion=2.2, Binary=1), dict(MshFileVersion=4.0),
+    dict(MshFileVersion=2.2, PartitionCreateGhostCells=1),
     dict(MshFileVersion=4.1, PartitionCreateTopology=0),
     dict(MshFileVersion=4.1, Binary=1, PartitionCreateGhostCells=1, dimension=3),
 ], ids=lambda options: "-".join(f"{key}={value}" for key, value in options.items()))

@@ -123,7 +123,11 @@ static void put_version_2(Writer *writer) {
 static void put_entity(Writer *writer, int index, bool partitioned) {
   const ModelElement *element = writer->model->elements + index;
   bool old = writer->form.version == 40;
-  PUT(writer, !partitioned ? "i" : old ? "iiiii" : "iiisi", index + 1, element->dimension, 77, 1, 2);
+  PUT(writer,
+      !partitioned ? "i"
+      : old        ? "iiiii"
+                   : "iiisi",
+      index + 1, element->dimension, 77, 1, 1 + index % 2);
   PUT(writer, element->dimension || old ? "dddddd" : "ddd", 0, 0, 0, 1, 1, 1);
   PUT(writer, ((const char *[]){"s", "si", "sii"})[group_count(element)], group_count(element),
       element->groups[0], -element->groups[1]);
