@@ -282,6 +282,30 @@ START_TEST(a_grid_may_have_no_inner_node) {
 }
 END_TEST
 
+/* By sin(p pi) = m sin(p a), a right angle has p = 0.89 at a contrast of 2, and 0.73 at 10. */
+START_TEST(singular_corners_get_a_note) {
+  static const char *const CASES[][3] = {
+      {"polygon(-0.71, -0.13, 0.83, 0.02, -0.71, 0.17)", "parameters.ki=2000",
+       "corner of 11 degrees at (0.83, 0.02)"},
+      {"rectangle(-0.43, -0.33, 0.47, 0.37)", "parameters.ki=0.2", "corner of 90 degrees"},
+      {"rectangle(-0.43, -0.33, 0.47, 0.37)", "parameters.ki=4", NULL},
+      {"circle(0.03, -0.02, 0.52)", "parameters.ki=2000", NULL},
+      {"above(0.13 + 0.2*x)", "parameters.ki=2000", NULL},
+  };
+  for (int i = 0; i < COUNT(CASES); i++) {
+    Setting shape = shape_setting(CASES[i][0]);
+    Simulation *simulation = test_solve(LINEAR, SET(shape.text, CASES[i][1], "mesh.grid=40, 40"));
+    json_t *notes = results_notes(simulation);
+    const char *note = json_string_value(json_array_get(notes, 0));
+    ck_assert_msg(CASES[i][2] ? note && strstr(note, CASES[i][2]) && strstr(note, "use the method wg")
+                              : !note,
+                  "%s: %s", CASES[i][0], note ? note : "no note");
+    json_decref(notes);
+    simulation_free(simulation);
+  }
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("mib", &tests);
@@ -302,5 +326,6 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, an_unresolved_feature_is_refused_with_a_grid_that_works, 0, COUNT(UNRESOLVED));
   tcase_add_loop_test(tests, bad_input_is_named, 0, COUNT(BAD_INPUT));
   tcase_add_test(tests, a_grid_may_have_no_inner_node);
+  tcase_add_test(tests, singular_corners_get_a_note);
   return suite;
 }

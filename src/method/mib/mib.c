@@ -2,6 +2,7 @@
 
 #include "mesh/budget.h"
 #include "mesh/create.h"
+#include "method/mib/corners.h"
 #include "method/mib/galerkin.h"
 #include "method/mib/recover.h"
 #include "method/well_posed.h"
@@ -86,6 +87,7 @@ static bool solve(const Problem *problem, const Geometry *geometry, int threads,
   if (!layout_build(problem, geometry, 1, threads, layout, error))
     return cut->unresolved.fault && refuse_grid(problem, cut, threads, error);
   TRY(check_boundary(problem, cut->mesh, error) && mesh_check_interfaces(problem, cut->mesh, error));
+  TRY(corners_note(problem, geometry, cut->mesh, error));
   double *u = POOL_NEW(&cut->pool, double, grid_node_count(&cut->grid));
   result->space = layout->space;
   return (u || FAIL_MEMORY(error)) &&

@@ -300,6 +300,8 @@ json_t *results_problem_notes(const Simulation *simulation) {
 json_t *results_solution_notes(const Simulation *simulation) {
   json_t *notes = json_array();
   note_unstable_state(simulation, notes);
+  for (int i = 0; simulation->steady.mesh && i < simulation->steady.mesh->note_count; i++)
+    json_array_append_new(notes, summary_text(simulation->steady.mesh->notes[i]));
   if (simulation->stepper && simulation->stepper->solver.held_solves)
     json_array_append_new(
         notes, json_sprintf("u stayed at a jump of the data in %d solves, which are right only to about 1e-3 "
