@@ -140,6 +140,14 @@ def test_orders_in_time(wgheat, scheme, order):
     assert_orders(study, order, order)
 
 
+@pytest.mark.parametrize("conductivity, order", [("1", 4), ("1+3*t", 3)])
+def test_sdirk4_is_held_to_the_order_that_it_has(wgheat, conductivity, order):
+    linear = ["region.left.exact=cos(3*t)*(x+y)", "region.right.exact=exp(-2*t)*(1+x)", "time.scheme=sdirk4"]
+    study, _ = converge(wgheat, TRANSIENT, "--in", "time", "--levels", 3, "--as-given",
+                        settings=[*linear, f"region.left.conductivity={conductivity}"])
+    assert study["verdict"] == "passed" and study["norms"]["linf_h1"]["expected"] == order
+
+
 def test_a_singular_solution_misses_its_order(wgheat):
     study, _ = converge(wgheat, CORNER, settings=["region.body.exact=answer"], status=1)
     assert study["verdict"] == "missed" and last_rate(study, "linf_h1") == pytest.approx(2 / 3, abs=0.05)

@@ -46,6 +46,22 @@ end = 1
 steps = 8
 """
 
+# Driven too, but linear in space, so that a small mesh has no error of its own under any conductivity below.
+LAYERS = """
+[mesh]
+grid = 16, 4
+[region left]
+shape = rectangle(0, 0, 1, 1)
+exact = (1 + x - y) * sin(3*t + 1)
+[region right]
+shape = rectangle(1, 0, 2, 1)
+conductivity = 10
+exact = x * exp(-t) + y * cos(2*t)
+[time]
+end = 1
+steps = 4
+"""
+
 Order = Union[float, tuple[float, float]]  # or the range that theory allows
 
 PLAIN: Settings = {"time.startup": "plain"}
@@ -78,9 +94,9 @@ def time_orders(checks: Checks) -> str:
     rows = [time_row(checks, name, "driven" if scenario == DRIVEN else "free",
                      converge(scenario, settings, "time"), theory)
             for name, scenario, settings, *theory in CASES]
-    for law in "1 + 3*t", "2 + u":
-        study = converge(DRIVEN, {**SDIRK, "time.steps": 4, "region.outside.conductivity": law}, "time")
-        rows.append(time_row(checks, "`sdirk4`", f"driven, k = `{law}` outside", study, [(3, 4), (3, 4)]))
+    for law in "1 + 3*t", "3 + u":
+        study = converge(LAYERS, {**SDIRK, "region.left.conductivity": law}, "time")
+        rows.append(time_row(checks, "`sdirk4`", f"driven, k = `{law}` on one side", study, [(3, 4), (3, 4)]))
     return table(["scheme", "problem", "steps", "L∞(L²)", "orders", "theory", "L∞(H¹)", "orders", "theory"],
                  rows)
 

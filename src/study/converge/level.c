@@ -88,6 +88,22 @@ static void allow_for_damped_start(Study *study) {
     study->measures[JUDGED_H1].expected = 1.75;
 }
 
+static bool conductivity_changes(const Problem *problem) {
+  for (int i = 0; i < 9 * problem->region_count; i++)
+    if (formula_uses(problem->regions[i / 9].conductivity[i / 3 % 3][i % 3].formula) & (USES_T | USES_U))
+      return true;
+  return false;
+}
+
+/* The stages of sdirk4 cancel their errors only under a fixed conductivity; see time/sdirk.c. */
+static void allow_for_changing_conductivity(Study *study) {
+  const Problem *problem = study->simulation->problem;
+  if (study->plan.refinement == REFINE_TIME && problem->time.scheme == SCHEME_SDIRK4 &&
+      conductivity_changes(problem))
+    for (int i = 0; i < study->measure_count; i++)
+      study->measures[i].expected = isnan(study->measures[i].expected) ? NAN : 3;
+}
+
 /* The scenario's `orders` bound those in h. An order of 0 leaves nothing to judge. */
 static void allow_for_singularity(Study *study) {
   const double *allowed = study->simulation->problem->orders;
@@ -157,6 +173,7 @@ static bool note_level(Study *study, int level, const Sampler *sampler, Error *e
                                  .round_off = expected_round_off(simulation)};
   TRY(!study->plan.exact || note_errors(study, level, error));
   note_differences(study, level, sampler->difference);
+  allow_for_changing_conductivity(study);
   if (study->plan.exact)
     allow_for_singularity(study);
   return !study->pool.failed || FAIL_MEMORY(error);

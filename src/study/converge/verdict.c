@@ -58,8 +58,7 @@ static const char *likely_cause(const Study *study, const Measure *measure) {
   const Plan *plan = &study->plan;
   if (plan->refinement == REFINE_TIME && plan->time_order == 4 &&
       study->simulation->stepper->solver.iteration)
-    return "sdirk4 can fall to order 3 where the conductivity changes with u or t, and to 2 where damage "
-           "feeds "
+    return "sdirk4 can fall to order 3 where coefficients change with u or t, and to 2 where damage feeds "
            "back.";
   if (is_rising(measure, study_last(study)))
     return "The rates are still rising; add a level, or start finer.";
