@@ -15,7 +15,7 @@ from .problems.catalogue import Entry
 from .problems.problem import TABLE_FILE, Problem
 
 CPU_LIMIT = 120  # seconds for one run
-WALL_PER_CPU = 10  # a run that waits instead of working is ended too
+WALL_PER_CPU = 30  # a run that waits instead of working is ended too
 DOSES = ("cem43", "lesion_cem43")
 KINDS = {"heat": "heat", "source_heat": "heat", "stored": "heat", "heat_flow": "flow", "source_flow": "flow"}
 NEGLIGIBLE_CEM43 = 0.1

@@ -125,7 +125,7 @@ def cem43(history: Curve, switches: Sequence[float]) -> float:
     excess = history(times) - 43
     before = np.flatnonzero(excess[:-1] * excess[1:] < 0)
     kinks = times[before] - excess[before] * np.diff(times)[before] / np.diff(excess)[before]
-    times, weights = gauss(np.union1d(edges, kinks), 8)
+    times, weights = gauss(np.union1d(edges, kinks))
     excess = history(times) - 43
     return float(np.where(excess > 0, 2.0, 4.0)**excess @ weights / 60)
 

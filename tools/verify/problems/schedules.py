@@ -118,7 +118,7 @@ class HourlyResponse:
     def __init__(self, transfer: Curve, rows: Sequence[float]) -> None:
         self.hours = len(rows) - 1
         self.bends = np.diff(np.diff(rows), prepend=0)
-        self.degrees = np.arange(64)
+        self.degrees = np.arange(128)
         self.log_range = math.log(self.hours / self.SHORTEST)
         angles = (self.degrees + 0.5) * math.pi / len(self.degrees)
         times = HOUR * self.SHORTEST * np.exp(self.log_range * (1 + np.cos(angles)) / 2)
