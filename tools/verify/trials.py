@@ -65,8 +65,8 @@ class Trial(NamedTuple):
         return max((each.error / each.allowed for each in self.comparisons), default=math.nan)
 
     @property
-    def worst_key(self) -> str:
-        return max(self.comparisons, key=lambda each: each.error / each.allowed).key if self.comparisons else ""
+    def worst_comparison(self) -> Comparison:
+        return max(self.comparisons, key=lambda each: each.error / each.allowed)
 
     @property
     def is_silent_miss(self) -> bool:
@@ -151,14 +151,15 @@ def attempt(name: str, problem: Problem, tolerance: float, settings: Settings,
         results = Path(scratch, "results")
         line = [str(PROGRAM), "run", str(save(problem, tolerance, Path(scratch))), "-o", str(results),
                 "--threads", "1"]
-        for key, value in {"output.snapshots": "no", "output.report": "no", **settings}.items():
+        for key, value in [("output.snapshots", "no"), ("output.report", "no"), *settings.items()]:
             line += ["--set", f"{key}={value}"]
         status, seconds, output = run_limited(line, cpu_limit)
         if status != 0:
-            return Trial(name, tolerance, {}, [], seconds, f"{output}exit {status} after {seconds:.0f} s of CPU")
+            ending = f"exit {status} after {seconds:.0f} s of CPU"
+            return Trial(name, tolerance, {}, [], seconds, output + ending)
         summary = json.loads((results / "summary.json").read_text(encoding="utf-8"))
-    return Trial(name, tolerance, summary, [compare(key, problem, summary, tolerance) for key in problem.truth],
-                 seconds, output)
+    comparisons = [compare(key, problem, summary, tolerance) for key in problem.truth]
+    return Trial(name, tolerance, summary, comparisons, seconds, output)
 
 
 def ladder(entry: Entry) -> dict[str, Settings]:

@@ -46,7 +46,7 @@ def report(trial: Trial, fixed: bool, verbose: bool) -> str:
     lines = [f"{trial.name:32} {trial.tolerance:.0e} {trial.verdict:7} {passes:2} passes"
              f" {trial.summary['unknowns']:6} unknowns {trial.summary.get('steps', 0):5} steps"
              f" {trial.seconds:5.1f} s  estimate {estimate / trial.tolerance:<7.2g}{width}"
-             f" worst {trial.worst:<7.2g} {trial.worst_key}{flag}"]
+             f" worst {trial.worst:<7.2g} {trial.worst_comparison.key}{flag}"]
     lines += [key_line(each) for each in trial.comparisons if verbose or not (fixed or each.is_within_bar)]
     if verbose:
         lines.append(trial.output)
@@ -64,8 +64,8 @@ def totals(trials: list[Trial], fixed: bool) -> str:
     lines.append(f"not met: {sum(trial.verdict == 'not met' for trial in trials)}")
     if not fixed:
         compared = measurable(trials)
-        lines.append(f"within their bars: {share_within_bars(compared):.1%} of {len(compared)} errors above the"
-                     f" references' accuracy; median width {median_width(compared):.3g}")
+        lines.append(f"within their bars: {share_within_bars(compared):.1%} of {len(compared)} errors"
+                     f" above the references' accuracy; median width {median_width(compared):.3g}")
     return "\n".join(lines)
 
 

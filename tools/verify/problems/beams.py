@@ -63,8 +63,8 @@ class Focus(NamedTuple):
         if len(self.widths) == 2:
             return math.pi * math.prod(self.widths) * edge(0)**2
         cosines, weights = gauss([-1, 1], 12)
-        return 4 / 3 * math.pi * math.prod(self.widths) * sum(
-            weight * edge(cos)**3 for cos, weight in zip(cosines[6:], weights[6:]))
+        mean_cube = float(weights[6:] @ [edge(cos)**3 for cos in cosines[6:]])
+        return 4 / 3 * math.pi * math.prod(self.widths) * mean_cube
 
 
 def focus(space: str, power: float, width: float, on: float, end: float, length: float = 0,
@@ -75,8 +75,10 @@ def focus(space: str, power: float, width: float, on: float, end: float, length:
     half = math.ceil(100 * (FAR * math.sqrt(max(widths)**2 + 4 * DIFFUSIVITY * end) + abs(offset))) / 100
     shape, exponent, volume = {
         "planar": ("rectangle(-L, -L, L, L)", "(x^2 + (y - offset)^2)/w^2", 4 * half**2),
-        "axisymmetric": ("rectangle(0, -L, L, L)", f"(x/w)^2 + ((y - offset)/{length})^2", 2 * math.pi * half**3),
-        "solid": ("box(-L, -L, -L, L, L, L)", f"(x^2 + y^2)/w^2 + ((z - offset)/{length})^2", 8 * half**3)}[space]
+        "axisymmetric": ("rectangle(0, -L, L, L)", f"(x/w)^2 + ((y - offset)/{length})^2",
+                         2 * math.pi * half**3),
+        "solid": ("box(-L, -L, -L, L, L, L)", f"(x^2 + y^2)/w^2 + ((z - offset)/{length})^2",
+                  8 * half**3)}[space]
     places, last_off = {"focus": 0, "side": 1.2 * width}, beam.starts[-1] + on
     truth = under("energy", source_heat=beam.stored(end), stored=beam.stored(end))
     for name, x in places.items():
@@ -89,7 +91,8 @@ def focus(space: str, power: float, width: float, on: float, end: float, length:
     if dose > 300:
         truth["regions.tissue.lesion_cem43"] = beam.lesion(end)
     gate = f"pulse(0, {bursts * period:g}) * (mod(t, {period}) < {on})" if bursts > 1 else f"pulse(0, {on})"
-    text = scenario(AXISYMMETRIC if space == "axisymmetric" else "", f"""
+    text = scenario(
+        AXISYMMETRIC if space == "axisymmetric" else "", f"""
         [time]
         end = {end}
         [damage]
@@ -186,7 +189,8 @@ def scan(width: float, speed: float, track: float) -> Problem:
         ages = times[:, None] * nodes**2
         square = width**2 + 4 * diffusivity * ages
         rates = np.exp(-(x[:, None] - speed * (times[:, None] - ages))**2 / square) / np.sqrt(square)
-        return np.asarray(20 + 2 * power / (math.pi * capacity) * np.sqrt(times / diffusivity) * (rates @ weights))
+        factors = 2 * power / (math.pi * capacity) * np.sqrt(times / diffusivity)
+        return np.asarray(20 + factors * (rates @ weights))
 
     def middle(times: Array) -> Array:
         return surface(np.array([track / 2]), times)

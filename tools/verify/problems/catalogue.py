@@ -12,7 +12,7 @@ from .problem import Problem
 from .quenches import quench
 from .schedules import borehole, daily_wave, flash, pulse_train, weather
 from .spreading import blob, front, hot_patch, implant
-from .steady import checkerboard, chip, smooth_square, spot, wedge
+from .steady import checkerboard, chip, smooth_checkerboard, spot, wedge
 
 
 class Entry(NamedTuple):
@@ -35,6 +35,7 @@ CHOSEN = {
                             bursts=5, period=15), size=0.0012, steps=512),
     "checkerboard": Entry(partial(checkerboard, 5), 1e-4),
     "checkerboard-30": Entry(partial(checkerboard, 30, side=0.01), size=0.0002),
+    "checkerboard-smooth": Entry(partial(smooth_checkerboard, 100), 1e-4),
     "daily-wave": Entry(partial(daily_wave, 40.2, 2), size=0.05, steps=4096),
     "flash": Entry(partial(flash, 3e-5, 0.004, 0.3)),
     "focus-plane": Entry(partial(focus, "planar", 1.2e7, 0.003, 10, 30), size=0.0008, steps=192),
@@ -60,7 +61,6 @@ CHOSEN = {
     "radiating-pebble": Entry(partial(radiating_pebble, 300, 2000), 1e-3),
     "radiating-slab": Entry(partial(radiating_slab, 1500, 20), size=0.001, steps=128),
     "scan": Entry(partial(scan, 8e-5, 0.4, 0.004)),
-    "smooth-square": Entry(smooth_square, 1e-4),
     "spot": Entry(partial(spot, 0.002, 0.55, 200)),
     "touch": Entry(partial(touch, 62, 2)),
     "touch-conductance": Entry(partial(touch, 70, 10, conductance=1500), size=0.0003, steps=256),
@@ -104,7 +104,8 @@ def drawn(seed: int) -> dict[str, Entry]:
         "quench": partial(quench, generator.choice(["bar", "can", "cylinder", "sphere"]), between(1e-3, 0.1),
                           generator.choice([math.inf, between(1, 100)]), between(1e-3, 1), angle()),
         "spot": partial(spot, between(0.001, 0.03), between(0.1, 0.7), angle()),
-        "touch": partial(touch, between(60, 75), between(0.5, 10), between(0.001, 0.02), between(1, 200), angle()),
+        "touch": partial(touch, between(60, 75), between(0.5, 10), between(0.001, 0.02), between(1, 200),
+                         angle()),
         "wedge": partial(wedge, between(200, 340), angle(), insulated=generator.random() < 0.5),
     }
     return {f"random-{kind}-{seed}": Entry(make, generator.choice([1e-2, 1e-2, 1e-2, 1e-3]))

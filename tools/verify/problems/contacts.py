@@ -6,8 +6,8 @@ import numpy as np
 
 from .layered import CYLINDER, SPHERE, WALL, Body, Face, Layer
 from .numerics import Array, Curve, at, cem43, graded, largest, lesion_edge
-from .problem import (AXISYMMETRIC, BLOOD, BLOOD_CAPACITY, Problem, probes, scenario, turned, turned_rectangle,
-                      under)
+from .problem import (AXISYMMETRIC, BLOOD, BLOOD_CAPACITY, Problem, probes, scenario, turned,
+                      turned_rectangle, under)
 
 SKIN = 34
 
@@ -42,7 +42,8 @@ def touch(hot: float, end: float, thickness: float = 0.02, conductivity: float =
              "interfaces.skin plate.heat_flow": height * body.flow(0, 0, end)}
     if dose(0) > 300:
         truth["regions.skin.lesion_cem43"] = -height * lesion_edge(dose, 0, -3 * reach)
-    text = scenario(f"""
+    text = scenario(
+        f"""
         [region skin]
         shape = {turned_rectangle(degrees, -depth, 0, 0, height)}
         conductivity = {skin.conductivity}
@@ -57,7 +58,8 @@ def touch(hot: float, end: float, thickness: float = 0.02, conductivity: float =
         end = {end}
         [damage]
         """, "" if math.isinf(conductance) else f"[interface skin plate]\nconductance = {conductance}",
-        probes({"basal": turned(degrees, basal, 0.004), "contact": turned(degrees, 0, 0.004)}), "region = skin")
+        probes({"basal": turned(degrees, basal, 0.004), "contact": turned(degrees, 0, 0.004)}),
+        "region = skin")
     return Problem(text, truth, hot - SKIN)
 
 
@@ -94,7 +96,8 @@ def tumour(radius: float, power: float, on: float = math.inf, end: float = math.
         truth |= under("regions.tumour", peak=peak, cem43=truth["probes.centre.cem43"],
                        lesion_cem43=4 / 3 * math.pi * edge**3)
     ball = "sphere(0, 0, 0, {})" if solid else "circle(0, 0, {}) & rectangle(0, -0.05, 0.05, 0.05)"
-    text = scenario("" if solid else AXISYMMETRIC, BLOOD, f"""
+    text = scenario(
+        "" if solid else AXISYMMETRIC, BLOOD, f"""
         [region *]
         initial = 37
         [region muscle]

@@ -87,8 +87,9 @@ class Body:
             matrix[..., 0, 0] = 1  # no falling mode
         for i, layer in enumerate(self.layers[:-1]):
             (value, flux), (next_value, next_flux) = (self.modes(j, self.edges[i + 1], s) for j in (i, i + 1))
-            matrix[..., 2 * i + 1, 2 * i:2 * i + 4] = np.append(value - layer.resistance * flux, -next_value, -1)
-            matrix[..., 2 * i + 2, 2 * i:2 * i + 4] = np.append(flux, -next_flux, -1)
+            both = slice(2 * i, 2 * i + 4)
+            matrix[..., 2 * i + 1, both] = np.append(value - layer.resistance * flux, -next_value, -1)
+            matrix[..., 2 * i + 2, both] = np.append(flux, -next_flux, -1)
             right[..., 2 * i + 1] = self.layers[i + 1].level(s) - layer.level(s)
         scales = np.abs(matrix).max(-1, keepdims=True)
         return np.linalg.solve(matrix / scales, right[..., None] / scales)[..., 0]
@@ -104,8 +105,8 @@ class Body:
         """From the layer's heat balance."""
         layer = self.layers[index]
         entering, leaving = (self.state(index, r, s)[1] for r in self.edges[index:index + 2])
-        return np.asarray(layer.level(s)
-                          + (entering - leaving) / (self.volume(index) * (layer.capacity * s + layer.cooling)))
+        uptake = self.volume(index) * (layer.capacity * s + layer.cooling)
+        return np.asarray(layer.level(s) + (entering - leaving) / uptake)
 
     def history(self, index: int, r: float) -> Curve:
         return lambda times: step_response(lambda s: self.state(index, r, s)[0], times)

@@ -30,7 +30,8 @@ def barrier(start: float, width: float, contrast: float, degrees: float = 0, smo
              **{f"probes.{name}.final": 1 - resistance(x) / total for name, x in places.items()}}
     law = ("1 / (1 + contrast * exp(-((along - start)/width)^2))" if smooth
            else "if(along > start and along < start + width, 1/contrast, 1)")
-    text = scenario(turned_axes(degrees), f"""
+    text = scenario(
+        turned_axes(degrees), f"""
         [region bar]
         shape = {turned_rectangle(degrees, 0, 0, 1, height)}
         conductivity = {law}
@@ -95,14 +96,16 @@ def laminate(anisotropy: float, degrees: float, gap: float) -> Problem:
         return np.asarray(np.log(np.abs(stretched(z))))
 
     lowest = smallest(lambda y: u(1 + 1j * y), 2 * ALONG_SIDE - 1)
-    highest = max(largest(lambda part: u(start + (end - start) * part), ALONG_SIDE) for start, end in SIDES.values())
+    highest = max(largest(lambda part: u(start + (end - start) * part), ALONG_SIDE)
+                  for start, end in SIDES.values())
     truth = {**under("regions.plate", minimum=lowest, maximum=highest),
              "probes.near.final": u(np.array([0.9 + 0.15j]))[0], "probes.centre.final": at(u, 0)}
     for name, side in SIDES.items():
         start, end = stretched(np.array(side))
         truth[f"boundaries.{name}.heat_flow"] = math.sqrt(anisotropy) * float(np.angle(end / start))
     along, across = turned(-degrees, sink.real, sink.imag)
-    text = scenario(turned_axes(degrees), f"held = log((along - a)^2 / {anisotropy} + (across - b)^2) / 2", f"""
+    text = scenario(turned_axes(degrees), f"""
+        held = log((along - a)^2 / {anisotropy} + (across - b)^2) / 2
         [region plate]
         shape = rectangle(-1, -1, 1, 1)
         conductivity = {turned_tensor(degrees, anisotropy, 1)}

@@ -43,7 +43,8 @@ def freezing(latent: float, mushy: float) -> Problem:
              "probes.water.final": tail(slope, second, 1.5 * second, 1),
              **under("boundaries.left", heat_flow=flow, heat=2 * end * flow),
              **under("regions.water", minimum=-20, maximum=10, peak=10)}
-    text = scenario(f"""
+    text = scenario(
+        f"""
         [region water]
         shape = rectangle(0, 0, {round(5 * reach, 2)}, {height})
         conductivity = {conductivity}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Values = Union[float, Array]
 Points = Union[Sequence[float], Array]
-Curve = Callable[[Array], Array]
+Curve = Callable[[Array], Any]  # returns an array, which NumPy's operators type as Any
 
 LESION_DOSE = 240
 TALBOT_POINTS = 22  # more would lose digits to rounding
@@ -124,7 +124,9 @@ def cem43(history: Curve, switches: Sequence[float]) -> float:
     times, _ = gauss(edges, 8)
     excess = history(times) - 43
     before = np.flatnonzero(excess[:-1] * excess[1:] < 0)
-    kinks = times[before] - excess[before] * np.diff(times)[before] / np.diff(excess)[before]
+    slopes = np.diff(excess)[before] / np.diff(times)[before]
+    kinks = times[before] - excess[before] / slopes
+    kinks = np.clip(kinks - (history(kinks) - 43) / slopes, times[before], times[before + 1])
     times, weights = gauss(np.union1d(edges, kinks))
     excess = history(times) - 43
     return float(np.where(excess > 0, 2.0, 4.0)**excess @ weights / 60)

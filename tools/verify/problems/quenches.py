@@ -51,7 +51,8 @@ def quench(body: str, fourier: float, biot: float = math.inf, radius: float = 0.
     for name, r in places.items():
         truth |= under(f"probes.{name}", final=u(r), maximum=HOT)
     law = f" * exp(-{softening:g} * (u - {COLD}))" if softening else ""
-    text = scenario(AXISYMMETRIC if body in ("can", "sphere") else "", f"""
+    text = scenario(
+        AXISYMMETRIC if body in ("can", "sphere") else "", f"""
         [region steel]
         shape = {SHAPES.get(body) or turned_rectangle(degrees, -radius, -radius, radius, radius)}
         conductivity = {CONDUCTIVITY}{law}

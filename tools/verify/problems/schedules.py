@@ -25,7 +25,7 @@ def flash(duration: float, delay: float, end: float) -> Problem:
         return np.asarray(2 * energy / (math.pi * math.sqrt(conductivity * capacity * duration))
                           * (np.exp(-(times[:, None] - roots**2)**2) @ weights))
 
-    peak, rear = largest(front, np.linspace(0, 2, 9)), 20 + rise + modes @ (-1)**n
+    peak, rear = largest(front, np.linspace(0, 2, 9)), 20 + rise + float(modes @ (-1)**n)
     truth = {"boundaries.left.heat": energy * height, **under("probes.rear", final=rear, maximum=rear),
              **under("regions.sample", peak=20 + peak, mean=20 + rise, minimum=rear,
                      maximum=20 + rise + modes.sum())}
@@ -153,7 +153,8 @@ def hourly_table(rows: Sequence[float]) -> str:
 def borehole(days: int, seed: int) -> Problem:
     """Made-up loads in working hours. The ground is too wide for its rim to matter."""
     generator = random.Random(seed)
-    rows = [round(generator.uniform(10, 60), 1) if 8 <= hour % 24 < 18 else 0 for hour in range(24 * days + 1)]
+    rows = [round(generator.uniform(10, 60), 1) if 8 <= hour % 24 < 18 else 0
+            for hour in range(24 * days + 1)]
     radius, conductivity, capacity, outer = 0.06, 2, 2.3e6, 20
 
     def response(r: float) -> HourlyResponse:

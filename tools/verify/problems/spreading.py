@@ -27,7 +27,8 @@ def blob(width: float, end: float, degrees: float = 0, anisotropy: float = 1, tr
              "probes.goal.final": at(history(travel / 2, 0), end),
              **under("regions.plate", peak=1, minimum=0, maximum=at(history(travel / 2, 0), end),
                      mean=math.pi * width**2 / (4 * half**2))}
-    text = scenario(turned_axes(degrees), f"""
+    text = scenario(
+        turned_axes(degrees), f"""
         [boundary all]
         value = 0
         [time]
@@ -98,7 +99,8 @@ def implant(depth: float, straggle: float, end: float) -> Problem:
 
     def moment(weight: Curve, upto: float = deepest) -> float:
         return dose / (straggle * math.sqrt(math.tau)) * integral(
-            lambda x: weight(x) * np.exp(-((x - depth) / straggle)**2 / 2), np.linspace(0, min(upto, deepest), 13))
+            lambda x: weight(x) * np.exp(-((x - depth) / straggle)**2 / 2),
+            np.linspace(0, min(upto, deepest), 13))
 
     total, through = moment(np.ones_like), moment(lambda x: x / length)
     waves = np.arange(1, 40) * math.pi / length

@@ -7,7 +7,8 @@ from .numerics import Array, at, erf, gauss, graded, largest
 from .problem import Problem, numbers, probes, scenario, turned, turned_segment, under
 
 
-def spot(width: float, distance: float, degrees: float, solid: bool = False, stiffening: float = 0) -> Problem:
+def spot(width: float, distance: float, degrees: float, solid: bool = False,
+         stiffening: float = 0) -> Problem:
     """A Gaussian of unit power in the unit disc or ball, and Kelvin's image of it.
 
     With a conductivity of exp(stiffening u), that is Kirchhoff's potential.
@@ -26,13 +27,15 @@ def spot(width: float, distance: float, degrees: float, solid: bool = False, sti
 
     peak, dimension = largest(u, distance + width * np.linspace(-1, 1, 9)), 2 + solid
     places = {"centre": 0, "near": distance + 2 * width}
-    truth = {"energy.source_flow": 1, "boundaries.all.heat_flow": -1,
+    truth = {"energy.source_flow": 1.0, "boundaries.all.heat_flow": -1,
              **under("regions.body", maximum=peak, minimum=0),
              **{f"probes.{name}.final": at(u, place) for name, place in places.items()}}
     if not stiffening:
-        truth["regions.body.mean"] = (1 - distance**2 - dimension * width**2 / 2) / (math.pi * (8 if solid else 4))
+        torsion = (1 - distance**2 - dimension * width**2 / 2) / (2 * dimension)  # by reciprocity
+        truth["regions.body.mean"] = torsion / (math.pi * (4 / 3 if solid else 1))
     x, y = turned(degrees, distance, 0)
-    text = scenario(f"""
+    text = scenario(
+        f"""
         [region body]
         shape = {"sphere(0, 0, 0, 1)" if solid else "circle(0, 0, 1)"}
         conductivity = {f"exp({stiffening} * u)" if stiffening else 1}
@@ -46,8 +49,8 @@ def spot(width: float, distance: float, degrees: float, solid: bool = False, sti
 
 def checkerboard(contrast: float, side: float = 1) -> Problem:
     """Keller's duality gives the conductance sqrt(k1 k2)."""
-    truth = {"boundaries.left.heat_flow": math.sqrt(contrast), "boundaries.right.heat_flow": -math.sqrt(contrast),
-             "minimum": 0, "maximum": 1}
+    truth = {"boundaries.left.heat_flow": math.sqrt(contrast),
+             "boundaries.right.heat_flow": -math.sqrt(contrast), "minimum": 0, "maximum": 1}
     return Problem(scenario("""
         [region poor]
         shape = rectangle(0, 0, 2*a, 2*a)
@@ -62,35 +65,32 @@ def checkerboard(contrast: float, side: float = 1) -> Problem:
         """, a=side, contrast=contrast), truth, 1)
 
 
-def smooth_square() -> Problem:
-    """u = sin(pi y / 2) sinh(pi (2 - x) / 2) / sinh(pi) on the checkerboard's square."""
-    truth = {"boundaries.left.heat_flow": 2 / math.tanh(math.pi),
-             "boundaries.right.heat_flow": -2 / math.sinh(math.pi), "minimum": 0, "maximum": 1,
-             "regions.plate.mean": 2 * math.tanh(math.pi / 2) / math.pi**2}
-    return Problem(scenario("""
+def smooth_checkerboard(contrast: float) -> Problem:
+    """The checkerboard's first harmonic. A quarter turn takes k to contrast / k, so Keller's value holds."""
+    return checkerboard(contrast)._replace(text=scenario("""
         [region plate]
         shape = rectangle(0, 0, 2, 2)
-        conductivity = 1
-        [boundary all]
-        value = 0
+        conductivity = contrast^((1 + cos(pi*x/2) * cos(pi*y/2)) / 2)
+        [boundary left]
+        value = 1
         [boundary right]
         value = 0
-        [boundary left]
-        value = sin(wave * y)
-        """, wave=math.pi / 2), truth, 1)
+        """, contrast=contrast))
 
 
 def wedge(opening: float, degrees: float = 0, insulated: bool = False) -> Problem:
-    """u = r^p sin(p a) in a sector. Its first side is held at 0, and so is the second unless it is insulated."""
+    """u = r^p sin(p a) in a sector. Its sides are held at 0, unless the second is insulated."""
     angle = math.radians(opening)
     power = math.pi / angle / (2 if insulated else 1)
     held = 1 if insulated else 2
     fan = ", ".join(numbers(*turned(degrees + opening * i / 4, 2, 0)) for i in range(5))
     places = {"tip": 0.01, "middle": 0.4}
-    truth = {"boundaries.arc.heat_flow": held, "boundaries.first.heat_flow": -1,
+    truth = {"boundaries.arc.heat_flow": float(held), "boundaries.first.heat_flow": -1.0,
              **under("regions.sector", minimum=0, maximum=1, mean=2 * held / (power * (power + 2) * angle)),
-             **{f"probes.{name}.final": r**power * math.sin(power * 0.6 * angle) for name, r in places.items()}}
-    text = scenario(f"""
+             **{f"probes.{name}.final": r**power * math.sin(power * 0.6 * angle)
+                for name, r in places.items()}}
+    text = scenario(
+        f"""
         [region sector]
         shape = circle(0, 0, 1) & polygon(0, 0, {fan})
         conductivity = 1
@@ -109,7 +109,7 @@ def wedge(opening: float, degrees: float = 0, insulated: bool = False) -> Proble
 
 
 def chip(patch: float, paste: float) -> Problem:
-    """5 W in a square patch of a die, on paste and a cooled spreader of its footprint: a double cosine series.
+    """5 W in a patch of a die, on paste and a cooled spreader of its footprint: a double cosine series.
 
     The patch's edges make it converge slowly, but a smooth filter cures that at points away from them.
     """
@@ -134,7 +134,8 @@ def chip(patch: float, paste: float) -> Problem:
         return np.asarray(45 + ((cosines @ top) * cosines).sum(-1))
 
     peak = largest(diagonal, centre + patch * np.linspace(-0.2, 0.2, 5))
-    truth = {"energy.source_flow": 5, "boundaries.sink.heat_flow": -5, "probes.spot.final": at(diagonal, centre),
+    truth = {"energy.source_flow": 5, "boundaries.sink.heat_flow": -5,
+             "probes.spot.final": at(diagonal, centre),
              "regions.spreader.mean": 45 + flux * (resistances[0] + resistances[1] / 2),
              **under("regions.die", maximum=peak, mean=45 + flux * (sum(resistances) + die / (3 * 130)))}
     text = scenario(f"""
@@ -155,5 +156,4 @@ def chip(patch: float, paste: float) -> Problem:
         [probe spot]
         at = {centre}, {centre}, 0.001 + paste + die
         """, L=side, paste=paste, die=die, patch=patch)
-    # The coldest point is the spreader's far corner; its rise is at most that of the face's mean.
-    return Problem(text, truth, peak - 45 - flux / transfer)
+    return Problem(text, truth, peak - 45 - flux / transfer)  # down to the sink's mean: a little short
