@@ -106,12 +106,12 @@ def largest_of_kind(kind: str, problem: Problem, summary: Summary) -> float:
 
 
 def compare(key: str, problem: Problem, summary: Summary, tolerance: float) -> Comparison:
-    true, last = problem.truth[key], key.split(".")[-1]
+    true, last = float(problem.truth[key]), key.split(".")[-1]
     if last in DOSES:
         is_negligible = last == "cem43" and true < NEGLIGIBLE_CEM43
         allowed, doubt = math.inf if is_negligible else 10 * tolerance * true, DOSE_REFERENCE_ACCURACY * true
     else:
-        scale = largest_of_kind(KINDS[last], problem, summary) if last in KINDS else problem.span
+        scale = largest_of_kind(KINDS[last], problem, summary) if last in KINDS else float(problem.span)
         allowed, doubt = tolerance * scale, REFERENCE_ACCURACY * scale
     value = find(summary, key)
     return Comparison(key, true, math.inf if value is None else abs(value - true),
