@@ -118,6 +118,8 @@ def rate(checks: Checks) -> str:
     uniform = [(1e-2, {"mesh.size": 0.4 / 1.6**level}) for level in range(len(tolerances))]
     adapted = flow_errors(checkerboard(10), [(tolerance, {}) for tolerance in tolerances])
     singular, smooth = flow_errors(checkerboard(10), uniform), flow_errors(smooth_checkerboard(10), uniform)
+    for tolerance, (_, error) in zip(tolerances, adapted):
+        checks.at_most(f"the error at a tolerance of {tolerance:g}", error, SILENT_MISS * tolerance)
     checks.at_least("the checkerboard's slope", slope(adapted), (1 - SLOPE_SHORTFALL) * slope(smooth))
     rows = [[f"{tolerance:.0e}", *(cell for count, error in points for cell in (count, error_cell(error)))]
             for tolerance, *points in zip(tolerances, adapted, singular, smooth)]
