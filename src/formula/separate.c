@@ -29,3 +29,20 @@ bool formula_separate(FormulaStore *store, const Formula *formula, Separation *s
           sort_terms(store, formula, &terms, separation)) ||
          FAIL_INPUT(error, NO_ORIGIN, "the formulas and their derivatives are too large; simplify them");
 }
+
+bool formula_summands(FormulaStore *store, const Formula *formula, bool boldly,
+                      Summand summands[MAX_SUMMANDS], int *count) {
+  Separation split = {.rest = formula};
+  Terms terms;
+  TRY((!boldly || formula_separate(store, formula, &split, &(Error){0})) &&
+      formula_expand(store, split.rest, EXPAND_PRODUCTS, &terms));
+  for (*count = 0; *count < split.count; ++*count)
+    summands[*count] = (Summand){split.time[*count], split.space[*count]};
+  for (const Term *term = terms.term; term < terms.term + terms.count; term++) {
+    const Formula *shape = formula_multiply(store, term->factor[FACTOR_SPACE], term->factor[FACTOR_MIXED]);
+    TRY(shape = formula_multiply(store, formula_number(store, term->weight), shape));
+    if (!formula_is_zero(shape))
+      summands[(*count)++] = (Summand){term->factor[FACTOR_TIME], shape};
+  }
+  return true;
+}

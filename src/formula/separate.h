@@ -18,4 +18,16 @@ typedef struct {
  * a product with a factor of exactly 0 should be taken as 0. */
 bool formula_separate(FormulaStore *store, const Formula *formula, Separation *separation, Error *error);
 
+/* One term of a sum: a function of t alone, or a constant, times all else. */
+typedef struct {
+  const Formula *time, *shape;
+} Summand;
+
+enum { MAX_SUMMANDS = 24 };
+
+/* The formula as a sum of *count such terms. `boldly` begins with formula_separate, whose factors may
+ * overflow where their product does not. False when the store is full. */
+bool formula_summands(FormulaStore *store, const Formula *formula, bool boldly,
+                      Summand summands[MAX_SUMMANDS], int *count);
+
 #endif
