@@ -22,7 +22,8 @@ bool budget_check(const Problem *problem, double cells, int region, Error *error
   double factor = 1 << problem->dimension, refined = cells * pow(factor, settings->refine);
   if (refined <= most)
     return true;
-  bool own_size = region >= 0 && problem->regions[region].size > 0;
+  bool own_size =
+      region >= 0 && (problem->regions[region].size > 0 || problem->regions[region].varying_size.formula);
   Origin origin = own_size ? problem->regions[region].size_origin : settings->origin;
   error_set(error, ERROR_INPUT, cells <= most ? settings->refine_origin : origin,
             "the mesh would have %s %.2g cells, but ", isfinite(refined) ? "about" : "over",

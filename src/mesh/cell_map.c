@@ -50,19 +50,46 @@ void cell_map_init(CellMap *map, const DraftFaces *shapes, int cell) {
     tabulate_bends(map);
 }
 
-void cell_map_init_triangle(CellMap *map, const Mesh *mesh, int cell) {
-  map->dimension = 2;
-  map->size = 3;
-  for (int i = 0; i < 3; i++) {
-    int face = mesh_cell_faces(mesh, cell)[i], side = mesh_side(mesh, face, cell);
-    const int *ends = mesh_face_corners(mesh, face);
-    Patch stored;
-    mesh_face_patch(mesh, face, &stored);
-    patch_set_flat(map->faces + i, 2, mesh->coordinates, (int[2]){ends[side], ends[!side]});
-    patch_set_bend(map->faces + i, stored.order, stored.bend, (int[3]){side, !side});
-    map->corners[i] = stored.corners[side];
+/* The shape of the cell's face on these vertices, parametrised from them in the order given. */
+static void load_face(const Mesh *mesh, int face, const int corners[3], Patch *patch) {
+  Patch stored;
+  int source[3] = {0};
+  for (int i = 0; i < mesh->dimension && i < 3; i++)
+    while (mesh_face_corners(mesh, face)[source[i]] != corners[i])
+      source[i]++;
+  mesh_face_patch(mesh, face, &stored);
+  patch_set_flat(patch, mesh->dimension, mesh->coordinates, corners);
+  if (stored.order > 1)
+    patch_set_bend(patch, stored.order, stored.bend, source);
+}
+
+/* Vertex i starts a polygon's face i, and lies opposite a tetrahedron's. */
+static int cell_vertex(const Mesh *mesh, int cell, int i) {
+  const int *faces = mesh_cell_faces(mesh, cell), *own = mesh_face_corners(mesh, faces[i]);
+  if (mesh->dimension == 2)
+    return own[mesh_side(mesh, faces[i], cell)];
+  const int *other = mesh_face_corners(mesh, faces[(i + 1) % 4]);
+  while (*other == own[0] || *other == own[1] || *other == own[2])
+    other++;
+  return *other;
+}
+
+void cell_map_of_mesh(CellMap *map, const Mesh *mesh, int cell, int vertices[4]) {
+  map->dimension = mesh->dimension;
+  map->size = mesh_cell_face_count(mesh, cell);
+  for (int i = 0; i < map->size; i++) {
+    vertices[i] = cell_vertex(mesh, cell, i);
+    map->corners[i] = point_load(mesh->coordinates + 3 * (size_t)vertices[i]);
+  }
+  for (int i = 0; i < map->size; i++) {
+    int corners[3] = {vertices[i], vertices[(i + 1) % map->size]};
+    for (int j = 0; j < 3 && map->dimension == 3; j++)
+      corners[j] = vertices[TETRAHEDRON_FACES[i][j]];
+    load_face(mesh, mesh_cell_faces(mesh, cell)[i], corners, map->faces + i);
   }
   find_order(map);
+  if (map->dimension == 3 && map->order > 1)
+    tabulate_bends(map);
 }
 
 static bool is_simplex(const CellMap *map) {

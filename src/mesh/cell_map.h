@@ -15,7 +15,8 @@ typedef struct {
 /* For a cell of three or four vertices. */
 void cell_map_init(CellMap *map, const DraftFaces *shapes, int cell);
 
-void cell_map_init_triangle(CellMap *map, const Mesh *mesh, int cell);
+/* Likewise. `vertices` gets the mesh's numbers of the map's corners. */
+void cell_map_of_mesh(CellMap *map, const Mesh *mesh, int cell, int vertices[4]);
 
 /* The reference point of a vertex: 0, e1, e2, e3 for a simplex; 0, e1, e1 + e2, e2 for a square. */
 Point cell_map_corner(const CellMap *map, int corner);

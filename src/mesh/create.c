@@ -10,6 +10,7 @@
 #include "mesh/plane/polygons.h"
 #include "mesh/plane/slivers.h"
 #include "mesh/read/import.h"
+#include "mesh/refine/sizes.h"
 #include "mesh/refine/uniform.h"
 
 /* Peak memory of refining and building, rounded up, but for the patches of curved tetrahedra, whose
@@ -99,6 +100,7 @@ static bool build_refined(Creation *creation) {
   TRY(!levels || check_refinement(creation, levels));
   TRY(rebuild(creation) && check_half_plane(creation));
   draft->disjoint = true;
+  TRY(draft_follow_sizes(creation->problem, creation->mesh, draft, creation->error));
   if (!apply_sequel(&creation->sequel, draft))
     return FAIL_MEMORY(creation->error);
   return draft->vertex_count == creation->mesh->vertex_count || rebuild(creation);

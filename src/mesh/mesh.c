@@ -71,3 +71,10 @@ double mesh_cell_measure(const Mesh *mesh, int cell) {
   }
   return measure;
 }
+
+bool cell_is_curved(const Mesh *mesh, int cell) {
+  for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++)
+    if (mesh_face_is_curved(mesh, mesh_cell_faces(mesh, cell)[i]))
+      return true;
+  return false;
+}

@@ -40,6 +40,8 @@ typedef struct {
   int *face_to_region;
   int *face_to_boundary; /* an index into the problem's boundaries, MESH_AXIS or MESH_NONE */
   MeshCurves *curves;    /* NULL when every face is flat */
+  bool is_adapted;       /* its cells may be thin by design */
+  bool has_needles;      /* and some are very thin */
 
   int group_count;
   MeshGroup *groups;
@@ -54,6 +56,7 @@ typedef struct {
 void mesh_free(Mesh *mesh);
 
 bool mesh_face_is_curved(const Mesh *mesh, int face);
+bool cell_is_curved(const Mesh *mesh, int cell);
 
 /* Maps `count` reference points, given as dimension - 1 rows of `count` values. `position` and `normal` get
  * 3 rows of `count`. The normal leaves side 0, and its length is the ratio of physical to reference length

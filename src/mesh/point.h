@@ -50,6 +50,21 @@ static inline double point_distance(Point a, Point b) {
   return point_length(point_minus(a, b));
 }
 
+/* The least height of a segment, a triangle or a tetrahedron, anywhere in space. */
+static inline double simplex_thickness(int dimension, const Point v[]) {
+  Point a = point_minus(v[1], v[0]);
+  if (dimension == 1)
+    return point_length(a);
+  Point normal = point_cross(a, point_minus(v[2], v[0]));
+  double widest = 0;
+  for (int i = 0; i <= dimension; i++) {
+    Point side = point_minus(v[(i + 1) % (dimension + 1)], v[i]);
+    Point face = dimension == 2 ? side : point_cross(side, point_minus(v[(i + 2) % 4], v[i]));
+    widest = greater(widest, point_length(face));
+  }
+  return (dimension == 2 ? point_length(normal) : fabs(point_dot(normal, point_minus(v[3], v[0])))) / widest;
+}
+
 /* The largest coordinate in size, which sets the scale of round-off. */
 static inline double point_magnitude(Point a) {
   return greater(fabs(a.at[0]), greater(fabs(a.at[1]), fabs(a.at[2])));

@@ -89,9 +89,19 @@ static void mix_settings(uint64_t *hash, const Problem *problem) {
   MIX(hash, problem->region_count, problem->boundary_count, problem->probe_count);
 }
 
+/* Only what release 0.1.0 could not state is mixed in, so that its fingerprints stand. */
+static void mix_accuracy(uint64_t *hash, const Problem *problem) {
+  const AccuracySettings *accuracy = &problem->accuracy;
+  if (accuracy->tolerance != DEFAULT_TOLERANCE || accuracy->check == CHECK_NO || accuracy->chooses_mesh ||
+      accuracy->chooses_steps)
+    MIX(hash, accuracy->tolerance, accuracy->check == CHECK_NO, accuracy->limit, accuracy->chooses_mesh,
+        accuracy->chooses_steps, accuracy->step_is_given);
+}
+
 uint64_t problem_fingerprint(const Problem *problem) {
   uint64_t hash = 0xcbf29ce484222325U;
   mix_settings(&hash, problem);
+  mix_accuracy(&hash, problem);
   for (int i = 0; i < problem->region_count; i++)
     mix_region(&hash, &problem->regions[i]);
   for (int i = 0; i < problem->interface_count && problem->interfaces[i].listed; i++)

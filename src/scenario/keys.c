@@ -11,6 +11,7 @@ static const char *const SECTION_NAMES[SECTION_COUNT] = {
     [SECTION_BOUNDARY] = "boundary", [SECTION_TIME] = "time",
     [SECTION_METHOD] = "method",     [SECTION_OUTPUT] = "output",
     [SECTION_PROBE] = "probe",       [SECTION_DAMAGE] = "damage",
+    [SECTION_ACCURACY] = "accuracy",
 };
 
 enum {
@@ -27,7 +28,7 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_FORMAT] = {"format", .section = SECTION_PROBLEM},
     [KEY_ORDERS] = {"orders", .section = SECTION_PROBLEM},
 
-    [KEY_MESH_SIZE] = {"size", SECTION_MESH, .range = RANGE_POSITIVE, .alternative = 1},
+    [KEY_MESH_SIZE] = {"size", SECTION_MESH, USES_POSITION, .range = RANGE_POSITIVE, .alternative = 1},
     [KEY_FILE] = {"file", SECTION_MESH, .alternative = 2, .is_text = true},
     [KEY_SCALE] = {"scale", SECTION_MESH, .range = RANGE_POSITIVE},
     [KEY_GRID] = {"grid", SECTION_MESH, .alternative = 3},
@@ -40,7 +41,7 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_BLOOD_TEMPERATURE] = {"temperature", SECTION_BLOOD, .variables = FIELD},
 
     [KEY_SHAPE] = {"shape", .section = SECTION_REGION},
-    [KEY_REGION_SIZE] = {"size", SECTION_REGION, .range = RANGE_POSITIVE},
+    [KEY_REGION_SIZE] = {"size", SECTION_REGION, USES_POSITION, .range = RANGE_POSITIVE},
     [KEY_CONDUCTIVITY] = {"conductivity", SECTION_REGION, MATERIAL, .range = RANGE_POSITIVE},
     [KEY_CAPACITY] = {"capacity", SECTION_REGION, MATERIAL, RANGE_POSITIVE, .alternative = 1},
     [KEY_DENSITY] = {"density", SECTION_REGION, MATERIAL, RANGE_POSITIVE, .alternative = 2},
@@ -89,6 +90,11 @@ static const KeyRule RULES[KEY_COUNT] = {
 
     [KEY_FREQUENCY_FACTOR] = {"frequency_factor", SECTION_DAMAGE, .range = RANGE_POSITIVE},
     [KEY_ACTIVATION_ENERGY] = {"activation_energy", SECTION_DAMAGE, .range = RANGE_POSITIVE},
+
+    [KEY_ACCURACY_TOLERANCE] = {"tolerance", SECTION_ACCURACY, .range = RANGE_POSITIVE},
+    [KEY_ADAPT] = {"adapt", .section = SECTION_ACCURACY},
+    [KEY_CHECK] = {"check", .section = SECTION_ACCURACY},
+    [KEY_LIMIT] = {"limit", SECTION_ACCURACY, .range = RANGE_POSITIVE},
 };
 
 const KeyRule *key_rule(Key key) {

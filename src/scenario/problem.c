@@ -62,7 +62,8 @@ bool problem_read(const ScenarioSource *source, Problem **problem, Error *error)
     return FAIL_MEMORY(error);
   fresh->rank_count = 1;
   if (!(read_sections(fresh, source, error) && settings_read(fresh, error) && regions_read(fresh, error) &&
-        interfaces_read(fresh, error) && boundaries_read(fresh, error) && check_settings(fresh, error))) {
+        interfaces_read(fresh, error) && boundaries_read(fresh, error) && accuracy_read(fresh, error) &&
+        check_settings(fresh, error))) {
     problem_free(fresh);
     return false;
   }
@@ -80,6 +81,8 @@ bool problem_complete(Problem *problem, int dimension, Error *error) {
                                 interfaces_complete(problem, error) && boundaries_complete(problem, error) &&
                                 probes_complete(problem, error) && support_check_data(problem, error) &&
                                 parameters_check_used(problem->sections, error);
+  if (problem->sections->complete)
+    accuracy_complete(problem);
   return problem->sections->complete;
 }
 

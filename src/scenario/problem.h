@@ -24,7 +24,8 @@ typedef struct {
   Origin origin;
   const Shape *shape; /* NULL with a mesh file */
   Origin shape_origin;
-  double size; /* 0 when not given */
+  double size;        /* 0 when not given as a number */
+  Datum varying_size; /* absent unless given as a formula of position */
   Origin size_origin;
 
   bool isotropic;           /* the conductivity is conductivity[0][0] times the identity */
@@ -80,8 +81,9 @@ typedef struct {
 typedef enum { CELLS_TRIANGLES, CELLS_QUADRILATERALS, CELLS_POLYGONS } CellKind;
 
 typedef struct {
-  double size;      /* 0: from the geometry */
-  const char *file; /* a path that can be opened, or NULL */
+  double size;        /* 0: from the geometry */
+  Datum varying_size; /* absent unless given as a formula of position */
+  const char *file;   /* a path that can be opened, or NULL */
   double scale;
   double snap; /* shapes nearer than this are joined; 0 if not given */
   int refine;
@@ -133,6 +135,23 @@ typedef struct {
   Origin origin;
 } DamageSettings;
 
+typedef enum { ADAPT_AUTO, ADAPT_YES, ADAPT_NO } Adapt;
+typedef enum { CHECK_WARN, CHECK_FAIL, CHECK_NO } Check;
+
+#define DEFAULT_TOLERANCE 0.01
+
+typedef struct {
+  double tolerance;
+  Adapt adapt;
+  Check check;
+  double limit; /* 0 when not given */
+  /* What is chosen for the tolerance: nothing, until problem_open_choices. */
+  bool chooses_mesh, chooses_degree, chooses_steps;
+  bool starts_coarse; /* the first mesh is coarser than the default, since it will be refined */
+  bool size_is_given, step_is_given;
+  Origin origin;
+} AccuracySettings;
+
 typedef struct ProblemSections ProblemSections;
 
 typedef struct {
@@ -160,6 +179,7 @@ typedef struct {
   MethodSettings method;
   OutputSettings output;
   DamageSettings damage;
+  AccuracySettings accuracy;
 
   /* In the order of the file. Regions and interfaces move when one is added. */
   int region_count, interface_count, boundary_count, probe_count;
@@ -180,6 +200,13 @@ typedef struct {
 /* First phase. Until the second, regions have only their name, shape, size and origins; boundaries their
  * name and parts; interfaces their names. With shapes the dimension is known. */
 bool problem_read(const ScenarioSource *source, Problem **problem, Error *error);
+
+/* Between the phases: leaves to the caller what the scenario does not fix; the mesh only if `mesh`. Without
+ * this, what the scenario leaves out is the default mesh, degree 2 and 100 steps. */
+void problem_open_choices(Problem *problem, bool mesh);
+
+/* Whether problem_open_choices would leave the mesh to the caller. */
+bool problem_mesh_is_open(const Problem *problem);
 
 /* Between the phases: appends a region that has no section, such as a mesh file's group, with the data of
  * [region *]. If that cannot describe it, the error says which section to add. */

@@ -8,6 +8,10 @@
 bool settings_read(Problem *problem, Error *error);
 bool settings_check_dimension(const Problem *problem, Error *error);
 
+/* [accuracy], after the regions. The second chooses the degree, once the data are known. */
+bool accuracy_read(Problem *problem, Error *error);
+void accuracy_complete(Problem *problem);
+
 bool regions_read(Problem *problem, Error *error);
 bool regions_complete(Problem *problem, Error *error);
 

@@ -30,7 +30,7 @@ static bool read_shape(Problem *problem, const Section *section, Region *region,
   problem->dimension = region->shape->dimension;
   if (problem->mesh.grid[0])
     return section_forbid(section, KEY_REGION_SIZE, "on a grid", error);
-  return value_number(problem, section, KEY_REGION_SIZE, &region->size, error);
+  return value_size(problem, section, KEY_REGION_SIZE, &region->size, &region->varying_size, error);
 }
 
 /* Appends the region of the first section that has none yet. */

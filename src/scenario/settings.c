@@ -9,7 +9,7 @@
 #include "scenario/readers.h"
 #include "scenario/values.h"
 
-enum { NEWEST_FORMAT = 1, MOST_REFINEMENTS = 12, ADAPTIVE_RECORDS = 100 };
+enum { NEWEST_FORMAT = 1, MOST_REFINEMENTS = 12, DEFAULT_STEPS = 100 };
 
 /* In the order of their enumerations; the first is the default. */
 static const char *const COORDINATES[] = {"planar", "axisymmetric", NULL};
@@ -98,7 +98,7 @@ static bool read_mesh(Problem *problem, const Section *section, Error *error) {
                          .refine_origin = section_origin(problem, section, KEY_REFINE),
                          .cells_origin = section_origin(problem, section, KEY_CELLS)};
   int cells = 0;
-  TRY(value_number(problem, section, KEY_MESH_SIZE, &mesh->size, error));
+  TRY(value_size(problem, section, KEY_MESH_SIZE, &mesh->size, &mesh->varying_size, error));
   TRY(value_number(problem, section, KEY_SCALE, &mesh->scale, error));
   TRY(value_number(problem, section, KEY_SNAP, &mesh->snap, error));
   TRY(value_integer(problem, section, KEY_REFINE, 0, MOST_REFINEMENTS, &mesh->refine, error));
@@ -121,11 +121,7 @@ static bool check_intervals(const Problem *problem, const Section *section, Key 
 
 static bool read_step(Problem *problem, const Section *section, Error *error) {
   TimeSettings *time = &problem->time;
-  bool sundials = time->scheme == SCHEME_CVODE || time->scheme == SCHEME_IDA;
-  if (!sundials && !section->entries[KEY_STEP] && !section->entries[KEY_STEPS])
-    return FAIL_INPUT(error, section->origin,
-                      "[time] lacks 'step' or 'steps'; add a line such as 'steps = 100'");
-  int steps = ADAPTIVE_RECORDS;
+  int steps = DEFAULT_STEPS;
   TRY(value_integer(problem, section, KEY_STEPS, 1, LIMIT_STEPS, &steps, error));
   time->step = time->end / steps;
   TRY(value_number(problem, section, KEY_STEP, &time->step, error));

@@ -175,6 +175,17 @@ bool value_number(Problem *problem, const Section *section, Key key, double *num
   return true;
 }
 
+bool value_size(Problem *problem, const Section *section, Key key, double *number, Datum *varying,
+                Error *error) {
+  Datum datum = {0};
+  TRY(value_datum(problem, section, key, &datum, error));
+  if (datum_uses(&datum, USES_POSITION))
+    *varying = datum;
+  else if (datum.formula)
+    *number = formula_value(datum.formula, NULL);
+  return true;
+}
+
 bool value_integer(Problem *problem, const Section *section, Key key, int least, int most, int *integer,
                    Error *error) {
   const Entry *entry = section_entry(section, key);

@@ -10,6 +10,10 @@ bool value_number(Problem *problem, const Section *section, Key key, double *num
 bool value_integer(Problem *problem, const Section *section, Key key, int least, int most, int *integer,
                    Error *error);
 
+/* A cell size: into `number` if it is constant, and otherwise into `varying`. */
+bool value_size(Problem *problem, const Section *section, Key key, double *number, Datum *varying,
+                Error *error);
+
 /* `words` ends in NULL; the choice is an index into it. */
 bool value_choice(const Section *section, Key key, const char *const *words, int *choice, Error *error);
 bool value_yes_no(const Section *section, Key key, bool *yes, Error *error);

@@ -15,11 +15,11 @@ static const double SPARE_SHARE = 1e-3; /* of an edge: what an arc may have over
 
 /* A mesh that will be refined can afford longer edges on bends, and steeper grading. */
 static double most_turn(const Border *border) {
-  return (border->will_refine ? 2 : 1) * MOST_TURN;
+  return (border->will_refine || border->problem->accuracy.starts_coarse ? 2 : 1) * MOST_TURN;
 }
 
 static double grading(const Border *border) {
-  return (border->will_refine ? 1.5 : 1) * GRADING;
+  return (border->will_refine || border->problem->accuracy.starts_coarse ? 1.5 : 1) * GRADING;
 }
 
 /* How many edges' worth of an arc lie before a parameter. */

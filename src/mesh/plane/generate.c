@@ -201,7 +201,8 @@ static bool run_mesher(Mesher *mesher, const Demand *demand, MeshDraft *draft, D
   TRY(levels || (start_mesh(mesher, demand, 0, error) && make_sound_cells(mesher, error)));
   sequel->refinements += levels;
   const Problem *problem = mesher->border.problem;
-  sequel->halves_slivers = problem->method.name == METHOD_WG && problem->mesh.cells != CELLS_POLYGONS;
+  sequel->halves_slivers = problem->method.name == METHOD_WG && problem->mesh.cells != CELLS_POLYGONS &&
+                           !problem->accuracy.chooses_mesh;
   sequel->quadrilaterals = mesher->quadrilaterals;
   return write_draft(mesher, draft) || FAIL_MEMORY(error);
 }

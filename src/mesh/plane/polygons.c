@@ -81,7 +81,7 @@ static Point node_position(const Mesh *mesh, int node) {
   if (face >= 0)
     return face_middle(mesh, face);
   CellMap map;
-  cell_map_init_triangle(&map, mesh, node);
+  cell_map_of_mesh(&map, mesh, node, (int[4]){0});
   return cell_map_apply(&map, CENTRE);
 }
 
@@ -210,7 +210,7 @@ static bool add_curves(Dual *dual) {
 }
 
 static bool is_strongly_bent(const Mesh *mesh, int cell, CellMap *map) {
-  cell_map_init_triangle(map, mesh, cell);
+  cell_map_of_mesh(map, mesh, cell, (int[4]){0});
   return cell_map_is_strongly_bent(map);
 }
 

@@ -10,9 +10,10 @@ enum { TYPE_TRIANGLE = 2, TYPE_TETRAHEDRON = 4, DEFAULT_CELLS = 2000 };
 static const double CELL_VOLUME = 0.21;        /* of Gmsh's tetrahedra, on average, at size 1 */
 static const double CELLS_ON_MODEL_FACE = 6;   /* next to a square of the size's width */
 static const double MOST_TURN = 2 * M_PI / 12; /* along an edge on a sphere or a cylinder */
-static const double GRADING = 0.4;             /* growth of the size with distance */
-static const double GAP_FLOOR = 0.2;           /* the share of the size below which gaps do not push it */
-static const double SPACING_PRECISION = 1e-4;  /* of the nodes along a curve */
+static const double COARSE_START = 3; /* times the default size, for a mesh that will be refined locally */
+static const double GRADING = 0.4;    /* growth of the size with distance */
+static const double GAP_FLOOR = 0.2;  /* the share of the size below which gaps do not push it */
+static const double SPACING_PRECISION = 1e-4; /* of the nodes along a curve */
 
 typedef struct {
   SolidModel model;
@@ -23,6 +24,10 @@ typedef struct {
   BoxTree tree; /* of the model faces' shadows on the x-y plane */
   int *tag_to_point;
 } SolidMesher;
+
+static double grading(const SolidMesher *mesher) {
+  return (mesher->problem->accuracy.starts_coarse ? 2 : 1) * GRADING;
+}
 
 static const Surface *model_face_surface(const SolidMesher *mesher, int model_face) {
   return &mesher->model.mesh->surfaces.items[mesher->model.model_faces.items[model_face].surface];
@@ -52,7 +57,7 @@ static double size_in_gap(const SolidMesher *mesher, int curved, Point point, do
   double own = model_face_distance(mesher, curved, point, &normal);
   double least = GAP_FLOOR * mesher->model_face_sizes[curved], widest = size * size / surface->radius - own;
   int other;
-  for (BoxSearch search = search_model_faces(mesher, point, widest + mesher->largest_size / GRADING);
+  for (BoxSearch search = search_model_faces(mesher, point, widest + mesher->largest_size / grading(mesher));
        widest > 0 && box_search_next(&search, &other);) {
     double distance = model_face_distance(mesher, other, point, &other_normal);
     if (model_face_surface(mesher, other) != surface && fabs(point_dot(normal, other_normal)) > 0.9)
@@ -67,10 +72,10 @@ static double size_at(const void *context, int dimension, int tag, const double 
   double size = volume ? mesher->region_sizes[volume->region] : mesher->largest_size;
   Point point = point_load(coordinates), normal;
   int model_face;
-  for (BoxSearch search = search_model_faces(mesher, point, (size + mesher->largest_size) / GRADING);
+  for (BoxSearch search = search_model_faces(mesher, point, (size + mesher->largest_size) / grading(mesher));
        box_search_next(&search, &model_face);) {
     size = lesser(size, mesher->model_face_sizes[model_face] +
-                            GRADING * model_face_distance(mesher, model_face, point, &normal));
+                            grading(mesher) * model_face_distance(mesher, model_face, point, &normal));
     if (model_face_surface(mesher, model_face)->kind != SURFACE_PLANE)
       size = size_in_gap(mesher, model_face, point, size);
   }
@@ -82,8 +87,10 @@ static void choose_region_sizes(SolidMesher *mesher) {
   double volume = 0, scale = mesher->model.mesh->scale;
   for (int i = 0; i < mesher->model.volumes.count; i++)
     volume += mesher->model.volumes.items[i].measure;
-  double common = problem->mesh.size > 0 ? problem->mesh.size / scale
-                                         : greater(cbrt(volume / (CELL_VOLUME * DEFAULT_CELLS)), 0.02);
+  double usual = greater(cbrt(volume / (CELL_VOLUME * DEFAULT_CELLS)), 0.02);
+  double common = problem->mesh.size > 0            ? problem->mesh.size / scale
+                  : problem->accuracy.starts_coarse ? COARSE_START * usual
+                                                    : usual;
   for (int region = 0; region < problem->region_count; region++) {
     double own = problem->regions[region].size / scale;
     mesher->region_sizes[region] = lesser(own > 0 ? own : common, 2);

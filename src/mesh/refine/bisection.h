@@ -1,0 +1,83 @@
+/* Local refinement by splitting edges. An edge is split in every cell around it, so the mesh stays one of
+ * simplices without hanging nodes, and any edge may be chosen: splitting only those that cross a layer makes
+ * thin cells. Each simplex lies in one cell of the first mesh, its root, and follows that cell's curves. */
+#ifndef WGHEAT_MESH_REFINE_BISECTION_H
+#define WGHEAT_MESH_REFINE_BISECTION_H
+
+#include "base/archive.h"
+#include "base/list.h"
+#include "mesh/draft.h"
+#include "mesh/point.h"
+
+enum { SIMPLEX_MAX_EDGES = 6 };
+
+/* The corners of each edge of a tetrahedron; a triangle has the first three. */
+extern const int SIMPLEX_EDGES[SIMPLEX_MAX_EDGES][2];
+
+static inline int simplex_edge_count(int dimension) {
+  return dimension * (dimension + 1) / 2;
+}
+
+typedef struct {
+  int corners[4];
+  int next[4];      /* the next 4 simplex + corner at the same vertex, or MESH_NONE */
+  int root_face[4]; /* the face of the first mesh that holds the face opposite each corner, or MESH_NONE */
+  int root;
+  Point references[4]; /* the corners in the root's CellMap */
+  /* Each edge's squared length in units of the length wanted along it. Children inherit that measure. */
+  double stretch[SIMPLEX_MAX_EDGES];
+  double parent_error; /* for whoever marks the leaves; children inherit it */
+} Leaf;
+
+typedef struct {
+  int from, to;
+  double fraction;
+} EdgeSplit;
+
+typedef struct {
+  Pool pool;
+  const Mesh *first;
+  double shortest; /* edges below this length are left whole: their coordinates could not tell the halves */
+  LIST(Point) vertices;
+  LIST(int) vertex_to_leaf; /* the head of each vertex's list of corners */
+  LIST(Leaf) leaves;
+  LIST(EdgeSplit) splits; /* in order; they are all that a checkpoint needs */
+} Bisection;
+
+/* Whether the cells are all triangles, quadrilaterals or tetrahedra. Quadrilaterals are cut in two. */
+bool bisection_accepts(const Mesh *mesh);
+
+/* Borrows the mesh. Like the functions below, it fails only when memory runs out. */
+Bisection *bisection_create(const Mesh *first);
+void bisection_free(Bisection *bisection);
+
+/* Splits the edge between two vertices at this fraction of its way, if there is such an edge. */
+bool bisection_split(Bisection *bisection, EdgeSplit split);
+
+/* Halves edges until no stretch exceeds 1, or there are `most_leaves`. */
+bool bisection_refine(Bisection *bisection, int most_leaves);
+
+/* Shortens all edges by about this factor. */
+bool bisection_shrink_all(Bisection *bisection, double factor, int most_leaves);
+
+/* Loading repeats the splits that this Bisection of the same mesh has not made yet. The stretches are kept
+ * too. */
+void bisection_archive(Bisection *bisection, Archive *archive);
+
+/* Adds the leaves, in their order, to an empty draft. */
+bool bisection_draft(const Bisection *bisection, MeshDraft *draft);
+
+/* The mesh of the leaves, with the first mesh's boundaries, groups and notes. `cell_to_leaf` has room for an
+ * entry a leaf. */
+bool bisection_mesh(const Bisection *bisection, Mesh **mesh, int *cell_to_leaf, Error *error);
+
+static inline Point leaf_corner(const Bisection *bisection, const Leaf *leaf, int corner) {
+  return bisection->vertices.items[leaf->corners[corner]];
+}
+
+static inline Point leaf_edge(const Bisection *bisection, const Leaf *leaf, int edge) {
+  return point_minus(leaf_corner(bisection, leaf, SIMPLEX_EDGES[edge][1]),
+                     leaf_corner(bisection, leaf, SIMPLEX_EDGES[edge][0]));
+}
+
+#endif
