@@ -1,5 +1,7 @@
 #include "method/coefficients.h"
 
+#include "mesh/curves.h"
+
 #include <math.h>
 
 int conductivity_data(const Region *region, int dimension, Datum data[6]) {
@@ -66,4 +68,40 @@ Datum loss_slope(FormulaStore *store, const Datum *coefficient, const Datum *sup
   const Formula *loss =
       formula_subtract(store, formula_multiply(store, coefficient->formula, u), supply->formula);
   return (Datum){formula_derivative(store, loss, VARIABLE_U), supply->label, supply->origin};
+}
+
+static double value_in_cell(const Datum *datum, const Space *space, int cell, double u) {
+  double variables[VARIABLE_COUNT] = {[VARIABLE_U] = u};
+  if (formula_uses(datum->formula) & USES_POSITION)
+    dense_copy(3, space_cell_centre(space, cell).at, variables);
+  return formula_value(datum->formula, variables);
+}
+
+double typical_coefficient(const Datum *datum, const Space *space, int cell, double u) {
+  double value = value_in_cell(datum, space, cell, u);
+  return value > 0 && isfinite(value) ? value : 1;
+}
+
+double typical_conductivity(const Region *regions, const Space *space, int cell, double u) {
+  const Region *region = &regions[space->mesh->cell_to_region[cell]];
+  int terms = region->isotropic ? 1 : space->dimension;
+  double sum = 0;
+  for (int a = 0; a < terms; a++)
+    sum += typical_coefficient(&region->conductivity[a][a], space, cell, u);
+  return sum / terms;
+}
+
+double normal_conductivity_share(const Region *regions, const Space *space, int cell, int face) {
+  const Region *region = &regions[space->mesh->cell_to_region[cell]];
+  if (region->isotropic)
+    return 1;
+  Patch patch;
+  mesh_face_patch(space->mesh, face, &patch);
+  Point n = patch_normal(patch_middle(&patch));
+  double u = value_in_cell(&region->initial, space, cell, 0), along = 0;
+  for (int a = 0; a < space->dimension; a++)
+    for (int b = 0; b < space->dimension; b++)
+      along += n.at[a] * n.at[b] * value_in_cell(&region->conductivity[a][b], space, cell, u);
+  double share = along / point_dot(n, n) / typical_conductivity(regions, space, cell, u);
+  return share > 0 && share <= space->dimension ? share : 1;
 }

@@ -19,6 +19,15 @@ int conductivity_data(const Region *region, int dimension, Datum data[6]);
 /* d/du of (coefficient u - supply): how fast the net loss grows with u. */
 Datum loss_slope(FormulaStore *store, const Datum *coefficient, const Datum *supply);
 
+/* A datum in the middle of a cell at t = 0, for this u; 1 if that is not a positive number. For estimates. */
+double typical_coefficient(const Datum *datum, const Space *space, int cell, double u);
+
+/* The mean eigenvalue of the conductivity, likewise. */
+double typical_conductivity(const Region *regions, const Space *space, int cell, double u);
+
+/* n.k.n on a face of the cell, over the mean eigenvalue. */
+double normal_conductivity_share(const Region *regions, const Space *space, int cell, int face);
+
 /* As cell_data_run, for a scalar that must be positive or a tensor that must be positive definite. */
 double *coefficient_run_positive(const CellData *cell_data, int index, PointState state, int thread,
                                  Error *error);

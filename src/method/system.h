@@ -10,6 +10,7 @@
 #include "base/archive.h"
 #include "linalg/cell_matrices.h"
 #include "linalg/sparse/sparse.h"
+#include "method/data/survey.h"
 #include "method/solution.h"
 #include "scenario/problem.h"
 
@@ -22,6 +23,7 @@ void system_free(System *system);
 
 const CellMatrices *system_matrices(const System *system);
 const Space *system_space(const System *system);
+Survey *system_survey(const System *system);
 Orders system_orders(const System *system);
 bool system_varies(const System *system);
 /* Which of t, u and damage the capacity depends on. */
@@ -43,6 +45,10 @@ void system_keep_given_initial(const System *system, const double *initial, doub
 
 /* Moves the system to time t and writes F. `u` is read only if the system varies, and A is then updated. */
 bool system_load(System *system, double t, const double *u, double *load, Error *error);
+
+/* From now on, loads take the survey's averaged terms as their means over these times. At first, and for an
+ * empty window, they take them at the load's own time. */
+void system_set_window(System *system, Interval window);
 
 /* Updates M for a capacity that varies. */
 bool system_update_mass(System *system, double t, const double *u, Error *error);

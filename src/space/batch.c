@@ -138,10 +138,9 @@ void batch_add_moments(const Batch *batch, int size, const double *weighted, dou
   }
 }
 
-/* Solves with the Gram matrix of cell `index`, which only the axisymmetric weight keeps from being diagonal.
- */
-static void divide_by_gram(const Space *space, const Batch *batch, int index, const double *weights,
-                           double *x) {
+/* Only the axisymmetric weight keeps the Gram matrix from being diagonal. */
+void batch_divide_by_gram(const Space *space, const Batch *batch, int index, const double *weights,
+                          double *x) {
   int size = space->size, count = batch->table->rule.count;
   if (!space->axisymmetric) {
     for (int i = 0; i < size; i++)
@@ -170,7 +169,7 @@ void batch_project(const Space *space, const Batch *batch, double *values, doubl
     dense_zero((size_t)space->size, coefficients + times(batch->cells[c], space->size));
   batch_add_moments(batch, space->size, values, coefficients);
   for (int c = 0; c < batch->cell_count; c++)
-    divide_by_gram(space, batch, c, weights, coefficients + times(batch->cells[c], space->size));
+    batch_divide_by_gram(space, batch, c, weights, coefficients + times(batch->cells[c], space->size));
 }
 
 void batch_pick_cell(const Batch *batch, int index, int row_count, const double *rows, double *picked) {

@@ -58,6 +58,10 @@ void batch_add_moments(const Batch *batch, int size, const double *weighted, dou
 void batch_project(const Space *space, const Batch *batch, double *values, double *weights,
                    double *coefficients);
 
+/* Turns the moments x of cell `index` into coefficients, given batch_weights. */
+void batch_divide_by_gram(const Space *space, const Batch *batch, int index, const double *weights,
+                          double *x);
+
 /* Picks the values of cell `index` from rows laid out over the batch: row_count rows of the cell's points. */
 void batch_pick_cell(const Batch *batch, int index, int row_count, const double *rows, double *picked);
 

@@ -45,6 +45,8 @@ static bool finish_table(Pool *pool, const TableRecipe *recipe, CellTable *table
     table->measure += table->rule.weights[q];
   for (int q = 0; q < table->rule.count; q++)
     table->rule.weights[q] /= table->measure;
+  dense_product(recipe->dimension, 1, table->rule.count, table->rule.points, table->rule.weights,
+                table->centre);
   TRY(basis_create(pool, recipe->dimension, recipe->degree, &table->rule, &table->basis));
   TRY(table->sample_values = POOL_NEW(pool, double, table->basis.size * table->samples.point_count));
   basis_evaluate(&table->basis, table->samples.point_count, table->samples.points, table->sample_values);
@@ -55,13 +57,6 @@ bool cell_table_of_simplex(Pool *pool, const TableRecipe *recipe, CellTable *tab
   table->samples = recipe->lattices[0];
   return quadrature_simplex(pool, recipe->dimension, recipe->radial.order, &table->rule) &&
          finish_table(pool, recipe, table);
-}
-
-bool cell_is_curved(const Mesh *mesh, int cell) {
-  for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++)
-    if (mesh_face_is_curved(mesh, mesh_cell_faces(mesh, cell)[i]))
-      return true;
-  return false;
 }
 
 /* A flat face through the apex has no cone. */
@@ -180,6 +175,7 @@ bool cell_table_of_cell(Pool *pool, const TableRecipe *recipe, const Mesh *mesh,
                         CellTable *table) {
   Cones cones = {.recipe = recipe, .mesh = mesh, .frame = frame, .cell = cell};
   choose_apex(&cones);
+  dense_copy(3, cones.apex, table->apex);
   const int *faces = mesh_cell_faces(mesh, cell);
   const Lattice *unit = &recipe->lattices[cell_is_curved(mesh, cell)];
   int d = mesh->dimension, face_count = mesh_cell_face_count(mesh, cell), cone_count = 0, point_count = 0;

@@ -9,8 +9,10 @@
 enum { FACE_MAX_POINTS = 49 };
 
 typedef struct {
-  Quadrature rule; /* the weights sum to 1 */
-  double measure;  /* in the frame's coordinates */
+  Quadrature rule;  /* the weights sum to 1 */
+  double measure;   /* in the frame's coordinates */
+  double centre[3]; /* likewise */
+  double apex[3];   /* of its cones, in physical coordinates; unset in the table that flat simplices share */
   Basis basis;
   Lattice samples;
   double *sample_values; /* a row for each basis function */
@@ -31,7 +33,5 @@ bool cell_table_of_simplex(Pool *pool, const TableRecipe *recipe, CellTable *tab
 /* For any cell: a union of cones from one point over its faces, which follows curved faces exactly. */
 bool cell_table_of_cell(Pool *pool, const TableRecipe *recipe, const Mesh *mesh, int cell, const Frame *frame,
                         CellTable *table);
-
-bool cell_is_curved(const Mesh *mesh, int cell);
 
 #endif

@@ -34,15 +34,15 @@ static bool build_cell(void *context, int index, int thread, Error *error) {
 
 static bool build_face_basis(Space *space, int degree) {
   Quadrature mean;
-  Basis basis;
+  Basis *basis = &space->face_basis;
   TRY(quadrature_simplex(&space->pool, space->dimension - 1, degree + 1, &mean));
   for (int q = 0; q < mean.count; q++)
     mean.weights[q] *= space->dimension - 1; /* the reference triangle has area 1/2 */
-  TRY(basis_create(&space->pool, space->dimension - 1, degree, &mean, &basis));
+  TRY(basis_create(&space->pool, space->dimension - 1, degree, &mean, basis));
   for (int curved = 0; curved < 2; curved++) {
     const Quadrature *rule = &space->recipe.face_rules[curved];
-    TRY(space->face_values[curved] = POOL_NEW(&space->pool, double, basis.size * rule->count));
-    basis_evaluate(&basis, rule->count, rule->points, space->face_values[curved]);
+    TRY(space->face_values[curved] = POOL_NEW(&space->pool, double, basis->size * rule->count));
+    basis_evaluate(basis, rule->count, rule->points, space->face_values[curved]);
   }
   return true;
 }
@@ -139,6 +139,14 @@ void space_free(Space *space) {
   for (int i = 0; space->thread_pools && i < space->threads; i++)
     pool_free(&space->thread_pools[i]);
   pool_free(&space->pool);
+}
+
+Point space_cell_centre(const Space *space, int cell) {
+  const Cell *own = &space->cells[cell];
+  Point centre = point_load(own->frame.origin);
+  for (int b = 0; b < space->dimension; b++)
+    centre = point_add(centre, own->table->centre[b], point_load(own->frame.axes[b]));
+  return centre;
 }
 
 void space_face_points(const Space *space, int face, int side, FacePoints *points) {

@@ -4,6 +4,7 @@
 #define WGHEAT_SPACE_SPACE_H
 
 #include "base/dense.h"
+#include "mesh/point.h"
 #include "space/cell_table.h"
 
 typedef struct {
@@ -42,6 +43,7 @@ typedef struct {
   int size, gradient_size, face_size; /* functions on a cell, in one component of a gradient, on a face */
   int basis_size;                     /* in each table: the larger of size and gradient_size */
   TableRecipe recipe;
+  Basis face_basis;       /* in a face's reference coordinates */
   double *face_values[2]; /* the face basis at the points of recipe.face_rules */
   Cell *cells;
   int batch_count;
@@ -62,6 +64,8 @@ typedef struct {
 /* Borrows the mesh. */
 bool space_create(const Mesh *mesh, const SpaceOptions *options, Space **space, Error *error);
 void space_free(Space *space);
+
+Point space_cell_centre(const Space *space, int cell);
 
 /* The normal leaves `side`. */
 void space_face_points(const Space *space, int face, int side, FacePoints *points);

@@ -19,12 +19,12 @@ typedef struct {
 typedef struct {
   double value[PDWG_MAX_DUAL], slope[2][PDWG_MAX_DUAL];
   double data[DATA_COUNT];
-} Point;
+} BasisPoint;
 
 /* `basis` points into rows of `stride` values. */
-static Point point_of_basis(const Element *element, const double *basis, int stride) {
+static BasisPoint point_of_basis(const Element *element, const double *basis, int stride) {
   const PdwgLayout *layout = element->layout;
-  Point point = {0};
+  BasisPoint point = {0};
   for (int i = 0; i < layout->dual_size; i++)
     point.value[i] = basis[i * stride];
   for (int a = 0; a < 2; a++)
@@ -34,7 +34,7 @@ static Point point_of_basis(const Element *element, const double *basis, int str
 }
 
 /* a grad phi_i . direction */
-static double conducted(const Point *point, int i, double dx, double dy) {
+static double conducted(const BasisPoint *point, int i, double dx, double dy) {
   const double *k = point->data;
   return point->slope[0][i] * (k[DATA_KXX] * dx + k[DATA_KXY] * dy) +
          point->slope[1][i] * (k[DATA_KXY] * dx + k[DATA_KYY] * dy);
@@ -52,7 +52,7 @@ static void add_pair(const Element *element, double weight, const double *x, con
       add_symmetric(element, i, j, weight * x[i] * y[j]);
 }
 
-static void add_cell_point(const Element *element, const Point *point, double weight) {
+static void add_cell_point(const Element *element, const BasisPoint *point, double weight) {
   const PdwgLayout *layout = element->layout;
   const double *data = point->data;
   for (int i = 0; i < layout->dual_size; i++) {
@@ -66,7 +66,7 @@ static void add_cell_point(const Element *element, const Point *point, double we
 }
 
 /* The basis is orthonormal in the mean, and the rule's weights sum to 1. */
-static void add_to_projections(Element *element, const Point *point, double weight) {
+static void add_to_projections(Element *element, const BasisPoint *point, double weight) {
   const PdwgLayout *layout = element->layout;
   for (int row = 0; row < DATA_COUNT; row++)
     dense_axpy((size_t)layout->dual_size, weight * point->data[row], point->value, element->fits[row]);
@@ -80,7 +80,7 @@ static void add_interior(Element *element, const double *data) {
   const Cell *own = &element->pdwg->dual.cells[element->cell];
   const Quadrature *rule = &own->table->rule;
   for (int q = 0; q < rule->count; q++) {
-    Point point = point_of_basis(element, own->table->basis.values + q, rule->count);
+    BasisPoint point = point_of_basis(element, own->table->basis.values + q, rule->count);
     for (int row = 0; row < DATA_COUNT; row++)
       point.data[row] = data[row * rule->count + q];
     add_cell_point(element, &point, own->measure * rule->weights[q]);
@@ -97,7 +97,7 @@ typedef struct {
   double primal_flux[PDWG_MAX_LOCAL];   /* (a grad u - Q b u).n */
 } FaceRows;
 
-static void fill_cell_columns(const Element *element, const Point *point, double nx, double ny,
+static void fill_cell_columns(const Element *element, const BasisPoint *point, double nx, double ny,
                               FaceRows *rows) {
   const PdwgLayout *layout = element->layout;
   size_t size = (size_t)layout->primal_size;
@@ -149,7 +149,7 @@ static void add_face(const Element *element, int side) {
   space_basis_at(&pdwg->dual, element->cell, points.count, points.position, basis);
   for (int q = 0; q < points.count; q++) {
     double nx = points.normal[q], ny = points.normal[points.count + q], weight = points.weights[q];
-    Point point = point_of_basis(element, basis + q, points.count);
+    BasisPoint point = point_of_basis(element, basis + q, points.count);
     for (int row = 0; row <= DATA_VY; row++)
       point.data[row] = dense_dot(PDWG_MAX_DUAL, element->fits[row], point.value);
     FaceRows rows = {0};

@@ -12,16 +12,19 @@ static bool has_velocity(const Problem *problem) {
   return false;
 }
 
-Element element_of_problem(const Problem *problem) {
+Element element_of_problem(const Problem *problem, const Mesh *mesh) {
   int k = problem->method.degree;
   bool convects = has_velocity(problem);
   Element element = {.degree = k, .orders = {.l2 = k + 1, .h1 = k, .maximum = k + 1}};
   if (problem->method.name == METHOD_WG) {
-    /* An upwind flux needs the whole trace of the upstream cell: P_k-1 would cost an order at k = 1. */
-    element.face_degree = convects ? k : k - 1;
+    /* An upwind flux needs the whole trace of the upstream cell: P_k-1 would cost an order at k = 1. In a
+     * needle, P_k-1 leaves a polynomial of degree k along it almost free, and its error grows as the aspect
+     * squared. */
+    element.face_degree = convects || mesh->has_needles ? k : k - 1;
     element.gradient_degree = k - 1;
     element.stabilization = problem->method.stabilization;
     element.weight_by_conductivity = problem->method.weight_by_conductivity;
+    element.tensors = element.weight_by_conductivity ? problem->regions : NULL;
     element.orders.gradient = k;
   } else {
     element.raviart_thomas = problem->method.name == METHOD_WG_RT;

@@ -11,10 +11,11 @@ typedef struct {
   bool raviart_thomas;  /* the gradient lies in RT_k, a part of [P_k+1]^d */
   double stabilization; /* rho, or 0 for an element that needs none */
   bool weight_by_conductivity;
+  const Region *tensors; /* the problem's regions, if the weight is to follow the direction of a tensor */
   Orders orders;
 } Element;
 
-Element element_of_problem(const Problem *problem);
+Element element_of_problem(const Problem *problem, const Mesh *mesh);
 
 static inline int element_local_size(const Space *space, int cell) {
   return space->size + space->face_size * mesh_cell_face_count(space->mesh, cell);

@@ -6,6 +6,7 @@ bool face_gap(const Space *space, int cell, int index, const CellWork *work, Fac
     return false;
   FacePoints *points = &result->points;
   double *basis = work->table, *gap = work->gap;
+  result->face = face;
   space_face_points(space, face, mesh_side(space->mesh, face, cell), points);
   int count = points->count, first = space->size + index * space->face_size;
   space_basis_at(space, cell, count, points->position, basis);

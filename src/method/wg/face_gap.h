@@ -5,6 +5,7 @@
 #include "method/wg/element.h"
 
 typedef struct {
+  int face;
   FacePoints points;        /* with the normal that leaves the cell */
   int local_size;           /* n, the cell's unknowns with those of all its faces */
   const double *cell_basis; /* phi: basis_size rows of points */

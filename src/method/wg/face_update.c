@@ -110,8 +110,11 @@ static void integrate_face(System *system, const FaceTerm *term, int f, const De
   int nf = system->operators.space->face_size, q = term->face_points;
   const double *moments = term->moments + times(f, nf * q);
   double *loads = term->loads + times(f, 2 * nf), scaled[FACE_MAX_SIZE * FACE_MAX_POINTS];
-  for (int side = 0; side < 2 && densities->load[side]; side++)
+  for (int side = 0; side < 2 && densities->load[side]; side++) {
     dense_product(nf, 1, q, moments, densities->load[side] + f * q, loads + side * nf);
+    survey_correct_face(system->survey, term->first_lift >= 0 ? ROLE_VALUE : ROLE_FLUX, term->faces[f].face,
+                        densities->load[1] ? 0.5 : 1, loads + side * nf);
+  }
   if (term->first_lift >= 0) {
     double *lift = system->instant.lift_values + times(term->first_lift + f, nf);
     dense_product(nf, 1, nf, term->inverse_grams + times(f, nf * nf), loads, lift);

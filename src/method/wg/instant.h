@@ -2,11 +2,13 @@
 #ifndef WGHEAT_METHOD_WG_INSTANT_H
 #define WGHEAT_METHOD_WG_INSTANT_H
 
+#include "base/interval.h"
 #include "method/kinetics.h"
 #include "method/wg/operators.h"
 
 typedef struct {
   double time;                      /* NAN when the timed terms have to be rebuilt in any case */
+  Interval window;                  /* the times that a load stands for; see system_set_window */
   double *timed_load;               /* for a system that varies: the cells' load without the terms in u */
   double *lift_values;              /* face_size a lift */
   double least_mean, greatest_mean; /* of u over a cell or a prescribed face; for a conductivity in u */

@@ -12,6 +12,7 @@ struct System {
   Operators operators;
   CellTerms cells;
   FaceTerms faces;
+  Survey *survey;
   bool varies;
 
   /* These three follow system_load. */

@@ -1,8 +1,21 @@
 #include "method/wg/stabilizer.h"
 
-/* rho / h_K. */
-static double face_penalty(const Element *element, const Space *space, int cell) {
-  return element->stabilization / cell_diameter(space->mesh, cell);
+#include "mesh/curves.h"
+
+/* The height of a regular cell, over its diameter. */
+static const double USUAL_HEIGHT = 0.75;
+
+double face_height(const Space *space, int cell, int face) {
+  Patch patch;
+  mesh_face_patch(space->mesh, face, &patch);
+  return space->dimension * space->cells[cell].measure / patch_measure(&patch);
+}
+
+double stabilizer_penalty(const Element *element, const Space *space, int cell, int face) {
+  if (!space->mesh->is_adapted)
+    return element->stabilization / cell_diameter(space->mesh, cell);
+  double share = element->tensors ? normal_conductivity_share(element->tensors, space, cell, face) : 1;
+  return element->stabilization * share * USUAL_HEIGHT / face_height(space, cell, face);
 }
 
 /* With T v = <v_b - v_0, psi> and the face's Gram matrix W, Q_b (v_b - v_0) has the coefficients W^-1 T v.
@@ -14,8 +27,8 @@ void stabilizer_add_face(const Element *element, const Space *space, int cell, c
   space_face_projection(space, &gap->points, weighted_basis, inverse_gram);
   dense_product(nf, n, gap->points.count, weighted_basis, gap->values, work->gap_moments);
   dense_product(nf, n, nf, inverse_gram, work->gap_moments, work->projected_gap);
-  dense_add_product_tn(n, n, nf, face_penalty(element, space, cell), work->gap_moments, work->projected_gap,
-                       work->stabilizer);
+  dense_add_product_tn(n, n, nf, stabilizer_penalty(element, space, cell, gap->face), work->gap_moments,
+                       work->projected_gap, work->stabilizer);
 }
 
 double stabilizer_weight(const Element *element, const Space *space, int cell, Conductivity k) {

@@ -11,13 +11,19 @@ static bool allocate(System *system, Error *error) {
   return (!pool->failed && cell_matrices_allocate(pool, &system->matrices)) || FAIL_MEMORY(error);
 }
 
+static bool correct_load(System *system, double t, double *cell_load, Error *error) {
+  return survey_correct(system->survey, t, system->instant.window, cell_load) || FAIL_MEMORY(error);
+}
+
 static bool assemble(System *system, const Mesh *mesh, int threads, Error *error) {
   const Problem *problem = system->problem;
-  TRY(operators_create(&system->pool, mesh, element_of_problem(problem), problem->axisymmetric, threads,
+  TRY(operators_create(&system->pool, mesh, element_of_problem(problem, mesh), problem->axisymmetric, threads,
                        problem->method.degree_origin, &system->operators, error));
   return cell_terms_compile(system, error) && unknowns_number(system, error) &&
          face_terms_create(system, error) && allocate(system, error) && cell_terms_assemble(system, error) &&
-         capacity_assemble(system, error) && face_terms_update(system, ONCE, NULL, error) &&
+         capacity_assemble(system, error) &&
+         survey_create(problem, system->operators.space, &system->survey, error) &&
+         correct_load(system, 0, NULL, error) && face_terms_update(system, ONCE, NULL, error) &&
          source_create(system, error);
 }
 
@@ -38,6 +44,7 @@ bool system_create(const Problem *problem, const Mesh *mesh, int threads, System
 void system_free(System *system) {
   if (!system)
     return;
+  survey_free(system->survey);
   operators_release(&system->operators);
   pool_free(&system->pool);
 }
@@ -48,6 +55,10 @@ const CellMatrices *system_matrices(const System *system) {
 
 const Space *system_space(const System *system) {
   return system->operators.space;
+}
+
+Survey *system_survey(const System *system) {
+  return system->survey;
 }
 
 Orders system_orders(const System *system) {
@@ -68,7 +79,9 @@ static bool project_initial(Pool *pool, const System *system, double *u, Error *
   TRY(cell_data_create(pool, system->operators.space, problem->region_count, &initial, error));
   for (int r = 0; r < problem->region_count; r++)
     TRY(cell_data_set(pool, &initial, r, &problem->regions[r].initial, 1, error));
-  return cell_data_project(&initial, 0, u, error);
+  TRY(cell_data_project(&initial, 0, u, error));
+  survey_correct_initial(system->survey, u, scratch_row(&system->operators, 0, SCRATCH_WEIGHTS));
+  return true;
 }
 
 static void copy_means_to_traces(const CellMatrices *m, double *u) {
@@ -112,11 +125,18 @@ void system_keep_given_initial(const System *system, const double *initial, doub
 /* Everything that depends on time and not on u. */
 static bool move_in_time(System *system, double t, double *cell_load, Error *error) {
   system->instant.time = t;
-  bool ok = source_load(system, t, cell_load, error) && face_terms_update(system, EACH_TIME, NULL, error) &&
+  bool ok = source_load(system, t, cell_load, error) && correct_load(system, t, cell_load, error) &&
+            face_terms_update(system, EACH_TIME, NULL, error) &&
             (!system->varies || cell_terms_update(system, EACH_TIME, NULL, cell_load, error));
   if (!ok)
     system->instant.time = NAN;
   return ok;
+}
+
+void system_set_window(System *system, Interval window) {
+  system->instant.window = window;
+  if (system->survey->corrects)
+    system->instant.time = NAN;
 }
 
 bool system_load(System *system, double t, const double *u, double *load, Error *error) {
