@@ -1,12 +1,13 @@
-#include "study/simulation/simulation.h"
+#include "study/simulation/passes.h"
 
 #include "api/call.h"
 #include "study/simulation/results.h"
 
 struct wgheat_simulation {
   Pool pool;
-  Simulation *inner;
-  json_t *results; /* at the present time; NULL until asked for */
+  Passes *passes;
+  Simulation *inner; /* their last */
+  json_t *results;   /* at the present time; NULL until asked for */
   bool broken;
 };
 
@@ -19,7 +20,9 @@ static bool create(const wgheat_scenario *scenario, int threads, wgheat_simulati
   wgheat_simulation *own = POOL_OWNER(wgheat_simulation);
   if (!own)
     return FAIL_MEMORY(error);
-  if (!simulation_load(&source, threads, &own->inner, error) || !simulation_start(own->inner, error)) {
+  if (!passes_create(&source, threads, NULL, CHOOSE_UNLESS_AUTO_MESH, &own->passes, error) ||
+      !passes_choose_silently(own->passes, NULL, NULL, error) ||
+      !simulation_start(own->inner = own->passes->simulation, error)) {
     wgheat_simulation_free(own);
     return false;
   }
@@ -38,7 +41,7 @@ void wgheat_simulation_free(wgheat_simulation *simulation) {
   if (!simulation)
     return;
   json_decref(simulation->results);
-  simulation_free(simulation->inner);
+  passes_free(simulation->passes);
   pool_free(&simulation->pool);
 }
 
@@ -97,15 +100,19 @@ wgheat_status wgheat_simulation_sample(wgheat_simulation *simulation, const doub
 
 static bool find_result(wgheat_simulation *simulation, const char *key, double *value, Error *error) {
   TRY(is_usable(simulation, error) && REQUIRE(key, error) && REQUIRE(value, error));
+  if (!simulation->results && simulation_finished(simulation->inner)) {
+    TRY(passes_judge(simulation->passes, false, &(bool){0}, error));
+    simulation->results = json_incref(simulation->passes->results);
+  }
   if (!simulation->results)
     TRY(simulation->results = results_create(simulation->inner, false, error));
   const json_t *found = results_find(simulation->results, key);
-  if (!json_is_number(found))
+  if (!json_is_number(found) && !json_is_boolean(found))
     return FAIL_INPUT(error, NO_ORIGIN,
                       "there is no number '%s' among the results; the keys are those of "
                       "summary.json, such as 'maximum' or 'probes.NAME.final'",
                       key);
-  *value = json_number_value(found);
+  *value = json_is_true(found) ? 1 : json_number_value(found);
   return true;
 }
 
@@ -124,6 +131,7 @@ static bool set_source(wgheat_simulation *simulation, const char *region, wgheat
   if (!simulation->inner->problem->time.transient)
     return FAIL_INPUT(error, NO_ORIGIN,
                       "a source function needs a [time] section: a steady problem is solved already");
+  simulation->inner->bounds = (Interval){-INFINITY, INFINITY}; /* the maximum principle knows nothing of it */
   system_set_source(simulation->inner->system, index, source, context);
   return true;
 }

@@ -3,6 +3,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -34,6 +35,13 @@ static void say(const char *line, void *context) {
   terminal_erase_bar(context);
   puts(line);
   fflush(stdout);
+}
+
+/* Under --quiet a missed tolerance is still told. */
+static void say_warnings(const char *line, void *context) {
+  (void)context;
+  if (!strncmp(line, "WARNING: ", strlen("WARNING: ")))
+    fprintf(stderr, "%s\n", line);
 }
 
 static void draw_bar(Terminal *terminal, double fraction, double now) {
@@ -73,7 +81,7 @@ void terminal_let_first_rank_speak(void) {
 
 void terminal_attach(Terminal *terminal, bool quiet, wgheat_options *options) {
   *terminal = (Terminal){.shows_bar = !quiet && isatty(STDERR_FILENO)};
-  options->say = quiet ? NULL : say;
+  options->say = quiet ? say_warnings : say;
   options->progress = progress;
   options->context = terminal;
   struct sigaction action = {.sa_handler = request_stop, .sa_flags = SA_RESTART};

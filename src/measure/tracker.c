@@ -79,13 +79,12 @@ static void widen_by_probes(Tracker *tracker) {
     }
 }
 
-static void raise_peak(Tracker *tracker, int region, double time) {
-  const Extreme *highest = &tracker->extremes.found[region][SENSE_HIGH];
+static void raise_peak(Tracker *tracker, int region, Extreme highest, double time) {
   Summit *summit = &tracker->summits[region];
-  double rise = highest->value - summit->place.value;
-  if (isnan(summit->time) ? rise >= 0 : rise > PEAK_ROUND_OFF * fabs(highest->value))
-    *summit = (Summit){*highest, time};
-  tracker->region_peaks[region] = fmax(tracker->region_peaks[region], highest->value);
+  double rise = highest.value - summit->place.value;
+  if (isnan(summit->time) ? rise >= 0 : rise > PEAK_ROUND_OFF * fabs(highest.value))
+    *summit = (Summit){highest, time};
+  tracker->region_peaks[region] = fmax(tracker->region_peaks[region], highest.value);
 }
 
 static void record_state(Tracker *tracker, Moment moment) {
@@ -97,8 +96,12 @@ static void record_state(Tracker *tracker, Moment moment) {
     const Extreme *found = tracker->extremes.found[r];
     tracker->region_ranges[r] = (Interval){found[SENSE_LOW].value, found[SENSE_HIGH].value};
     tracker->range = interval_join(tracker->range, tracker->region_ranges[r]);
-    raise_peak(tracker, r, moment.time);
+    if (!moment.ceiling || found[SENSE_HIGH].value <= *moment.ceiling)
+      raise_peak(tracker, r, found[SENSE_HIGH], moment.time);
   }
+  for (int i = 0; moment.ceiling && i < tracker->probes->count; i++)
+    raise_peak(tracker, tracker->probes->spots[i].region, at_probe(tracker, i, tracker->probes->values[i]),
+               moment.time);
 }
 
 bool tracker_start(Tracker *tracker, const double *values, Error *error) {

@@ -37,6 +37,9 @@ typedef struct {
   double time;
   double length; /* of the step that ends here; 0 for a steady state, or one that was loaded */
   bool is_last;  /* its extremes are searched for thoroughly */
+  /* The maximum principle's upper bound, in the first instants after a switch, or else NULL. A region that is
+   * beyond it is known to be unresolved, and its maximum is no peak. */
+  const double *ceiling;
 } Moment;
 
 /* Borrows the probes, and from then on updates and archives them. The tracker must not move. */

@@ -7,7 +7,8 @@
 static const double NUDGE = 1e-13;     /* relative: well above the rounding of a switching time */
 static const double SLIVER = 1e-6;     /* of a step: an event this near to a grid time takes its place */
 static const double SAME_TIME = 1e-12; /* relative */
-enum { DAMPED_STEPS = 2 };
+static const double FIRST_INSTANTS[2] = {0.05, 0.2}; /* by dimension: thin layers cost far more in a solid */
+enum { DAMPED_STEPS = 2, FIRST_STEPS = 2 };
 
 static int list_region(const Region *region, const Formula **list) {
   int count = 0;
@@ -22,7 +23,8 @@ static int list_region(const Region *region, const Formula **list) {
   return count;
 }
 
-static bool find_events(Pool *pool, const Problem *problem, Schedule *schedule, Error *error) {
+bool schedule_find_events(Pool *pool, const Problem *problem, FormulaEvent **events, int *event_count,
+                          Error *error) {
   const Formula **list =
       POOL_NEW(pool, const Formula *,
                13 * problem->region_count + 3 * (problem->interface_count + problem->boundary_count));
@@ -41,8 +43,12 @@ static bool find_events(Pool *pool, const Problem *problem, Schedule *schedule, 
     list[count++] = problem->boundaries[i].transfer.formula;
     list[count++] = problem->boundaries[i].supply.formula;
   }
-  return formula_find_events(list, count, schedule->end, fmin(schedule->step, schedule->end),
-                             problem->time.origin, pool, &schedule->events, &schedule->event_count, error);
+  const TimeSettings *time = &problem->time;
+  double count_of_steps = round(time->end / time->step);
+  double step =
+      fabs(time->end / time->step - count_of_steps) < SLIVER ? time->end / count_of_steps : time->step;
+  return formula_find_events(list, count, time->end, fmin(step, time->end), time->origin, pool, events,
+                             event_count, error);
 }
 
 /* Landing on each row of a densely logged table would override the user's step. */
@@ -59,10 +65,20 @@ static void drop_dense_kinks(Schedule *schedule) {
   schedule->skipped_kinks = kinks;
 }
 
-bool schedule_create(Pool *pool, const Problem *problem, Schedule *schedule, Error *error) {
+bool schedule_create(Pool *pool, const Problem *problem, const StepPlan *plan, Schedule *schedule,
+                     Error *error) {
   const TimeSettings *time = &problem->time;
   double count = time->end / time->step;
-  *schedule = (Schedule){.end = time->end, .step = time->step, .damping = time->damped};
+  *schedule = (Schedule){.end = time->end,
+                         .step = time->step,
+                         .damping = time->damped,
+                         .first_instants = FIRST_INSTANTS[problem->dimension - 2],
+                         .carries_loads = time->scheme == SCHEME_CRANK_NICOLSON,
+                         .plan = plan};
+  if (plan) {
+    schedule->step_count = schedule->grid_count = plan->count;
+    return true;
+  }
   if (!(count <= LIMIT_STEPS + 0.5))
     return FAIL_INPUT(error, time->origin, "%.3g steps are more than the limit of %d; lengthen the step",
                       count, LIMIT_STEPS);
@@ -70,7 +86,7 @@ bool schedule_create(Pool *pool, const Problem *problem, Schedule *schedule, Err
   schedule->grid_count = (int)(schedule->divides ? round(count) : ceil(count));
   if (schedule->divides)
     schedule->step = time->end / schedule->grid_count;
-  TRY(find_events(pool, problem, schedule, error));
+  TRY(schedule_find_events(pool, problem, &schedule->events, &schedule->event_count, error));
   drop_dense_kinks(schedule);
   for (SchedulePosition position = {0}; position.grid_index < schedule->grid_count; schedule->step_count++)
     schedule_next(schedule, &position);
@@ -84,8 +100,7 @@ static double grid_time(const Schedule *schedule, int index) {
   return schedule->divides ? schedule->end * index / schedule->grid_count : schedule->step * index;
 }
 
-/* Keeps 36 bits, so that equal lengths at different times share a factorization. */
-static double rounded_length(double length) {
+double step_rounded_length(double length) {
   int exponent;
   double fraction = frexp(length, &exponent);
   return ldexp(round(ldexp(fraction, 36)), exponent - 36);
@@ -112,6 +127,10 @@ static const FormulaEvent *next_event(const Schedule *schedule, SchedulePosition
 }
 
 static Stop next_stop(const Schedule *schedule, SchedulePosition *position) {
+  if (schedule->plan) {
+    PlannedStep planned = schedule->plan->items[position->taken];
+    return (Stop){planned.end, planned.end * (planned.switches ? 1 - NUDGE : 1), true, planned.switches};
+  }
   double grid = grid_time(schedule, position->grid_index + 1);
   bool last = position->grid_index + 1 == schedule->grid_count;
   const FormulaEvent *event = next_event(schedule, position, grid);
@@ -124,25 +143,52 @@ static Stop next_stop(const Schedule *schedule, SchedulePosition *position) {
   return stop;
 }
 
-Step schedule_next(const Schedule *schedule, SchedulePosition *position) {
+static double length_of(const Schedule *schedule, const SchedulePosition *position, double end) {
+  double length = end - position->time;
+  if (schedule->plan)
+    return schedule->plan->items[position->taken].length;
+  bool whole = fabs(length - schedule->step) <= SAME_TIME * end && fabs(length / schedule->step - 1) < SLIVER;
+  return whole ? schedule->step : step_rounded_length(length);
+}
+
+static Step advance(const Schedule *schedule, SchedulePosition *position) {
   double start = position->time;
   Stop stop = next_stop(schedule, position);
-  Step step = {start,
-               stop.time,
-               stop.time - start,
-               start,
-               stop.data_time,
-               position->since_switch == 0,
-               schedule->damping && position->since_switch < DAMPED_STEPS};
-  bool whole = fabs(step.length - schedule->step) <= SAME_TIME * stop.time &&
-               fabs(step.length / schedule->step - 1) < SLIVER;
-  step.length = whole ? schedule->step : rounded_length(step.length);
+  Step step = {.start = start,
+               .end = stop.time,
+               .length = length_of(schedule, position, stop.time),
+               .data_start = start,
+               .data_end = stop.data_time,
+               .after_switch = position->since_switch == 0,
+               .damped = schedule->damping && position->since_switch < DAMPED_STEPS};
   if (step.after_switch)
     step.data_start = start > 0 ? start * (1 + NUDGE) : 1e-100;
   position->taken++;
   position->grid_index += stop.on_grid;
   position->since_switch = stop.switches ? 0 : position->since_switch + 1;
   position->time = stop.time;
+  step.before_switch = stop.switches || position->grid_index == schedule->grid_count;
+  return step;
+}
+
+static double next_switch(const Schedule *schedule, SchedulePosition position) {
+  while (!advance(schedule, &position).before_switch)
+    continue;
+  return position.time;
+}
+
+Step schedule_next(const Schedule *schedule, SchedulePosition *position) {
+  bool is_early = position->since_switch < FIRST_STEPS;
+  if (position->since_switch == 0)
+    position->settling_time =
+        position->time + schedule->first_instants * (next_switch(schedule, *position) - position->time);
+  Step step = advance(schedule, position);
+  step.settled = step.before_switch || (!is_early && step.end >= position->settling_time);
+  if (schedule->carries_loads && !step.before_switch) {
+    SchedulePosition further = *position;
+    Step following = advance(schedule, &further);
+    step.reach = following.damped ? 0 : following.length / 2;
+  }
   return step;
 }
 
@@ -155,6 +201,8 @@ Step step_half(const Step *step, int half) {
     part.after_switch = false;
   } else {
     part.end = part.data_end = middle;
+    part.before_switch = false;
+    part.reach = 0;
   }
   return part;
 }

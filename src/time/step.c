@@ -24,6 +24,8 @@ void step_accept(Stepper *stepper, const Step *step) {
     int count = step->after_switch ? 0 : predictor->count + (predictor->count < PREDICTOR_STATES);
     *predictor = (Predictor){count, {stepper->time, predictor->times[0]}, {stepper->u, predictor->states[0]}};
   }
+  stepper->previous = stepper->u;
+  stepper->previous_time = stepper->time;
   stepper->u = stepper->next;
   stepper->next = spare;
   stepper->time = step->end;
@@ -44,6 +46,7 @@ bool step_solve_end(Stepper *stepper, const Step *step, double sigma, const doub
                  .capacity_time = (step->start + step->end) / 2,
                  .secant = true};
   step_predict(stepper, step->end);
+  system_set_window(stepper->system, (Interval){step->end - 1 / sigma, step->end + step->reach});
   return stage_solve(&stepper->solver, &stage, stepper->next, stepper->heating, error);
 }
 
@@ -60,6 +63,7 @@ bool step_find_start_heating(Stepper *stepper, const Step *step, Error *error) {
   StageSolver *solver = &stepper->solver;
   if (stepper->heating_known && !system_has_outside_source(stepper->system))
     return true;
+  system_set_window(stepper->system, (Interval){step->start, step->start + step->length / 2});
   if (step->after_switch)
     TRY(stage_settle_traces(solver, step->data_start, stepper->u, stepper->next, error));
   TRY(stage_residual(solver, step->data_start, stepper->u, stepper->next, error));

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "time/averaging.h"
 #include "time/stability.h"
 #include "time/step.h"
 #include "time/sundials/driver.h"
@@ -23,7 +24,7 @@ static bool allocate(Stepper *stepper) {
   return energy_balance_create(pool, rate_count, &stepper->balance);
 }
 
-static bool build(Stepper *stepper, Error *error) {
+static bool build(Stepper *stepper, const StepPlan *plan, Error *error) {
   const Problem *problem = stepper->problem;
   SparseOptions options = {.name = problem->method.solver,
                            .origin = problem->method.solver_origin,
@@ -34,18 +35,21 @@ static bool build(Stepper *stepper, Error *error) {
   if (!allocate(stepper))
     return FAIL_MEMORY(error);
   if (problem->time.transient)
-    TRY(schedule_create(&stepper->pool, problem, &stepper->schedule, error));
+    TRY(schedule_create(&stepper->pool, problem, plan, &stepper->schedule, error) &&
+        (scheme_uses_sundials(problem->time.scheme) ||
+         average_brief_data(&stepper->schedule, system_survey(stepper->system)) || FAIL_MEMORY(error)));
   TRY(stage_solver_create(&stepper->pool, stepper->system, &options, &stepper->solver, error));
   return !scheme_uses_sundials(problem->time.scheme) || sundials_create(stepper, &stepper->sundials, error);
 }
 
-bool stepper_create(const Problem *problem, System *system, Stepper **result, Error *error) {
+bool stepper_create(const Problem *problem, System *system, const StepPlan *plan, Stepper **result,
+                    Error *error) {
   Stepper *stepper = POOL_OWNER(Stepper);
   if (!stepper)
     return FAIL_MEMORY(error);
   stepper->problem = problem;
   stepper->system = system;
-  if (!build(stepper, error)) {
+  if (!build(stepper, plan, error)) {
     stepper_free(stepper);
     return false;
   }
@@ -146,6 +150,7 @@ static bool take_step(Stepper *stepper, const Step *step, Error *error) {
   if (stepper->sundials)
     return sundials_step(stepper->sundials, step, error);
   Scheme scheme = stepper->problem->time.scheme;
+  system_set_window(stepper->system, (Interval){step->start, step->end});
   if (scheme == SCHEME_CRANK_NICOLSON &&
       (step->damped || (stepper->solver.rough && stepper->schedule.damping))) {
     Step first = step_half(step, 0), second = step_half(step, 1);
@@ -167,6 +172,7 @@ bool stepper_advance(Stepper *stepper, Error *error) {
   }
   TRY(take_step(stepper, &step, error));
   stepper->position = position;
+  stepper->step = step;
   EnergyBalance *balance = &stepper->balance;
   if (!system_capacity_uses(stepper->system))
     balance->stored = system_heat_content(stepper->system, stepper->u) - balance->initial_content;

@@ -27,10 +27,13 @@ typedef struct {
   SchedulePosition position;
   EnergyBalance balance;
 
-  double *u;        /* the state; the pointer changes with each step */
-  double time;      /* of u */
-  double data_time; /* at which u saw the data: just before `time` if they switch there */
-  double *heating;  /* M u' at that state, on the cells */
+  double *u;              /* the state; the pointer changes with each step */
+  double time;            /* of u */
+  double data_time;       /* at which u saw the data: just before `time` if they switch there */
+  const double *previous; /* the state before it, perhaps within the same step; valid until `next` is used */
+  double previous_time;
+  Step step;       /* the latest of the schedule */
+  double *heating; /* M u' at that state, on the cells */
   bool heating_known;
   int shortened_steps;
   bool unstable; /* the steady state, or the one that the run started from; see stability.h */
@@ -42,8 +45,9 @@ typedef struct {
   Sundials *sundials; /* for cvode and ida; otherwise NULL */
 } Stepper;
 
-/* Borrows the problem and the system. */
-bool stepper_create(const Problem *problem, System *system, Stepper **stepper, Error *error);
+/* Borrows the problem, the system and the plan, which may be NULL. */
+bool stepper_create(const Problem *problem, System *system, const StepPlan *plan, Stepper **stepper,
+                    Error *error);
 void stepper_free(Stepper *stepper);
 
 /* Finds the state at t = 0, with consistent traces; or the steady state. */

@@ -30,7 +30,7 @@ MESHED_BY_GMSH = ("sized", "default")
 RELEASES_GMSH = (4, 8)
 FUSING_FLAGS = re.compile(r"-march=|-mfma")
 # The overrides under which a fresh run of a scenario has the release's mesh. Resuming must need none.
-RELEASES_MESH = {"default": []}
+RELEASES_MESH = {"default": ["accuracy.adapt=no"]}
 
 WORK = re.compile(r"seconds\..*|adaptive\.(?!tolerance).*|factorizations|iterations|solver|solve_bytes"
                   r"|threads|notes|fingerprint")

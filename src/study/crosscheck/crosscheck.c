@@ -55,7 +55,7 @@ static bool load(Crosscheck *check, Error *error) {
   TRY(system_create(problem, check->simulation->mesh, check->simulation->threads, &check->system, error));
   check->problem = *problem;
   check->problem.time.scheme = scheme;
-  return stepper_create(&check->problem, check->system, &check->reference, error);
+  return stepper_create(&check->problem, check->system, NULL, &check->reference, error);
 }
 
 static bool move_reference(Crosscheck *check, bool (*action)(Stepper *, Error *), Error *error) {

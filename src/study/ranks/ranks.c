@@ -135,8 +135,7 @@ bool ranks_divide(Simulation *simulation, Error *error) {
   Mesh *part = NULL;
   bool ok = divide(&scratch, simulation, &part, error);
   pool_free(&scratch);
-  mesh_free(simulation->mesh);
-  simulation->mesh = part;
+  simulation->mesh = simulation->own_mesh = part;
   if (ok)
     part->team = simulation->team;
   return ok;

@@ -77,11 +77,20 @@ bool recorder_start(Recorder *recorder, Error *error) {
   return !team_leads(recorder->simulation->team) || history_start(&recorder->history, error);
 }
 
+/* Chosen steps are short where things happen, so half the snapshots follow the steps and half the time. */
+static double snapshots_so_far(const Schedule *schedule, int steps, double time) {
+  return floor(USUAL_SNAPSHOTS * ((double)steps / schedule->step_count + time / schedule->end) / 2);
+}
+
 bool snapshot_is_due(const Simulation *simulation, double previous_time) {
   if (!simulation_steps_taken(simulation) || simulation_finished(simulation))
     return true;
   const Schedule *schedule = &simulation->stepper->schedule;
-  double every = simulation->problem->output.every, slack = 1e-5 * schedule->step;
+  double every = simulation->problem->output.every;
+  double slack = 1e-5 * (schedule->plan ? simulation->stepper->step.length : schedule->step);
+  if (every <= 0 && schedule->plan)
+    return snapshots_so_far(schedule, simulation_steps_taken(simulation), simulation->time) >
+           snapshots_so_far(schedule, simulation_steps_taken(simulation) - 1, previous_time);
   if (every <= 0)
     every = schedule->step * fmax(1, round((double)schedule->grid_count / USUAL_SNAPSHOTS));
   return every < slack || floor((simulation->time + slack) / every) > floor((previous_time + slack) / every);

@@ -1,6 +1,17 @@
 /* A run's part of report.html. */
 #include "study/run/recorder.h"
+#include "study/simulation/figures.h"
 #include "study/simulation/results.h"
+
+static void add_verdict(const json_t *results, Report *report) {
+  const json_t *causes = results_find(results, "accuracy.causes");
+  Error verdict;
+  if (results_verdict(results, &verdict))
+    report_note(report, json_is_true(results_find(results, "accuracy.met")) ? NOTE_PASS : NOTE_FAIL, "%s",
+                verdict.message);
+  for (size_t i = 0; i < json_array_size(causes); i++)
+    report_note(report, NOTE_WARNING, "%s.", json_string_value(json_array_get(causes, i)));
+}
 
 static void add_facts(const Simulation *simulation, const json_t *results, Report *report) {
   const Problem *problem = simulation->problem;
@@ -14,10 +25,12 @@ static void add_facts(const Simulation *simulation, const json_t *results, Repor
               simulation_solver_name(simulation));
   if (results_number(results, "iterations") > 0)
     report_fact(report, "Iterations", "%.0f", results_number(results, "iterations"));
-  report_fact(report, problem->time.transient ? "Range at the end" : "Range", "%.6g to %.6g",
-              simulation->tracker.range.low, simulation->tracker.range.high);
+  report_fact(report, problem->time.transient ? "Range at the end" : "Range", "%s to %s",
+              results_figure(results, NULL, NULL, "minimum", 6).text,
+              results_figure(results, NULL, NULL, "maximum", 6).text);
   if (simulation->solution.heat)
-    report_fact(report, "Energy imbalance", "%.2g", results_number(results, "energy.imbalance"));
+    report_fact(report, "Energy imbalance", "%.2g (bookkeeping, not accuracy)",
+                results_number(results, "energy.imbalance"));
   const json_t *notes = json_object_get(results, "notes");
   for (size_t i = 0; i < json_array_size(notes); i++)
     report_note(report, NOTE_WARNING, "%s", json_string_value(json_array_get(notes, i)));
@@ -52,7 +65,9 @@ static void add_plots(const History *history, Report *report) {
 enum { MOST_COLUMNS = 12 };
 
 /* An object of objects with the same keys, as a row for each. */
-static void add_table(Report *report, const char *caption, const char *first_column, json_t *rows) {
+static void add_table(Report *report, const char *caption, const char *first_column, const json_t *results,
+                      const char *group) {
+  json_t *rows = json_object_get(results, group);
   const char *columns[MOST_COLUMNS] = {first_column}, *name, *key;
   json_t *row, *value;
   int count = 1;
@@ -65,7 +80,7 @@ static void add_table(Report *report, const char *caption, const char *first_col
   json_object_foreach(rows, name, row) {
     report_cell(report, "%s", name);
     for (int i = 1; i < count; i++)
-      report_number(report, results_number(row, columns[i]));
+      report_cell(report, "%s", results_figure(results, group, name, columns[i], 6).text);
   }
 }
 
@@ -81,6 +96,7 @@ static void add_errors(Report *report, json_t *errors) {
 }
 
 void recorder_describe(Recorder *recorder, const json_t *results, Report *report) {
+  add_verdict(results, report);
   add_facts(recorder->simulation, results, report);
   report_heading(report, "Field");
   if (recorder->viewer)
@@ -91,9 +107,9 @@ void recorder_describe(Recorder *recorder, const json_t *results, Report *report
   if (recorder->simulation->problem->time.transient)
     add_plots(&recorder->history, report);
   report_heading(report, "Results");
-  add_table(report, "Regions", "region", json_object_get(results, "regions"));
-  add_table(report, "Probes", "probe", json_object_get(results, "probes"));
-  add_table(report, "Boundaries, into the body", "boundary", json_object_get(results, "boundaries"));
+  add_table(report, "Regions", "region", results, "regions");
+  add_table(report, "Probes", "probe", results, "probes");
+  add_table(report, "Boundaries, into the body", "boundary", results, "boundaries");
   add_errors(report, json_object_get(results, "errors"));
 }
 

@@ -1,4 +1,5 @@
-/* The command `run`: one simulation into one folder, with checkpoints on the way. */
+/* The command `run`: a scenario into one folder, with checkpoints on the way. Only a pass that may be the
+ * last writes files. */
 #include <fcntl.h>
 #include <inttypes.h>
 #include <math.h>
@@ -10,58 +11,77 @@
 #include "study/ranks/ranks.h"
 #include "study/run/recorder.h"
 #include "study/simulation/interface_results.h"
+#include "study/simulation/passes.h"
 #include "study/simulation/terminal_summary.h"
 
 /* Checkpoints come after this many seconds, then at doubling intervals up to the scenario's. */
 static const double FIRST_CHECKPOINT = 4;
 
+/* Of the progress that is left, what one pass may take up. */
+static const double EARLY_PASS_SHARE = 0.04, LATE_PASS_SHARE = 0.9;
+
 typedef struct {
   const Job *job;
-  Simulation *simulation;
+  Passes *passes;
   Folder *folder;
-  Recorder *recorder;
+  Recorder *recorder; /* NULL while the pass writes nothing */
   Archive archive;
-  Fingerprint fingerprint;
   Checkpoints checkpoints;
-  json_t *results;
+  double progress; /* at the start of the pass */
   Report *report;
 } Run;
 
-static void archive_run(Run *run) {
-  simulation_archive(run->simulation, &run->archive);
-  recorder_archive(run->recorder, &run->archive);
-}
-
+/* A pass that writes nothing starts again when it is resumed, so only its mesh and its steps are kept. */
 static bool save_checkpoint(Run *run, Error *error) {
+  Simulation *simulation = run->passes->simulation;
   double start = clock_seconds();
-  TRY(recorder_flush(run->recorder, error));
+  bool has_state = run->recorder;
+  TRY(has_state ? recorder_flush(run->recorder, error)
+                : ranks_clear_folder(run->job->team, run->folder, error));
+  run->checkpoints.mesh = simulation->mesh;
   checkpoints_begin(&run->checkpoints, &run->archive);
-  archive_run(run);
+  passes_archive(run->passes, &run->archive);
+  archive_bool(&run->archive, &has_state);
+  if (has_state) {
+    simulation_archive(simulation, &run->archive);
+    recorder_archive(run->recorder, &run->archive);
+  }
   bool ok = (archive_complete(&run->archive) || FAIL_MEMORY(error)) &&
             checkpoints_save(&run->checkpoints, &run->archive, error);
   archive_free(&run->archive);
-  run->simulation->timings.output += clock_seconds() - start;
+  simulation->timings.output += clock_seconds() - start;
   return ok;
 }
 
 static bool create_recorder(Run *run, Error *error) {
-  return recorder_create(run->simulation, run->folder, &run->recorder, error);
+  return recorder_create(run->passes->simulation, run->folder, &run->recorder, error);
 }
 
-/* A checkpoint of the oldest format carries the released fingerprint. */
-static bool load_checkpoint(Run *run, Error *error) {
-  CheckpointHeader header = {0};
-  TRY(ranks_peek_checkpoint(run->job->team, run->folder, &header, error));
-  if (header.version == ARCHIVE_OLDEST_VERSION)
-    run->checkpoints.fingerprint = run->fingerprint.released;
-  bool ok = checkpoints_load(&run->checkpoints, &run->archive, error);
-  run->checkpoints.fingerprint = run->fingerprint.current;
-  return ok;
+/* A checkpoint of the oldest format carries the released fingerprint, and knows of no passes. */
+static bool load_checkpoint(Run *run, const CheckpointHeader *header, bool *has_state, Error *error) {
+  Passes *passes = run->passes;
+  bool oldest = header->version == ARCHIVE_OLDEST_VERSION;
+  run->checkpoints.fingerprint = oldest ? passes->fingerprint.released : passes->fingerprint.current;
+  TRY(checkpoints_load(&run->checkpoints, &run->archive, error));
+  run->checkpoints.fingerprint = passes->fingerprint.current;
+  *has_state = true;
+  if (oldest)
+    return true;
+  passes_archive(passes, &run->archive);
+  archive_bool(&run->archive, has_state);
+  return team_any(run->job->team, run->archive.failed) || !passes_choose(passes) ||
+         passes_rebuild(passes, error);
 }
 
-static bool resume(Run *run, Error *error) {
-  TRY(load_checkpoint(run, error) && create_recorder(run, error));
-  archive_run(run);
+static bool resume(Run *run, const CheckpointHeader *header, Error *error) {
+  bool has_state;
+  TRY(load_checkpoint(run, header, &has_state, error));
+  Simulation *simulation = run->passes->simulation;
+  if (has_state) {
+    TRY(create_recorder(run, error));
+    simulation_archive(simulation, &run->archive);
+    recorder_archive(run->recorder, &run->archive);
+  }
   if (!archive_complete(&run->archive))
     return FAIL_INPUT(
         error, NO_ORIGIN,
@@ -69,64 +89,48 @@ static bool resume(Run *run, Error *error) {
         "or run without --resume",
         folder_path(run->folder), CHECKPOINT_FILE);
   archive_free(&run->archive);
-  TRY(team_agree(run->job->team, simulation_resume(run->simulation, error), error) &&
+  if (!has_state) {
+    job_say(run->job, "  resuming at pass %d", run->passes->number);
+    return true;
+  }
+  TRY(team_agree(run->job->team, simulation_resume(simulation, error), error) &&
       recorder_start(run->recorder, error));
-  job_say(run->job, "  resuming at t = %g", run->simulation->time);
+  job_say(run->job, "  resuming at t = %g", simulation->time);
   return ranks_resume_folder(run->job->team, run->folder, error) && recorder_flush(run->recorder, error);
 }
 
 /* Earlier results go only when the new run has a first state to put in their place. */
-static bool start_afresh(Run *run, Error *error) {
-  if (run->job->resume)
-    job_say(run->job, "  no checkpoint to resume from; starting at t = 0");
-  return simulation_start(run->simulation, error) && create_recorder(run, error) &&
-         job_continue(run->job, 0, error) && ranks_clear_folder(run->job->team, run->folder, error) &&
-         recorder_start(run->recorder, error) && recorder_record(run->recorder, 0, error);
-}
-
-static json_t *fingerprint_text(uint64_t fingerprint) {
-  return json_sprintf("%016" PRIx64, fingerprint);
-}
-
-static bool has_fingerprint(const json_t *summary, uint64_t fingerprint) {
-  json_t *text = fingerprint_text(fingerprint);
-  bool same = json_equal(json_object_get(summary, "fingerprint"), text);
-  json_decref(text);
-  return same;
-}
-
-/* --resume leaves a finished run alone. */
-static bool confirm_finished(const Run *run, Error *error) {
-  int file = folder_open_file(run->folder, SUMMARY_FILE, O_RDONLY, error);
-  TRY(file >= 0);
-  json_t *summary = json_loadfd(file, 0, NULL);
-  bool same = has_fingerprint(summary, run->fingerprint.current) ||
-              has_fingerprint(summary, run->fingerprint.released);
-  close(file);
-  json_decref(summary);
-  if (!same)
-    return FAIL_INPUT(error, NO_ORIGIN,
-                      "%s holds the finished results of another problem; run without --resume to "
-                      "replace them",
-                      folder_path(run->folder));
-  job_say(run->job, "This run has already finished; its results are in %s", folder_path(run->folder));
-  return true;
+static bool start_pass(Run *run, Error *error) {
+  TRY(simulation_start(run->passes->simulation, error));
+  if (!run->passes->may_be_last)
+    return job_continue(run->job, run->progress, error);
+  return create_recorder(run, error) && job_continue(run->job, run->progress, error) &&
+         ranks_clear_folder(run->job->team, run->folder, error) && recorder_start(run->recorder, error) &&
+         recorder_record(run->recorder, 0, error);
 }
 
 static bool stop_cleanly(Run *run, Error *error) {
   TRY(save_checkpoint(run, error));
-  error_set(error, ERROR_INTERRUPTED, NO_ORIGIN,
-            "interrupted at t = %g; add --resume to the same command to continue", run->simulation->time);
+  if (run->recorder)
+    error_set(error, ERROR_INTERRUPTED, NO_ORIGIN, "interrupted at t = %g", run->passes->simulation->time);
+  else
+    error_set(error, ERROR_INTERRUPTED, NO_ORIGIN, "interrupted in pass %d", run->passes->number);
+  error_append(error, "; add --resume to the same command to continue");
   return false;
 }
 
+static double progress_at(const Run *run, double fraction_of_pass) {
+  double share = run->passes->is_last ? 1 : run->passes->may_be_last ? LATE_PASS_SHARE : EARLY_PASS_SHARE;
+  return run->progress + (1 - run->progress) * share * fraction_of_pass;
+}
+
 static bool step_to_end(Run *run, Error *error) {
-  Simulation *simulation = run->simulation;
-  double longest = simulation->problem->output.checkpoint, interval = fmin(FIRST_CHECKPOINT, longest);
-  double saved = clock_seconds();
+  Simulation *simulation = run->passes->simulation;
+  double longest = run->recorder ? simulation->problem->output.checkpoint : 0;
+  double interval = fmin(FIRST_CHECKPOINT, longest), saved = clock_seconds();
   while (!simulation_finished(simulation)) {
-    if (!job_continue(run->job,
-                      (double)simulation_steps_taken(simulation) / simulation_step_count(simulation), error))
+    double fraction = (double)simulation_steps_taken(simulation) / simulation_step_count(simulation);
+    if (!job_continue(run->job, progress_at(run, fraction), error))
       return stop_cleanly(run, error);
     if (longest > 0 && team_any(run->job->team, clock_seconds() - saved >= interval)) {
       TRY(save_checkpoint(run, error));
@@ -134,73 +138,147 @@ static bool step_to_end(Run *run, Error *error) {
       interval = fmin(2 * interval, longest);
     }
     double previous = simulation->time;
-    bool ok = simulation_advance(simulation, error) && recorder_record(run->recorder, previous, error);
+    bool ok = simulation_advance(simulation, error) &&
+              (!run->recorder || recorder_record(run->recorder, previous, error));
     if (!team_agree(run->job->team, ok, error)) {
-      recorder_flush(run->recorder, &(Error){0});
-      error_append(error, ". The results so far are in %s", folder_path(run->folder));
+      if (run->recorder) {
+        recorder_flush(run->recorder, &(Error){0});
+        error_append(error, ". The results so far are in %s", folder_path(run->folder));
+      }
       return false;
     }
   }
   return true;
 }
 
+/* A resumed pass has its recorder, and has started. */
+static bool solve_passes(Run *run, Error *error) {
+  Passes *passes = run->passes;
+  for (bool final = false;;) {
+    bool solved = (run->recorder || start_pass(run, error)) && step_to_end(run, error);
+    run->progress = progress_at(run, 1);
+    if (!solved) {
+      TRY(passes_recover(passes, error));
+      continue;
+    }
+    TRY(passes_judge(passes, passes->may_be_last && !passes->problem->time.transient, &final, error));
+    if (final)
+      return true;
+    recorder_free(run->recorder);
+    run->recorder = NULL;
+    TRY(passes_refine(passes, error));
+  }
+}
+
+static json_t *fingerprint_text(uint64_t fingerprint) {
+  return json_sprintf("%016" PRIx64, fingerprint);
+}
+
 static bool write_report(Run *run, Error *error) {
-  const Problem *problem = run->simulation->problem;
+  const Problem *problem = run->passes->problem;
   TRY(run->report = report_create(problem->title, "wgheat run", error));
-  recorder_describe(run->recorder, run->results, run->report);
+  recorder_describe(run->recorder, run->passes->results, run->report);
   report_scenario(run->report, problem);
   return report_write(run->report, run->folder, error);
 }
 
+static bool enforce_check(const Run *run, const json_t *results, Error *error) {
+  const AccuracySettings *accuracy = &run->passes->problem->accuracy;
+  return accuracy->check != CHECK_FAIL || !json_is_false(results_find(results, "accuracy.met")) ||
+         FAIL_RUN_AT(error, accuracy->origin,
+                     "the tolerance of %g is missed, and [accuracy] has check = fail; the results are in %s",
+                     accuracy->tolerance, folder_path(run->folder));
+}
+
 static bool finish(Run *run, Error *error) {
-  Simulation *simulation = run->simulation;
+  Simulation *simulation = run->passes->simulation;
+  json_t *results = run->passes->results;
   double start = clock_seconds();
   TRY(recorder_flush(run->recorder, error));
   TRY(interface_results_write(simulation, run->folder, error));
-  TRY(run->results = results_create(simulation, !simulation->problem->time.transient, error));
   bool writes = team_leads(run->job->team);
   TRY(!writes || !simulation->problem->output.report || write_report(run, error));
   simulation->timings.output += clock_seconds() - start;
-  if (json_object_set_new(run->results, "fingerprint", fingerprint_text(run->fingerprint.current)))
+  if (json_object_set_new(results, "fingerprint", fingerprint_text(run->passes->fingerprint.current)))
     return FAIL_MEMORY(error);
-  TRY(ranks_describe(simulation, run->results, error) &&
-      results_set_timings(run->results, simulation, error));
-  TRY(!writes || summary_write(run->folder, run->results, error));
+  TRY(ranks_describe(simulation, results, error) && results_set_timings(results, simulation, error));
+  TRY(!writes || summary_write(run->folder, results, error));
+  run->checkpoints.mesh = simulation->mesh;
   TRY(checkpoints_remove(&run->checkpoints, error));
-  terminal_summary_results(run->job, simulation, run->results);
+  terminal_summary_results(run->job, simulation, results);
   const char *path = folder_path(run->folder);
   job_say(run->job, "Results are in %s", path);
   if (run->report)
     job_say(run->job, "  open %s/%s in a browser", path, REPORT_FILE);
   if (run->recorder->series)
     job_say(run->job, "  open %s/%s in ParaView", path, SERIES_FILE);
-  return true;
+  terminal_summary_verdict(run->job, results);
+  return enforce_check(run, results, error);
+}
+
+static bool has_fingerprint(const Passes *passes, uint64_t fingerprint) {
+  return fingerprint == passes->fingerprint.current || fingerprint == passes->fingerprint.released;
+}
+
+/* Release 0.1.0 chose nothing, and what it began goes on with its mesh. */
+static bool match_stored_run(Run *run, uint64_t fingerprint, Error *error) {
+  const Job *job = run->job;
+  if (has_fingerprint(run->passes, fingerprint) || !passes_choose(run->passes))
+    return true;
+  passes_free(run->passes);
+  return passes_create(&job->source, job->threads, job->team, CHOOSE_NOTHING, &run->passes, error);
+}
+
+/* --resume leaves a finished run alone. */
+static bool confirm_finished(Run *run, Error *error) {
+  int file = folder_open_file(run->folder, SUMMARY_FILE, O_RDONLY, error);
+  TRY(file >= 0);
+  json_t *summary = json_loadfd(file, 0, NULL);
+  const char *text = json_string_value(json_object_get(summary, "fingerprint"));
+  uint64_t fingerprint = text ? strtoull(text, NULL, 16) : 0;
+  close(file);
+  bool ok =
+      (run->job->team || match_stored_run(run, fingerprint, error)) &&
+      (has_fingerprint(run->passes, fingerprint) ||
+       FAIL_INPUT(error, NO_ORIGIN,
+                  "%s holds the finished results of another problem; run without --resume to replace them",
+                  folder_path(run->folder)));
+  if (ok) {
+    job_say(run->job, "This run has already finished; its results are in %s", folder_path(run->folder));
+    terminal_summary_verdict(run->job, summary);
+  }
+  ok = ok && enforce_check(run, summary, error);
+  json_decref(summary);
+  return ok;
 }
 
 static bool execute(Run *run, Error *error) {
   const Job *job = run->job;
-  TRY(simulation_load_shared(&job->source, job->threads, job->team, &run->simulation, error));
-  TRY(ranks_open_folder(job->team, job_directory(job, run->simulation->problem), &run->folder, error));
-  run->fingerprint = simulation_fingerprint(run->simulation);
-  run->checkpoints = (Checkpoints){run->simulation->mesh, run->folder, run->fingerprint.current, 0};
+  CheckpointHeader header = {0};
+  TRY(passes_create(&job->source, job->threads, job->team, CHOOSE_ALL, &run->passes, error));
+  TRY(ranks_open_folder(job->team, job_directory(job, run->passes->problem), &run->folder, error));
   if (job->resume && ranks_folder_has(job->team, run->folder, SUMMARY_FILE))
     return !team_leads(job->team) || confirm_finished(run, error);
-  TRY(!interface_results_exist(run->simulation) || !team_leads(job->team) ||
-      folder_check_name(run->folder, INTERFACE_FLUX_FILE, error));
-  terminal_summary_problem(job, run->simulation);
   bool resumes = job->resume && ranks_folder_has(job->team, run->folder, CHECKPOINT_FILE);
-  return (resumes ? resume(run, error) : start_afresh(run, error)) && step_to_end(run, error) &&
-         finish(run, error);
+  TRY(!resumes || (ranks_peek_checkpoint(job->team, run->folder, &header, error) &&
+                   match_stored_run(run, header.fingerprint, error)));
+  Simulation *simulation = run->passes->simulation;
+  run->checkpoints = (Checkpoints){simulation->mesh, run->folder, run->passes->fingerprint.current, 0};
+  TRY(!interface_results_exist(simulation) || !team_leads(job->team) ||
+      folder_check_name(run->folder, INTERFACE_FLUX_FILE, error));
+  terminal_summary_problem(job, simulation);
+  if (job->resume && !resumes)
+    job_say(job, "  no checkpoint to resume from; starting at t = 0");
+  return (!resumes || resume(run, &header, error)) && solve_passes(run, error) && finish(run, error);
 }
 
 bool job_run(const Job *job, Error *error) {
   Run run = {.job = job};
   bool ok = execute(&run, error);
   report_free(run.report);
-  json_decref(run.results);
   archive_free(&run.archive);
   recorder_free(run.recorder);
   folder_close(run.folder);
-  simulation_free(run.simulation);
+  passes_free(run.passes);
   return ok;
 }

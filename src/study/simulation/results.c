@@ -189,10 +189,11 @@ json_t *results_create(Simulation *simulation, bool thorough, Error *error) {
 bool results_set_timings(json_t *results, const Simulation *simulation, Error *error) {
   const Timings *t = &simulation->timings;
   double factor = simulation_factor_seconds(simulation);
-  json_t *seconds = json_pack("{sfsfsfsfsfsfsfsf}", "total", clock_seconds() - t->started, "mesh", t->mesh,
-                              "assemble", t->assemble, "factor", factor, "step", t->step, "load",
-                              simulation->stepper ? simulation->stepper->solver.load_seconds : 0.0, "measure",
-                              t->measure, "output", t->output);
+  json_t *seconds =
+      json_pack("{sfsfsfsfsfsfsfsfsfsf}", "total", clock_seconds() - t->started, "mesh", t->mesh, "assemble",
+                t->assemble, "factor", factor, "step", t->step, "load",
+                simulation->stepper ? simulation->stepper->solver.load_seconds : 0.0, "measure", t->measure,
+                "check", t->check, "output", t->output, "earlier_passes", t->earlier_passes);
   return json_object_set_new(results, "seconds", seconds) == 0 || FAIL_MEMORY(error);
 }
 
@@ -297,9 +298,25 @@ json_t *results_problem_notes(const Simulation *simulation) {
   return notes;
 }
 
+static void note_early_overshoot(const Simulation *simulation, json_t *notes) {
+  const AccuracySettings *accuracy = &simulation->problem->accuracy;
+  const WatchState *state =
+      simulation->watch && accuracy->check != CHECK_NO ? &simulation->watch->state : NULL;
+  if (state &&
+      state->early_overshoot.value >
+          accuracy->tolerance * fmax(interval_width(state->span), 1e-6 * interval_magnitude(state->span)))
+    json_array_append_new(
+        notes,
+        json_sprintf(
+            "at t = %.3g a layer that a jump in the data has just started is thinner than the cells, and u "
+            "leaves the range that its data permit by %.2g; that sets no peak, but early snapshots show it",
+            state->early_overshoot.time, state->early_overshoot.value));
+}
+
 json_t *results_solution_notes(const Simulation *simulation) {
   json_t *notes = json_array();
   note_unstable_state(simulation, notes);
+  note_early_overshoot(simulation, notes);
   for (int i = 0; simulation->steady.mesh && i < simulation->steady.mesh->note_count; i++)
     json_array_append_new(notes, summary_text(simulation->steady.mesh->notes[i]));
   if (simulation->stepper && simulation->stepper->solver.held_solves)

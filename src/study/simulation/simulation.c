@@ -1,5 +1,6 @@
 #include "study/simulation/simulation.h"
 
+#include "accuracy/bounds.h"
 #include "base/clock.h"
 #include "base/parallel.h"
 #include "mesh/create.h"
@@ -49,7 +50,7 @@ static bool solve_at_once(Simulation *simulation, SteadyMethod *method, Error *e
   return create_measures(simulation, error);
 }
 
-static bool discretise(Simulation *simulation, Error *error) {
+static bool discretise(Simulation *simulation, const StepPlan *plan, Error *error) {
   const Problem *problem = simulation->problem;
   if (problem->method.name == METHOD_PDWG)
     return solve_at_once(simulation, pdwg_solve, error);
@@ -60,9 +61,10 @@ static bool discretise(Simulation *simulation, Error *error) {
   TRY(system_create(problem, simulation->mesh, simulation->threads, &simulation->system, error));
   TRY(!simulation->team || ranks_check_system(simulation, error));
   simulation->solution.space = system_space(simulation->system);
+  simulation->bounds = maximum_principle_bounds(problem, simulation->mesh);
   simulation->solution.orders = system_orders(simulation->system);
   return create_measures(simulation, error) &&
-         stepper_create(problem, simulation->system, &simulation->stepper, error);
+         stepper_create(problem, simulation->system, plan, &simulation->stepper, error);
 }
 
 double simulation_factor_seconds(const Simulation *simulation) {
@@ -70,35 +72,62 @@ double simulation_factor_seconds(const Simulation *simulation) {
                              : simulation->steady.factor_seconds;
 }
 
-static bool build(Simulation *simulation, int threads, Error *error) {
+bool simulation_watch(Simulation *simulation, Error *error) {
+  return !simulation->stepper ||
+         ((simulation->watch = POOL_NEW(&simulation->pool, Watch, 1)) &&
+          watch_create(&simulation->pool, simulation->problem, simulation->stepper, &simulation->tracker,
+                       &simulation->bounds, simulation->watch)) ||
+         FAIL_MEMORY(error);
+}
+
+bool simulation_make_mesh(Problem *problem, Team *team, Mesh **mesh, Error *error) {
+  problem->rank_count = team_size(team);
+  return (!team || ranks_check_problem(problem, error)) && mesh_create(problem, mesh, error);
+}
+
+static bool build(Simulation *simulation, const SimulationSetup *setup, Error *error) {
   Timings *timings = &simulation->timings;
-  timings->started = clock_seconds();
-  TRY(!simulation->team || ranks_check_problem(simulation->problem, error));
-  TRY(mesh_create(simulation->problem, &simulation->mesh, error));
   TRY(feasible_check(simulation->problem, simulation->mesh, error));
   TRY(!simulation->team || ranks_divide(simulation, error));
+  timings->started = setup->started;
   timings->mesh = clock_seconds() - timings->started;
-  simulation->threads = threads > 0 ? threads : simulation->team ? 1 : choose_threads(simulation);
-  TRY(discretise(simulation, error));
+  simulation->threads = setup->threads > 0 ? setup->threads
+                        : simulation->team ? 1
+                                           : choose_threads(simulation);
+  TRY(discretise(simulation, setup->plan, error) && (!setup->watched || simulation_watch(simulation, error)));
   timings->assemble =
       clock_seconds() - timings->started - timings->mesh - simulation_factor_seconds(simulation);
   return true;
 }
 
-static bool create(Problem *problem, int threads, Team *team, Simulation **result, Error *error) {
+bool simulation_create_on(const SimulationSetup *setup, Simulation **result, Error *error) {
   Simulation *simulation = POOL_OWNER(Simulation);
-  if (!simulation) {
-    problem_free(problem);
+  if (!simulation)
     return FAIL_MEMORY(error);
-  }
-  simulation->problem = problem;
-  simulation->team = team;
-  problem->rank_count = team_size(team);
-  if (!build(simulation, threads, error)) {
+  simulation->problem = setup->problem;
+  simulation->mesh = setup->mesh;
+  simulation->team = setup->team;
+  if (!build(simulation, setup, error)) {
     simulation_free(simulation);
     return false;
   }
   *result = simulation;
+  return true;
+}
+
+static bool create(Problem *problem, int threads, Team *team, Simulation **result, Error *error) {
+  Mesh *mesh = NULL;
+  SimulationSetup setup = {.problem = problem, .threads = threads, .team = team, .started = clock_seconds()};
+  bool ok = simulation_make_mesh(problem, team, &mesh, error) && (setup.mesh = mesh) &&
+            simulation_create_on(&setup, result, error);
+  if (!ok || team)
+    mesh_free(mesh);
+  if (!ok) {
+    problem_free(problem);
+    return false;
+  }
+  (*result)->own_problem = problem;
+  (*result)->own_mesh = team ? (*result)->own_mesh : mesh;
   return true;
 }
 
@@ -124,8 +153,8 @@ void simulation_free(Simulation *simulation) {
   space_free(simulation->steady.space);
   mesh_free(simulation->steady.mesh);
   pool_free(&simulation->steady.pool);
-  mesh_free(simulation->mesh);
-  problem_free(simulation->problem);
+  mesh_free(simulation->own_mesh);
+  problem_free(simulation->own_problem);
   pool_free(&simulation->pool);
 }
 
@@ -145,7 +174,8 @@ static bool observe(Simulation *simulation, double length, Error *error) {
   else
     tracker_update(&simulation->tracker, values,
                    (Moment){simulation_steps_taken(simulation), simulation->time, length,
-                            simulation_finished(simulation)});
+                            simulation_finished(simulation),
+                            length > 0 && !stepper->step.settled ? &simulation->bounds.high : NULL});
   if (simulation->problem->has_exact && simulation->problem->output.errors_every_step)
     TRY(error_meter_update(&simulation->errors, values, simulation->data_time, error));
   simulation->timings.measure += clock_seconds() - start;
@@ -159,8 +189,19 @@ static bool move(Simulation *simulation, bool (*action)(Stepper *, Error *), Err
   return true;
 }
 
+static void watch(Simulation *simulation, bool at_start) {
+  double start = clock_seconds();
+  if (simulation->watch && at_start)
+    watch_start(simulation->watch);
+  else if (simulation->watch && simulation->watch->state.is_whole)
+    watch_step(simulation->watch, &simulation->stepper->step);
+  simulation->timings.check += clock_seconds() - start;
+}
+
 bool simulation_start(Simulation *simulation, Error *error) {
-  return move(simulation, stepper_start, error) && observe(simulation, 0, error);
+  TRY(move(simulation, stepper_start, error) && observe(simulation, 0, error));
+  watch(simulation, true);
+  return true;
 }
 
 bool simulation_resume(Simulation *simulation, Error *error) {
@@ -168,8 +209,10 @@ bool simulation_resume(Simulation *simulation, Error *error) {
 }
 
 bool simulation_advance(Simulation *simulation, Error *error) {
-  return move(simulation, stepper_advance, error) &&
-         observe(simulation, simulation->stepper->time - simulation->time, error);
+  TRY(move(simulation, stepper_advance, error) &&
+      observe(simulation, simulation->stepper->time - simulation->time, error));
+  watch(simulation, false);
+  return true;
 }
 
 bool simulation_finished(const Simulation *simulation) {
@@ -180,6 +223,8 @@ void simulation_archive(Simulation *simulation, Archive *archive) {
   stepper_archive(simulation->stepper, archive);
   tracker_archive(&simulation->tracker, archive);
   error_meter_archive(&simulation->errors, archive);
+  if (simulation->watch && archive->version >= 2)
+    watch_archive(simulation->watch, archive);
 }
 
 Energy simulation_energy(const Simulation *simulation) {

@@ -2,6 +2,7 @@
 #ifndef WGHEAT_STUDY_SIMULATION_SIMULATION_H
 #define WGHEAT_STUDY_SIMULATION_SIMULATION_H
 
+#include "accuracy/watch.h"
 #include "measure/errors.h"
 #include "measure/probes.h"
 #include "measure/tracker.h"
@@ -10,7 +11,7 @@
 
 typedef struct {
   double started; /* by clock_seconds */
-  double mesh, assemble, step, measure, output;
+  double earlier_passes, mesh, assemble, step, measure, check, output;
 } Timings;
 
 typedef struct {
@@ -20,8 +21,10 @@ typedef struct {
 
 typedef struct {
   Pool pool;
-  Problem *problem;
-  Mesh *mesh;
+  const Problem *problem;
+  const Mesh *mesh;
+  Problem *own_problem; /* these two unless they are borrowed */
+  Mesh *own_mesh;
   int threads;
   Team *team;                    /* NULL, or the ranks that share the mesh; `mesh` is then this rank's part */
   Fingerprint whole_fingerprint; /* with a team */
@@ -39,8 +42,26 @@ typedef struct {
   Probes probes;
   Tracker tracker;
   ErrorMeter errors; /* when the problem has an exact solution */
+  Interval bounds;   /* of the maximum principle, for a system */
+  Watch *watch;      /* NULL unless its accuracy is watched */
   Timings timings;
 } Simulation;
+
+/* Completes the problem, and meshes it for a team, which may be NULL. */
+bool simulation_make_mesh(Problem *problem, Team *team, Mesh **mesh, Error *error);
+
+/* All of it is borrowed; the mesh only during the call if there is a team. */
+typedef struct {
+  const Problem *problem;
+  const Mesh *mesh;
+  const StepPlan *plan; /* NULL for the scenario's own steps */
+  int threads;          /* 0 chooses by the problem's size */
+  Team *team;
+  bool watched;
+  double started; /* by clock_seconds */
+} SimulationSetup;
+
+bool simulation_create_on(const SimulationSetup *setup, Simulation **simulation, Error *error);
 
 /* Meshes and assembles, which finds all bad input. Takes over the problem, also on failure.
  * `threads` may be 0, to choose by the problem's size. */
@@ -54,6 +75,9 @@ bool simulation_load(const ScenarioSource *source, int threads, Simulation **sim
 bool simulation_load_shared(const ScenarioSource *source, int threads, Team *team, Simulation **simulation,
                             Error *error);
 void simulation_free(Simulation *simulation);
+
+/* Before the start: has the simulation watched, if its method allows. */
+bool simulation_watch(Simulation *simulation, Error *error);
 
 /* Finds and measures the state at t = 0, or the steady state. */
 bool simulation_start(Simulation *simulation, Error *error);

@@ -1,5 +1,7 @@
 #include "study/simulation/terminal_summary.h"
 
+#include "study/simulation/figures.h"
+
 enum { MOST_LINES = 12 }; /* of one kind; the files have the rest */
 
 /* Takes over the array. */
@@ -17,9 +19,8 @@ void terminal_summary_solution_notes(const Job *job, const Simulation *simulatio
   say_notes(job, results_solution_notes(simulation));
 }
 
-void terminal_summary_problem(const Job *job, const Simulation *simulation) {
+static void say_sizes(const Job *job, const Simulation *simulation) {
   const Problem *problem = simulation->problem;
-  job_say(job, "%s", problem->title);
   job_say(job, "  %d cells%s, %s of degree %d, %d unknowns", simulation_cells(simulation),
           problem->axisymmetric ? " (axisymmetric)" : "", method_name(problem->method.name),
           problem->method.degree, simulation_unknowns(simulation));
@@ -30,42 +31,81 @@ void terminal_summary_problem(const Job *job, const Simulation *simulation) {
             scheme_name(problem->time.scheme), problem->time.end);
   else
     job_say(job, "  steady state");
+}
+
+static const char *chosen_parts(const AccuracySettings *accuracy) {
+  return !accuracy->chooses_mesh   ? accuracy->chooses_steps ? "the steps" : NULL
+         : accuracy->chooses_steps ? "the mesh and the steps"
+                                   : "the mesh";
+}
+
+void terminal_summary_problem(const Job *job, const Simulation *simulation) {
+  const Problem *problem = simulation->problem;
+  job_say(job, "%s", problem->title);
+  if (chosen_parts(&problem->accuracy))
+    job_say(job, "  choosing %s for a tolerance of %g", chosen_parts(&problem->accuracy),
+            problem->accuracy.tolerance);
+  else
+    say_sizes(job, simulation);
   terminal_summary_notes(job, simulation);
 }
 
-static void say_probes(const Job *job, const Simulation *simulation) {
-  const Probes *probes = &simulation->probes;
-  for (int i = 0; i < probes->count && i < MOST_LINES; i++) {
+static void say_probes(const Job *job, const Problem *problem, const json_t *results) {
+  for (int i = 0; i < problem->probe_count && i < MOST_LINES; i++) {
+    const char *name = problem->probes[i].name;
     Error line = {0};
-    error_append(&line, "  probe %s: %.7g", simulation->problem->probes[i].name, probes->values[i]);
-    if (simulation->problem->time.transient)
-      error_append(&line, " (highest %.7g)", probes->dose.peak[i]);
-    if (probes->dose.cem43.total)
-      error_append(&line, ", CEM43 %.4g min", probes->dose.cem43.total[i]);
-    if (probes->dose.damage.total)
-      error_append(&line, ", damage %.4g", probes->dose.damage.total[i]);
+    error_append(&line, "  probe %s: %s", name, results_figure(results, "probes", name, "final", 7).text);
+    if (problem->time.transient)
+      error_append(&line, " (highest %s)", results_figure(results, "probes", name, "maximum", 7).text);
+    if (problem->damage.enabled)
+      error_append(&line, ", CEM43 %s min", results_figure(results, "probes", name, "cem43", 4).text);
+    if (problem->damage.arrhenius)
+      error_append(&line, ", damage %s", results_figure(results, "probes", name, "damage", 4).text);
     job_say(job, "%s", line.message);
   }
 }
 
-static void append_lesion(Error *line, const json_t *region, const char *key, const char *criterion) {
-  double lesion = results_number(region, key);
-  error_append(line, " %.4g (%.3g%%) %s", lesion, 100 * lesion / results_number(region, "measure"),
-               criterion);
+static void say_peaks(const Job *job, const Problem *problem, const json_t *results) {
+  for (int r = 0; problem->time.transient && r < problem->region_count && r < MOST_LINES; r++)
+    job_say(job, "  peak in %s: %s", problem->regions[r].name,
+            results_figure(results, "regions", problem->regions[r].name, "peak", 7).text);
+}
+
+static void append_lesion(Error *line, const json_t *results, const char *name, const char *key,
+                          const char *criterion) {
+  const json_t *region = json_object_get(json_object_get(results, "regions"), name);
+  error_append(line, " %s (%.*g%%) %s", results_figure(results, "regions", name, key, 4).text,
+               results_find(results, "accuracy.errors") ? 2 : 3,
+               100 * results_number(region, key) / results_number(region, "measure"), criterion);
 }
 
 static void say_lesions(const Job *job, const Problem *problem, const json_t *results) {
   const char *measure = problem->dimension == 3 || problem->axisymmetric ? "volume" : "area";
   for (int r = 0; problem->damage.enabled && r < problem->region_count && r < MOST_LINES; r++) {
-    const json_t *region = json_object_get(json_object_get(results, "regions"), problem->regions[r].name);
+    const char *name = problem->regions[r].name;
     Error line = {0};
-    append_lesion(&line, region, "lesion_cem43", "has CEM43 >= 240 min");
+    append_lesion(&line, results, name, "lesion_cem43", "has CEM43 >= 240 min");
     if (problem->damage.arrhenius) {
       error_append(&line, ",");
-      append_lesion(&line, region, "lesion_damage", "has damage >= 1");
+      append_lesion(&line, results, name, "lesion_damage", "has damage >= 1");
     }
-    job_say(job, "  lesion in %s: %s%s", problem->regions[r].name, measure, line.message);
+    job_say(job, "  lesion in %s: %s%s", name, measure, line.message);
   }
+}
+
+void terminal_summary_verdict(const Job *job, const json_t *results) {
+  const json_t *causes = results_find(results, "accuracy.causes");
+  Error verdict;
+  if (!results_verdict(results, &verdict))
+    return;
+  if (json_is_true(results_find(results, "accuracy.met"))) {
+    job_say(job, "%s", verdict.message);
+    return;
+  }
+  job_say(job, "%s", "");
+  job_say(job, "WARNING: %s", verdict.message);
+  for (size_t i = 0; i < json_array_size(causes); i++)
+    job_say(job, "WARNING: %s.", json_string_value(json_array_get(causes, i)));
 }
 
 void terminal_summary_integrator(const Job *job, Scheme scheme, const json_t *statistics) {
@@ -78,12 +118,17 @@ void terminal_summary_integrator(const Job *job, Scheme scheme, const json_t *st
 void terminal_summary_results(const Job *job, const Simulation *simulation, const json_t *results) {
   const Problem *problem = simulation->problem;
   const double *heat = simulation->solution.heat;
-  job_say(job, "  u from %.7g to %.7g%s", simulation->tracker.range.low, simulation->tracker.range.high,
+  if (chosen_parts(&problem->accuracy))
+    say_sizes(job, simulation);
+  job_say(job, "  u from %s to %s%s", results_figure(results, NULL, NULL, "minimum", 7).text,
+          results_figure(results, NULL, NULL, "maximum", 7).text,
           problem->time.transient ? " at the end" : "");
-  say_probes(job, simulation);
+  say_peaks(job, problem, results);
+  say_probes(job, problem, results);
   say_lesions(job, problem, results);
   for (int b = 0; heat && b < problem->boundary_count && b < MOST_LINES; b++)
-    job_say(job, "  heat flow in through %s: %.7g", problem->boundaries[b].name, heat[HEAT_BOUNDARIES + b]);
+    job_say(job, "  heat flow in through %s: %s", problem->boundaries[b].name,
+            results_figure(results, "boundaries", problem->boundaries[b].name, "heat_flow", 7).text);
   if (problem->has_exact)
     job_say(job, "  errors: L2 %.3e, H1 %.3e", results_number(results, "errors.l2"),
             results_number(results, "errors.h1"));
@@ -91,7 +136,8 @@ void terminal_summary_results(const Job *job, const Simulation *simulation, cons
     job_say(job, "  largest over all steps: L2 %.3e, H1 %.3e", simulation->errors.linf_l2,
             simulation->errors.linf_h1);
   if (heat)
-    job_say(job, "  energy imbalance %.1e", results_number(results, "energy.imbalance"));
+    job_say(job, "  energy imbalance %.1e (checks the bookkeeping, not the accuracy)",
+            results_number(results, "energy.imbalance"));
   if (results_find(results, "adaptive"))
     terminal_summary_integrator(job, problem->time.scheme, results_find(results, "adaptive"));
   else if (results_number(results, "iterations") > 0)

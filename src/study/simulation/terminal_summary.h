@@ -12,6 +12,9 @@ void terminal_summary_solution_notes(const Job *job, const Simulation *simulatio
 void terminal_summary_problem(const Job *job, const Simulation *simulation);
 void terminal_summary_results(const Job *job, const Simulation *simulation, const json_t *results);
 
+/* Last of all, so that it is not overlooked. */
+void terminal_summary_verdict(const Job *job, const json_t *results);
+
 /* `statistics` is from results_integrator. */
 void terminal_summary_integrator(const Job *job, Scheme scheme, const json_t *statistics);
 

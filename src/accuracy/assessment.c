@@ -1,0 +1,321 @@
+#include "accuracy/assessment.h"
+
+static const double ROUNDING = 1e-9; /* of u or of a heat: a span below this counts as this */
+static const double LEAST_SLOPE =
+    0.01;                        /* of the span across the body: a gradient below this decides nothing */
+static const double FADED = 0.1; /* of its mean over the run: what has fallen below this is judged by it */
+static const double FIELD_SHARE = 0.5; /* of the field's largest error in time, that a reported number has */
+
+Fault fault_in_cell(const Assessment *assessment, int cell, double error, double time) {
+  const Space *space = assessment->watch->space;
+  Point at = space_cell_centre(space, cell);
+  bool from_data = assessment->unseen[cell] > assessment->watch->cells[cell].any.value / 2;
+  return (Fault){error,
+                 time,
+                 {at.at[0], at.at[1], at.at[2]},
+                 cell_diameter(space->mesh, cell),
+                 space->mesh->cell_to_region[cell],
+                 from_data ? assessment->unseen_terms[cell] : -1};
+}
+
+Fault fault_of_team(const Assessment *assessment, Fault fault) {
+  Team *team = assessment->watch->space->mesh->team;
+  double largest = fault.error;
+  team_largest(team, 1, &largest);
+  double holder = fault.error == largest ? team_rank(team) : -1;
+  team_largest(team, 1, &holder);
+  fault = holder == team_rank(team) || holder < 0 ? fault : (Fault){0};
+  team_sum(team, sizeof fault / sizeof(double), (double *)&fault);
+  return fault;
+}
+
+/* Each cell's share of the squared relative error in the gradient, at the end or over the run. Heat flows and
+ * means are wrong by about the sum, and so is u far from a singular point. */
+static void share_gradient_error(Assessment *assessment) {
+  const Watch *watch = assessment->watch;
+  const Space *space = watch->space;
+  double extent = point_distance(point_load(space->mesh->lower), point_load(space->mesh->upper));
+  double slope = LEAST_SLOPE * assessment->span / extent,
+         level = system_survey(watch->stepper->system)->level;
+  double measure = 0, negated_least = -INFINITY;
+  for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+    measure += space->cells[cell].measure *
+               (space->axisymmetric ? 2 * M_PI * space_cell_centre(space, cell).at[0] : 1);
+    negated_least =
+        greater(negated_least, -typical_conductivity(assessment->problem->regions, space, cell, level));
+  }
+  team_largest(space->mesh->team, 1, &negated_least);
+  double least = -negated_least * team_total(space->mesh->team, measure) * slope * slope;
+  double duration = watch->state.settled_time, mean = duration > 0 ? watch->state.energy_sum / duration : 0;
+  if (least > 0) {
+    assessment->energy_weights[0] =
+        (duration > 0 ? 0.5 : 1) / greater(greater(watch->state.energy, FADED * mean), least);
+    assessment->energy_weights[1] = duration > 0 ? 0.5 / duration / greater(mean, least) : 0;
+  }
+  for (int cell = 0; cell < space->mesh->cell_count; cell++)
+    assessment->gradient_shares[cell] =
+        energy_share(assessment, watch->cells[cell].energy_error, watch->cells[cell].energy_error_sum);
+}
+
+static double error_at_end(const Assessment *assessment, int cell) {
+  return greater(assessment->watch->cells[cell].error, assessment->unseen_at_end[cell]);
+}
+
+static void find_region_scales(Assessment *assessment) {
+  const Watch *watch = assessment->watch;
+  const Mesh *mesh = watch->space->mesh;
+  for (int r = 0, cell = 0; r < assessment->problem->region_count; r++) {
+    double floors[6] = {watch->regions[r].peak_floor,  -INFINITY, -INFINITY,
+                        watch->regions[r].peak_sample, -INFINITY, -INFINITY};
+    for (; cell < mesh->cell_count && mesh->cell_to_region[cell] == r; cell++) {
+      Interval values = watch->cells[cell].values;
+      floors[1] = greater(floors[1], -values.low - error_at_end(assessment, cell));
+      floors[2] = greater(floors[2], values.high - error_at_end(assessment, cell));
+      floors[4] = greater(floors[4], -values.low);
+      floors[5] = greater(floors[5], values.high);
+    }
+    team_largest(mesh->team, 6, floors);
+    assessment->regions[r] = (RegionScale){.floors = {floors[0], floors[1], floors[2]},
+                                           .sampled = {floors[3], floors[4], floors[5]}};
+  }
+}
+
+Assessment *assessment_create(const Watch *watch) {
+  Assessment *assessment = POOL_OWNER(Assessment);
+  if (!assessment)
+    return NULL;
+  assessment->watch = watch;
+  assessment->problem = watch->problem;
+  assessment->span =
+      greater(interval_width(watch->state.span),
+              ROUNDING * interval_magnitude(watch->state.span) / watch->problem->accuracy.tolerance);
+  assessment->allowed = watch->problem->accuracy.tolerance * assessment->span;
+  assessment->gradient_shares = POOL_NEW(&assessment->pool, double, watch->space->mesh->cell_count);
+  assessment->regions = POOL_NEW(&assessment->pool, RegionScale, watch->problem->region_count);
+  if (!assessment->pool.failed)
+    share_gradient_error(assessment);
+  if (assessment->pool.failed || !data_errors_in_space(assessment) || !data_errors_in_time(assessment)) {
+    assessment_free(assessment);
+    return NULL;
+  }
+  find_region_scales(assessment);
+  return assessment;
+}
+
+void assessment_free(Assessment *assessment) {
+  if (assessment)
+    pool_free(&assessment->pool);
+}
+
+/* With the sign that makes it a maximum: the highest that the true u may be in the cell, and the cell's
+ * error. */
+static double reach_of(const Assessment *assessment, int cell, Extremum which, double *error) {
+  const Watch *watch = assessment->watch;
+  const CellErrors *own = &watch->cells[cell];
+  if (which == EXTREMUM_PEAK) {
+    double added = greater(0, assessment->unseen[cell] - own->reach_error);
+    *error = own->reach_error + added;
+    return lesser(own->reach.value + added, greater(own->reach.value, watch->bounds->high));
+  }
+  double value = which == EXTREMUM_MINIMUM ? -own->values.low : own->values.high;
+  *error = error_at_end(assessment, cell);
+  return lesser(value + *error,
+                greater(value, which == EXTREMUM_MINIMUM ? -watch->bounds->low : watch->bounds->high));
+}
+
+double extremum_error(const Assessment *assessment, int cell, Extremum which) {
+  const RegionScale *region = &assessment->regions[assessment->watch->space->mesh->cell_to_region[cell]];
+  double error, reach = reach_of(assessment, cell, which, &error);
+  return greater(0, lesser(error, reach - region->floors[which]));
+}
+
+/* The true extreme lies between the region's floor and the farthest reach of any cell. */
+static Fault extremum_fault(const Assessment *assessment, int region, Extremum which) {
+  const Mesh *mesh = assessment->watch->space->mesh;
+  double floor = -INFINITY, sampled = -INFINITY, farthest = -INFINITY, worst = 0;
+  for (int r = 0; r < assessment->problem->region_count; r++)
+    if (region < 0 || r == region) {
+      floor = greater(floor, assessment->regions[r].floors[which]);
+      sampled = greater(sampled, assessment->regions[r].sampled[which]);
+    }
+  Fault fault = NO_FAULT;
+  for (int cell = 0; cell < mesh->cell_count; cell++) {
+    if (region >= 0 && mesh->cell_to_region[cell] != region)
+      continue;
+    double error, reach = reach_of(assessment, cell, which, &error);
+    farthest = greater(farthest, reach);
+    if (lesser(error, reach - floor) > worst)
+      fault = fault_in_cell(assessment, cell, worst = lesser(error, reach - floor),
+                            which == EXTREMUM_PEAK ? assessment->watch->cells[cell].reach.time
+                                                   : assessment->problem->time.end);
+  }
+  team_largest(mesh->team, 1, &farthest);
+  fault = fault_of_team(assessment, fault);
+  fault.error = isfinite(sampled) ? greater(0, greater(farthest - sampled, sampled - floor)) : 0;
+  return fault;
+}
+
+static Fault probe_fault(const Assessment *assessment, const Reported *reported) {
+  const Watch *watch = assessment->watch;
+  const Probes *probes = watch->tracker->probes;
+  const PointValue *spot = &probes->spots[reported->owner];
+  bool at_end = reported->kind == REPORTED_PROBE || (reported->kind != REPORTED_PROBE_HISTORY &&
+                                                     reported->value == probes->values[reported->owner]);
+  Fault fault = NO_FAULT;
+  for (const int *cell = spot->cells; cell < spot->cells + spot->cell_count; cell++) {
+    const CellErrors *own = &watch->cells[*cell];
+    Worst worst = at_end ? (Worst){error_at_end(assessment, *cell), assessment->problem->time.end}
+                  : reported->kind == REPORTED_PROBE_MAXIMUM ? (Worst){own->reach_error, own->reach.time}
+                  : reported->kind == REPORTED_PROBE_HISTORY ? own->any
+                                                             : (Worst){0};
+    double error =
+        POINT_SHARE *
+        (at_end || worst.value == 0 ? worst.value : greater(worst.value, assessment->unseen[*cell]));
+    fault = error > fault.error ? fault_in_cell(assessment, *cell, error, worst.time) : fault;
+  }
+  return fault_of_team(assessment, fault);
+}
+
+static Fault largest_share(const Assessment *assessment, bool of_overshoot) {
+  const Watch *watch = assessment->watch;
+  Fault fault = NO_FAULT;
+  double sum = 0;
+  for (int cell = 0; cell < watch->space->mesh->cell_count; cell++) {
+    const CellErrors *own = &watch->cells[cell];
+    double share = of_overshoot ? own->overshoot : assessment->gradient_shares[cell];
+    sum += share;
+    fault = share > fault.error ? fault_in_cell(assessment, cell, share, own->settled.time) : fault;
+  }
+  fault = fault_of_team(assessment, fault);
+  fault.error = of_overshoot ? watch->state.overshoot.value : team_total(watch->space->mesh->team, sum);
+  fault.time = of_overshoot ? watch->state.overshoot.time : fault.time;
+  return fault;
+}
+
+static Fault worse(Fault a, Fault b) {
+  return b.error > a.error ? b : a;
+}
+
+static Fault time_fault(const Assessment *assessment, const Reported *reported) {
+  const Watch *watch = assessment->watch;
+  double end = assessment->problem->time.end;
+  Worst field = watch->state.field;
+  switch (reported->kind) {
+  case REPORTED_PROBE:
+    return fault_at_time(watch->signals[reported->owner].latest, end);
+  case REPORTED_PROBE_MAXIMUM:
+    return fault_at_time(watch->signals[reported->owner].top_error, watch->signals[reported->owner].top_time);
+  case REPORTED_PROBE_HISTORY:
+    return fault_at_time(watch->signals[reported->owner].worst.value,
+                         watch->signals[reported->owner].worst.time);
+  case REPORTED_PEAK:
+    return fault_at_time(watch_region_signal(watch, reported->owner)->top_error,
+                         watch->tracker->summits[reported->owner].time);
+  case REPORTED_MAXIMUM:
+    return fault_at_time(
+        lesser(watch->state.field_latest,
+               reported->owner < 0 ? INFINITY : watch_region_signal(watch, reported->owner)->latest),
+        end);
+  case REPORTED_FLOW:
+    return fault_at_time(reported->owner < 0 ? 0 : watch_flow_signal(watch, reported->owner)->latest, end);
+  case REPORTED_COURSE:
+    return worse(fault_at_time(FIELD_SHARE * field.value, field.time), assessment->brief_data);
+  default:
+    return NO_FAULT;
+  }
+}
+
+static void estimate(Assessment *assessment, Reported *reported) {
+  double tolerance = assessment->problem->accuracy.tolerance;
+  reported->allowed = assessment->allowed;
+  reported->in_space = NO_FAULT;
+  reported->in_time = time_fault(assessment, reported);
+  switch (reported->kind) {
+  case REPORTED_PROBE:
+  case REPORTED_PROBE_MINIMUM:
+  case REPORTED_PROBE_MAXIMUM:
+  case REPORTED_PROBE_HISTORY:
+    reported->in_space = probe_fault(assessment, reported);
+    break;
+  case REPORTED_MINIMUM:
+  case REPORTED_MAXIMUM:
+  case REPORTED_PEAK:
+    reported->in_space = extremum_fault(assessment, reported->owner,
+                                        reported->kind == REPORTED_PEAK      ? EXTREMUM_PEAK
+                                        : reported->kind == REPORTED_MINIMUM ? EXTREMUM_MINIMUM
+                                                                             : EXTREMUM_MAXIMUM);
+    break;
+  case REPORTED_PROBE_DOSE:
+  case REPORTED_DOSE:
+  case REPORTED_LESION:
+    estimate_dose(assessment, reported);
+    reported->in_space = fault_of_team(assessment, reported->in_space);
+    break;
+  case REPORTED_MEASURE:
+    reported->allowed = tolerance * reported->value;
+    break;
+  case REPORTED_HEAT:
+  case REPORTED_FLOW:
+    reported->allowed =
+        tolerance * (reported->kind == REPORTED_HEAT ? assessment->largest_heat : assessment->largest_flow);
+    break;
+  case REPORTED_GRADIENT:
+  case REPORTED_OVERSHOOT:
+    reported->in_space = largest_share(assessment, reported->kind == REPORTED_OVERSHOOT);
+    reported->allowed = reported->kind == REPORTED_GRADIENT ? tolerance : reported->allowed;
+    break;
+  default:
+    break;
+  }
+}
+
+/* Flows that have died away by the end are judged against those of the run, and none against rounding. */
+static void find_largest_heats(Assessment *assessment) {
+  const EnergyBalance *balance = &assessment->watch->stepper->balance;
+  double tolerance = assessment->problem->accuracy.tolerance, end = assessment->problem->time.end;
+  assessment->largest_flow = ROUNDING * balance->rates[HEAT_GROSS] / tolerance;
+  assessment->largest_heat =
+      ROUNDING * (balance->magnitudes[HEAT_GROSS] + fabs(balance->initial_content)) / tolerance;
+  for (int i = 0; i < balance->count && end > 0; i++)
+    if (i != HEAT_GROSS) {
+      assessment->largest_flow = greater(assessment->largest_flow, FADED * balance->magnitudes[i] / end);
+      assessment->largest_heat = greater(assessment->largest_heat, FADED * balance->magnitudes[i]);
+    }
+  double conducted =
+      assessment->watch->state.energy_sum / assessment->span; /* about the heat that moves within the body */
+  if (end > 0 && isfinite(conducted)) {
+    assessment->largest_flow = greater(assessment->largest_flow, FADED * conducted / end);
+    assessment->largest_heat = greater(assessment->largest_heat, FADED * conducted);
+  }
+  for (const Reported *it = assessment->reported.items;
+       it < assessment->reported.items + assessment->reported.count; it++)
+    if (it->kind == REPORTED_HEAT || it->kind == REPORTED_FLOW) {
+      double *largest = it->kind == REPORTED_HEAT ? &assessment->largest_heat : &assessment->largest_flow;
+      *largest = greater(*largest, fabs(it->value));
+    }
+}
+
+bool assessment_estimate(Assessment *assessment) {
+  const Problem *problem = assessment->problem;
+  for (int i = 0; i < problem->probe_count && problem->time.transient; i++)
+    TRY(LIST_ADD(&assessment->pool, assessment->reported,
+                 (Reported){"probes", problem->probes[i].name, .kind = REPORTED_PROBE_HISTORY, .owner = i}));
+  for (ReportedKind kind = REPORTED_GRADIENT; kind <= REPORTED_COURSE; kind++)
+    TRY(LIST_ADD(&assessment->pool, assessment->reported, (Reported){.kind = kind, .owner = -1}));
+  find_largest_heats(assessment);
+  for (int i = 0; i < assessment->reported.count; i++)
+    estimate(assessment, &assessment->reported.items[i]);
+  return true;
+}
+
+double reported_ratio(const Reported *reported) {
+  double error = greater(reported->bar, reported->in_space.error + reported->in_time.error);
+  return error > 0 ? lesser(error / reported->allowed, LARGEST_RATIO) : 0;
+}
+
+double assessment_ratio(const Assessment *assessment) {
+  double ratio = 0;
+  for (int i = 0; i < assessment->reported.count; i++)
+    ratio = greater(ratio, reported_ratio(&assessment->reported.items[i]));
+  return ratio;
+}

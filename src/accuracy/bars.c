@@ -1,0 +1,94 @@
+#include "accuracy/bars.h"
+
+/* A pass that cuts the errors by a factor q leaves q / (1 - q) of the change that it made. The indicators
+ * give q, which is believed only within these bounds. */
+static const double LEAST_LEFT = 0.45;
+static const double MOST_LEFT = 3;
+static const double OLDER_SHARE = 0.25; /* a change may vanish by chance, so the one before counts too */
+static const double LOCAL_SHARE = 1.2;  /* of a number's own estimate, which a pass may not have touched */
+static const double SPREAD_SHARE = 0.1; /* see spread_error */
+static const double ROUNDING = 1e-11, ITERATION = 1e-8; /* relative to a number's scale */
+enum { MOST_NUMBERS = 10000000 };
+
+static const Reported *find_kind(const Assessment *assessment, ReportedKind kind) {
+  const Reported *it = assessment->reported.items;
+  while (it->kind != kind)
+    it++;
+  return it;
+}
+
+/* Errors spread: every number has some of those in the gradient and in the field's course. */
+static double spread_error(const Assessment *assessment, const Reported *reported, bool in_space) {
+  const Reported *source = find_kind(assessment, in_space ? REPORTED_GRADIENT : REPORTED_COURSE);
+  double error = in_space ? source->in_space.error : source->in_time.error;
+  return error > 0 && reported->kind != REPORTED_MEASURE
+             ? lesser(error / source->allowed, 1 / assessment->problem->accuracy.tolerance) *
+                   reported->allowed
+             : 0;
+}
+
+static double change_bar(const EarlierPasses *earlier, int index, const Reported *reported, double ratio) {
+  double value = reported->value;
+  double factor = ratio < earlier->ratio ? ratio / (earlier->ratio - ratio) : ratio > 0 ? MOST_LEFT : 0;
+  double change = fabs(value - earlier->values[0][index]);
+  if (earlier->passes > 1)
+    change =
+        greater(change, lesser(OLDER_SHARE * fabs(earlier->values[0][index] - earlier->values[1][index]) *
+                                   lesser(1, earlier->ratio / earlier->older_ratio * 3),
+                               reported->allowed / 4));
+  return lesser(greater(factor, LEAST_LEFT), MOST_LEFT) * change;
+}
+
+double bars_set(Assessment *assessment, const EarlierPasses *earlier, double ratio) {
+  const AccuracySettings *accuracy = &assessment->problem->accuracy;
+  bool compares = earlier->passes > 0 && earlier->count == assessment->reported.count;
+  double noise = system_varies(assessment->watch->stepper->system) ? ITERATION : ROUNDING, largest = 0;
+  for (int i = 0; i < assessment->reported.count; i++) {
+    Reported *it = &assessment->reported.items[i];
+    double chosen = 0, given = 0, estimate = 0;
+    for (int in_space = 0; in_space < 2; in_space++) {
+      bool is_chosen = in_space ? accuracy->chooses_mesh : accuracy->chooses_steps;
+      double own = in_space ? it->in_space.error : it->in_time.error,
+             spread = spread_error(assessment, it, in_space);
+      estimate += is_chosen ? own : 0;
+      if (is_chosen && compares)
+        chosen += greater(LOCAL_SHARE * own, SPREAD_SHARE * lesser(spread, it->allowed));
+      else
+        given += greater(own, spread / 2);
+    }
+    chosen = compares && it->key ? greater(chosen, change_bar(earlier, i, it, ratio)) : 0;
+    it->bar = it->key ? chosen + given + noise * (fabs(it->value) + it->allowed / accuracy->tolerance) : 0;
+    if (greater(chosen, estimate) > 0)
+      largest = greater(largest, lesser(greater(chosen, estimate) / it->allowed, LARGEST_RATIO));
+  }
+  return largest;
+}
+
+static bool allocate(Pool *pool, EarlierPasses *earlier, int count) {
+  *earlier = (EarlierPasses){0, count, {POOL_NEW(pool, double, count), POOL_NEW(pool, double, count)}, 0, 0};
+  return !pool->failed;
+}
+
+bool earlier_passes_add(Pool *pool, EarlierPasses *earlier, const Assessment *assessment, double ratio) {
+  TRY(earlier->count == assessment->reported.count || allocate(pool, earlier, assessment->reported.count));
+  for (int i = 0; i < earlier->count; i++) {
+    earlier->values[1][i] = earlier->values[0][i];
+    earlier->values[0][i] = assessment->reported.items[i].value;
+  }
+  earlier->passes += earlier->passes < 2;
+  earlier->older_ratio = earlier->ratio;
+  earlier->ratio = ratio;
+  return true;
+}
+
+void earlier_passes_archive(Pool *pool, EarlierPasses *earlier, Archive *archive) {
+  size_t count = (size_t)earlier->count;
+  archive_count(archive, &count, MOST_NUMBERS);
+  if (archive->loading && !archive_require(archive, allocate(pool, earlier, (int)count)))
+    return;
+  archive_int(archive, &earlier->passes);
+  archive_double(archive, &earlier->ratio);
+  archive_double(archive, &earlier->older_ratio);
+  for (int pass = 0; pass < 2 && count; pass++)
+    archive_doubles(archive, earlier->values[pass], count);
+}

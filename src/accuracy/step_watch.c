@@ -1,0 +1,191 @@
+/* The error in time, from second differences of the states. Over a step h, u strays from its chord by
+ * h^2 |u''| / 8, and that is also about the error that Crank-Nicolson gathers while a disturbance decays. */
+#include "accuracy/watch.h"
+
+#include "base/simd.h"
+
+static const double PEAK_OVER_COEFFICIENT =
+    1.5;                                     /* a polynomial's largest value, over its largest coefficient */
+static const double FIRST_STEP_FACTOR = 2.5; /* its error, over what the next two steps show */
+static const double ROOT_REACH = 2.4;  /* 1 / (sqrt(2) - 1): from the second step of sqrt(t) back to 0 */
+static const double NOISE_SHARE = 0.3; /* of a cell's error in space, that looks like one in time */
+static const double FIRST_ORDER_SHARE = 0.2; /* of a step's change: what backward Euler lags by */
+
+/* How slopes on steps of these lengths turn into the error of the second. */
+static double bend_factor(double last_length, double length) {
+  return length * length / (4 * (last_length + length));
+}
+
+typedef struct {
+  double change, turn; /* the largest of any unknown: over the step, and in its slope */
+} Motion;
+
+VECTOR_KERNEL static Motion follow_field(size_t count, const double *u, double length, double *last,
+                                         double *slope) {
+  double change = 0, turn = 0, rate = 1 / length;
+#pragma omp simd reduction(max : change, turn)
+  for (size_t i = 0; i < count; i++) {
+    double step = u[i] - last[i], bend = fabs(step * rate - slope[i]);
+    change = fabs(step) > change ? fabs(step) : change;
+    turn = bend > turn ? bend : turn;
+    slope[i] = step * rate;
+    last[i] = u[i];
+  }
+  return (Motion){change, turn};
+}
+
+/* A step that is alone between two switches has only the state halfway through a damped start to go by. */
+static double field_error(Watch *watch, const Step *step, double *change) {
+  const Stepper *stepper = watch->stepper;
+  size_t count = times(watch->space->mesh->cell_count, watch->space->size);
+  double length = step->length, last_length = watch->state.last_length;
+  bool alone = step->after_switch && step->before_switch,
+       has_middle = alone && stepper->previous_time > step->start;
+  if (has_middle) {
+    follow_field(count, stepper->previous, last_length = stepper->previous_time - step->start, watch->last,
+                 watch->slope);
+    length = step->end - stepper->previous_time;
+  }
+  Motion motion = follow_field(count, stepper->u, length, watch->last, watch->slope);
+  team_largest(watch->space->mesh->team, 2, (double *)&motion);
+  *change = PEAK_OVER_COEFFICIENT * motion.change;
+  if (step->after_switch && !has_middle)
+    return *change / 8;
+  double error =
+      PEAK_OVER_COEFFICIENT * motion.turn * step->length * step->length / (4 * (last_length + length));
+  return watch->problem->time.scheme == SCHEME_BACKWARD_EULER ? greater(error, FIRST_ORDER_SHARE * *change)
+                                                              : error;
+}
+
+/* A flow carries a disturbance of frequency w on without letting it decay, and each step adds (w h)^3 / 12 of
+ * it to a lag. That lasts until it has left the body or has diffused. */
+static double add_drift(Watch *watch, const Step *step, double error, double change) {
+  const Mesh *mesh = watch->space->mesh;
+  Scheme scheme = watch->problem->time.scheme;
+  if (!(watch->speed > 0 && change > 0) || scheme > SCHEME_BACKWARD_EULER)
+    return error;
+  double phase = lesser(8 * error / change, 1), wavenumber = phase / (step->length * watch->speed);
+  double extent = point_distance(point_load(mesh->lower), point_load(mesh->upper));
+  double decay = watch->speed / extent + watch->diffusivity * wavenumber * wavenumber;
+  watch->state.drift = watch->state.drift * exp(-decay * step->length) +
+                       error * (scheme == SCHEME_BACKWARD_EULER ? 1 : phase / 2);
+  return greater(error, watch->state.drift);
+}
+
+static double signal_value(const Watch *watch, int index) {
+  const Problem *problem = watch->problem;
+  int region = index - problem->probe_count, boundary = region - problem->region_count;
+  if (region < 0)
+    return watch->tracker->probes->values[index];
+  if (boundary < 0)
+    return isfinite(watch->tracker->region_ranges[region].high) ? watch->tracker->region_ranges[region].high
+                                                                : 0;
+  const Boundary *it = &problem->boundaries[boundary];
+  bool is_given = !it->value.formula && formula_is_zero(it->transfer.formula) &&
+                  !(formula_uses(it->supply.formula) & USES_U);
+  return is_given ? 0 : watch->stepper->balance.rates[HEAT_BOUNDARIES + boundary];
+}
+
+/* The error in space of a probe or a maximum wavers from step to step, and no shorter step would cure that.
+ */
+static double signal_noise(const Watch *watch, int index) {
+  const Problem *problem = watch->problem;
+  int region = index - problem->probe_count;
+  if (region >= 0)
+    return region < problem->region_count ? watch->regions[region].noise : 0;
+  const PointValue *spot = &watch->tracker->probes->spots[index];
+  double noise = spot->cell_count ? NOISE_SHARE * watch->cells[spot->cells[0]].error : 0;
+  team_largest(watch->space->mesh->team, 1, &noise);
+  return noise;
+}
+
+/* u may jump with the data, so a difference that reaches back to a switch counts only for doses, where it can
+ * be no more than the dose of that one step, and where there is no other. Returns the error that counts. */
+static double follow_signal(const Watch *watch, const Step *step, int index, double field) {
+  Signal *signal = &watch->signals[index];
+  double value = signal_value(watch, index);
+  double since = watch->state.since_switch, last_length = watch->state.last_length;
+  double slope = (value - signal->value) / step->length;
+  double bend = since > 1 ? fabs(slope - signal->slope) * bend_factor(last_length, step->length) : 0;
+  bend = greater(bend / 30, bend - signal_noise(watch, index));
+  double error = since > 2             ? bend * (since == 3 ? FIRST_STEP_FACTOR : 1)
+                 : step->before_switch ? lesser(field, since > 1 ? bend : INFINITY)
+                                       : 0;
+  if (since == 2 && slope * signal->slope < 0) /* it has turned already, perhaps from much further out */
+    error = greater(error, ROOT_REACH * (fabs(value - signal->value) - signal_noise(watch, index)));
+  if (watch->problem->time.scheme == SCHEME_BACKWARD_EULER && since > 1)
+    error = greater(error, FIRST_ORDER_SHARE * fabs(value - signal->value));
+  if (watch->problem->damage.enabled)
+    dose_mean_add(&signal->dose,
+                  since == 2                         ? last_length + step->length
+                  : since > 1 || step->before_switch ? step->length
+                                                     : 0,
+                  greater(value, signal->value), since == 2 ? lesser(bend, 1) : error);
+  bool near_top = greater(value, signal->value) + error >= signal->top;
+  signal->top_error = value > signal->top + signal->top_error ? error
+                      : near_top                              ? greater(signal->top_error, error)
+                                                              : signal->top_error;
+  signal->top_time = value > signal->top ? step->end : signal->top_time;
+  signal->top = greater(signal->top, value);
+  signal->value = value;
+  signal->slope = slope;
+  signal->latest = error;
+  worst_note(&signal->worst, error, step->end);
+  return error;
+}
+
+static void find_means(const Watch *watch, double *means) {
+  const Space *space = watch->space;
+  const Mesh *mesh = space->mesh;
+  for (int r = 0, cell = 0; r < watch->problem->region_count; r++) {
+    double sums[2] = {0};
+    for (; cell < mesh->cell_count && mesh->cell_to_region[cell] == r; cell++) {
+      sums[0] += space->cells[cell].measure * watch->stepper->u[times(cell, space->size)];
+      sums[1] += space->cells[cell].measure;
+    }
+    team_sum(mesh->team, 2, sums);
+    means[r] = sums[1] > 0 ? sums[0] / sums[1] : 0;
+  }
+}
+
+/* A hot foil that cools within the first step gives its neighbour a peak that no later state shows. So the
+ * fall of a region's mean over that step counts as its error, as far as it is not plainly a steady one. */
+static double hidden_cooling(const Watch *watch) {
+  int count = watch->problem->region_count;
+  double *start = watch->first_means, *after = start + count, fall = 0;
+  find_means(watch, after);
+  for (int r = 0; r < count && count > 1; r++)
+    fall = greater(fall, start[r] - after[r]);
+  return fall / 20;
+}
+
+void watch_first_state(Watch *watch) {
+  dense_copy(times(watch->space->mesh->cell_count, watch->space->size), watch->stepper->u, watch->last);
+  for (int i = 0; i < watch->signal_count; i++)
+    watch->signals[i].top = watch->signals[i].value = signal_value(watch, i);
+  if (watch->first_means)
+    find_means(watch, watch->first_means);
+}
+
+void watch_time_error(Watch *watch, const Step *step, bool settled) {
+  const Problem *problem = watch->problem;
+  WatchState *state = &watch->state;
+  double change, field = field_error(watch, step, &change);
+  state->field_latest = field = settled ? add_drift(watch, step, field, change) : field;
+  state->change_since_look += change;
+  if (settled)
+    worst_note(&state->field, field, step->end);
+  StepErrors errors = {settled ? field : -1, 0, 0, watch->tracker->range.high};
+  for (int i = 0; i < watch->signal_count; i++) {
+    bool is_flow = i >= problem->probe_count + problem->region_count;
+    double error = follow_signal(watch, step, i, is_flow ? 0 : field);
+    double *largest = is_flow ? &errors.flows : &errors.signals;
+    *largest = i < problem->probe_count || is_flow || !settled ? greater(*largest, error) : *largest;
+  }
+  state->last_length = step->length;
+  if (!watch->steps)
+    return;
+  int index = watch->stepper->position.taken - 1;
+  errors.signals = index ? errors.signals : greater(errors.signals, hidden_cooling(watch));
+  watch->steps[index] = errors;
+}
