@@ -17,6 +17,7 @@ typedef struct {
   double narrowest, widest, length;
   double misfit;   /* the greatest distance between its faces, also where they overlap */
   double place[3]; /* where it is widest */
+  bool curved;     /* in three dimensions, its sides are */
   bool square;     /* its sides are flat and square to an axis, so they could have been typed exactly */
 } Gap;
 

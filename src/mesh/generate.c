@@ -16,7 +16,8 @@ enum { RESCUE_COUNT = 7, PLANE_RESCUE_COUNT = 5, MOST_GAP_NOTES = 5 };
 static const double RESCUE_SNAPS[RESCUE_COUNT] = {3e-7, 2e-6, 1e-5, 5e-5, 2e-4, 1e-3, GAP_WIDEST};
 static const double SILENT_SNAP = 1e-5;
 static const double NEEDLE_AREA = 1e-9; /* over the length squared: below it round-off spoils the solution */
-static const double SLIT_WIDTH = 2e-5;  /* of the domain's width: no wider gap makes meshing fail */
+static const double HAIRLINES[2] = {2e-7, 5e-6}; /* of the domain's width; OpenCASCADE closes narrower gaps */
+static const double SLIT_WIDTH = 2e-5;           /* of the domain's width: no wider gap makes meshing fail */
 
 typedef struct {
   const Problem *problem;
@@ -79,6 +80,29 @@ static bool check_draft(MeshDraft *draft, Error *error) {
   return draft->disjoint;
 }
 
+static bool refuse_gap(const Generation *generation, const Gaps *gaps, const Gap *gap, const char *fault,
+                       Error *error) {
+  const Problem *problem = generation->problem;
+  const char *description = gap_describe(&generation->sequel->pool, problem, gap);
+  if (!description)
+    return FAIL_MEMORY(error);
+  return FAIL_SHAPE(
+      error, &problem->regions[gap->regions[0] == REGION_NONE ? gap->filler : gap->regions[0]],
+      "%s: %s. Use the same numbers on both sides, through parameters, or close it with snap = %g in [mesh]",
+      fault, description, gaps_closing_snap(gaps, problem->mesh.snap));
+}
+
+/* OpenCASCADE cuts curved surfaces wrongly where they cross at a hair's breadth, and does not say so. */
+static bool check_hairlines(const Generation *generation, const Gaps *gaps, Error *error) {
+  for (int i = 0; i < gaps->list.count; i++) {
+    const Gap *gap = &gaps->list.items[i];
+    double width = gap->misfit / generation->extent;
+    if (gap->curved && width > HAIRLINES[0] && width < HAIRLINES[1])
+      return refuse_gap(generation, gaps, gap, "cannot be meshed", error);
+  }
+  return true;
+}
+
 /* Lists the gaps that the snap leaves, also after a failure. */
 static bool attempt(const Generation *generation, double snap, Gaps *gaps, Error *error) {
   Problem problem = *generation->problem;
@@ -89,9 +113,10 @@ static bool attempt(const Generation *generation, double snap, Gaps *gaps, Error
   draft->disjoint = false;
   *sequel = (DraftSequel){.pool = sequel->pool, .snap = snap};
   *gaps = NO_GAPS;
-  TRY(problem.dimension == 2 ? generate_plane(&problem, draft, sequel, gaps, error)
-                             : solids_find_gaps(&problem, &sequel->pool, gaps, error) &&
-                                   generate_solid(&problem, draft, sequel, error));
+  TRY(problem.dimension == 2
+          ? generate_plane(&problem, draft, sequel, gaps, error)
+          : solids_find_gaps(&problem, &sequel->pool, gaps, error) &&
+                check_hairlines(generation, gaps, error) && generate_solid(&problem, draft, sequel, error));
   return !snap_matters(&problem, 0, RESCUE_SNAPS[RESCUE_COUNT - 1] * generation->extent) ||
          check_draft(draft, error);
 }
@@ -151,18 +176,6 @@ static bool rescue(const Generation *generation, const Gaps *typed, Gaps *left) 
   return false;
 }
 
-static bool refuse_slit(const Generation *generation, const Gaps *gaps, const Gap *slit, Error *error) {
-  const Problem *problem = generation->problem;
-  const char *gap = gap_describe(&generation->sequel->pool, problem, slit);
-  if (!gap)
-    return FAIL_MEMORY(error);
-  return FAIL_SHAPE(
-      error, &problem->regions[slit->regions[0]],
-      "leaves a slit that no heat would cross: %s. Use the same number on both sides, through a "
-      "parameter, or close it with snap = %g in [mesh]",
-      gap, gaps_closing_snap(gaps, problem->mesh.snap));
-}
-
 bool mesh_generate(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error) {
   draft->dimension = problem->dimension;
   *sequel = (DraftSequel){0};
@@ -172,7 +185,7 @@ bool mesh_generate(const Problem *problem, MeshDraft *draft, DraftSequel *sequel
     Gaps typed = gaps;
     const Gap *slit = find_square_slit(&typed, generation.extent);
     if (slit)
-      return refuse_slit(&generation, &typed, slit, error);
+      return refuse_gap(&generation, &typed, slit, "leaves a slit that no heat would cross", error);
     TRY(generation.extent > 0 && rescue(&generation, &typed, &gaps));
   }
   note_gaps(&generation, &gaps);

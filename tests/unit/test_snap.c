@@ -86,6 +86,21 @@ START_TEST(a_hairline_neck_does_not_spoil_the_solution) {
 }
 END_TEST
 
+/* As typed, OpenCASCADE makes faces of no area from the first, and loses the shaft of the second. */
+START_TEST(hairlines_between_cylinders_are_closed) {
+  static const TestDrawing SHAFTS[] = {
+      {"cylinder(0.035417, 0.114747, -0.035740, -0.012712, -0.162018, -0.019328, 0.545133) - "
+       "cylinder(0.070961, 0.319142, -0.047860, -0.048256, -0.366413, -0.007208, 0.248515);"
+       "cylinder(0.104589, 0.512523, -0.059327, -0.081884, -0.559794, 0.004259, 0.248515)",
+       0.2115, 0.4394},
+      {"cylinder(0.117045, -0.009348, -0.034763, -0.110378, -0.086435, 0.004942, 0.436549) - "
+       "cylinder(0.345982, 0.068252, -0.074732, -0.339315, -0.164035, 0.044911, 0.266710);"
+       "cylinder(0.411239, 0.090371, -0.086125, -0.404572, -0.186154, 0.056304, 0.266710)",
+       0.1951, 0.4079}};
+  ck_assert_double_eq(check_drawing(&SHAFTS[_i], 0.7, 6, 0), 0);
+}
+END_TEST
+
 static double block_mean(const char *shapes, const char *settings) {
   char *text = test_shapes_text(settings, shapes);
   double mean = test_solve_for(
@@ -137,7 +152,7 @@ static const char *const MEANT[] = {
     "rectangle(0, 0, 1, 1) - rectangle(0.5, 0.3, 0.50002, 1)",
     "rectangle(0, 0, 1, 1); rectangle(0, 0.5, 1, 0.50001)",
     "rectangle(0, 0, 1, 1); rectangle(0, 0, 1, 0.5); rectangle(0, 0.50001, 1, 1)",
-    SQUARE "circle(0, 0, 0.500123); circle(0, 0, 0.5)",
+    "rectangle(-1, -1, 1, 1); circle(0, 0, 0.500123); circle(0, 0, 0.5)",
     "rectangle(-1, -1, 1, 1) - circle(0, 0, 0.5); circle(0, 0, 0.499)",
     "polygon(0, 0, 1, 0, 1, tan(0.5)); polygon(0, 1e-3, 1, tan(0.5) + 1e-3, 0, 1)",
     "rectangle(-1, -1, 1, 0); circle(0, 0.5, 0.5)",
@@ -209,6 +224,7 @@ Suite *test_suite(void) {
   tcase_set_timeout(tests, 120);
   tcase_add_loop_test(tests, rounded_drawings_are_solved, 0, TEST_PLANE_DRAWINGS + TEST_SOLID_DRAWINGS);
   tcase_add_test(tests, a_hairline_neck_does_not_spoil_the_solution);
+  tcase_add_loop_test(tests, hairlines_between_cylinders_are_closed, 0, 2);
   tcase_add_test(tests, a_snapped_joint_conducts_like_an_exact_one);
   tcase_add_loop_test(tests, gaps_are_named_and_closed, 0, COUNT(GAPS));
   tcase_add_loop_test(tests, layers_and_tangents_raise_no_note, 0, COUNT(MEANT));

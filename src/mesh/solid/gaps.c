@@ -86,6 +86,7 @@ static Gap measure_pair(const FacePair *pair) {
   Gap gap = {.primitives = {pair->nodes[0]->shape, pair->nodes[1]->shape},
              .filler = REGION_NONE,
              .narrowest = INFINITY,
+             .curved = pair->faces[0]->surface.kind != SURFACE_PLANE,
              .square = true};
   Box box = EMPTY_BOX;
   for (int i = 0; i < pair->rung_count; i++) {

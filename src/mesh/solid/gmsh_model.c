@@ -2,8 +2,13 @@
  * primitive, which decides its region, and the fragments of a region are fused. */
 #include "mesh/solid/gmsh_model.h"
 
+#include "mesh/solid/primitive.h"
+
 /* Shares of the domain's width. */
 static const double ON_SURFACE = 1e-11, THINNEST_SOLID = 1e-5, WIDEST_SOLID = 1e4;
+
+/* How well OpenCASCADE integrates: relative, and as a share of the domain's width cubed. */
+static const double VOLUME_MATCH = 0.02, VOLUME_NOISE = 1e-9;
 
 typedef LIST(int) EntityList; /* dimension and tag of each in turn */
 
@@ -119,6 +124,61 @@ static bool fuse_regions(Gmsh *gmsh, SolidModel *model, const EntityList *by_reg
   return fused;
 }
 
+static bool refuse_cut(const SolidModel *model, int region, Error *error) {
+  return FAIL_SHAPE(error, &model->sets.problem->regions[region],
+                    "almost coincides with another solid, and cannot be cut against it; make their surfaces "
+                    "the same, or move them apart");
+}
+
+static double volume_measure(Gmsh *gmsh, int tag) {
+  double measure = 0;
+  GMSH(gmsh, ModelOccGetMass, 3, tag, &measure);
+  return measure;
+}
+
+static bool measures_match(double found, double expected) {
+  return fabs(found - expected) <= VOLUME_MATCH * fabs(expected) + VOLUME_NOISE;
+}
+
+/* Where surfaces nearly coincide, OpenCASCADE can lose a solid or misplace it without a word. So the
+ * fragments must add up to their primitives, and the fused volumes to the fragments. */
+static bool check_fragments(Gmsh *gmsh, SolidModel *model, const MembershipList *fragments, Error *error) {
+  const SetNode *nodes = model->sets.nodes.items;
+  double *sums = POOL_NEW(&model->pool, double, model->sets.nodes.count), measure = 0;
+  if (!sums)
+    return FAIL_MEMORY(error);
+  for (int i = 0; i < fragments->count; i++) {
+    if (!i || fragments->items[i].tag != fragments->items[i - 1].tag)
+      measure = volume_measure(gmsh, fragments->items[i].tag);
+    sums[fragments->items[i].owner] += measure;
+  }
+  for (int i = 0; i < model->sets.nodes.count; i++)
+    if (!nodes[i].operands &&
+        !measures_match(sums[i], primitive_volume(nodes[i].shape) / pow(model->mesh->scale, 3)))
+      return refuse_cut(model, nodes[i].region, error);
+  return true;
+}
+
+/* One a region, or NULL when memory runs out. */
+static double *measure_regions(Gmsh *gmsh, SolidModel *model, const EntityList *by_region) {
+  double *measures = POOL_NEW(&model->pool, double, model->sets.problem->region_count);
+  for (int region = 0; measures && region < model->sets.problem->region_count; region++)
+    for (int i = 1; i < by_region[region].count; i += 2)
+      measures[region] += volume_measure(gmsh, by_region[region].items[i]);
+  return measures;
+}
+
+static bool check_volumes(const SolidModel *model, const double *expected, Error *error) {
+  for (int region = 0; region < model->sets.problem->region_count; region++) {
+    double found = 0;
+    for (int i = 0; i < model->volumes.count; i++)
+      found += model->volumes.items[i].region == region ? model->volumes.items[i].measure : 0;
+    if (!(found > 0 && measures_match(found, expected[region])))
+      return refuse_cut(model, region, error);
+  }
+  return true;
+}
+
 static bool make_volumes(Gmsh *gmsh, SolidModel *model, Error *error) {
   const Problem *problem = model->sets.problem;
   MembershipList fragments = {0}, volumes = {0};
@@ -128,8 +188,10 @@ static bool make_volumes(Gmsh *gmsh, SolidModel *model, Error *error) {
                (Membership){add_primitive(gmsh, model->mesh, model->sets.nodes.items[i].shape), i});
   EntityList *by_region = POOL_NEW(&model->pool, EntityList, problem->region_count + 1);
   TRY(gmsh_check(gmsh, problem->mesh.origin, error) && fragment_volumes(gmsh, model, &fragments, error));
+  TRY(check_fragments(gmsh, model, &fragments, error));
   classify_fragments(model, &fragments, by_region);
-  if (model->pool.failed)
+  const double *expected = model->pool.failed ? NULL : measure_regions(gmsh, model, by_region);
+  if (!expected)
     return FAIL_MEMORY(error);
   TRY(sets_check_regions(&model->sets, error));
   const EntityList *outside = &by_region[problem->region_count];
@@ -138,11 +200,12 @@ static bool make_volumes(Gmsh *gmsh, SolidModel *model, Error *error) {
     TRY(fragment_volumes(gmsh, model, &volumes, error));
   LIST_SORT(volumes, compare_memberships);
   for (int i = 0; i < volumes.count; i++) {
-    Volume volume = {volumes.items[i].tag, volumes.items[i].owner, 0};
-    GMSH(gmsh, ModelOccGetMass, 3, volume.tag, &volume.measure);
-    LIST_ADD(&model->pool, model->volumes, volume);
+    Volume volume = {volumes.items[i].tag, volumes.items[i].owner,
+                     volume_measure(gmsh, volumes.items[i].tag)};
+    if (!LIST_ADD(&model->pool, model->volumes, volume))
+      return FAIL_MEMORY(error);
   }
-  return true;
+  return gmsh_check(gmsh, problem->mesh.origin, error) && check_volumes(model, expected, error);
 }
 
 /* Three points of the surface that carries a model face, not in a line. */
@@ -228,6 +291,14 @@ static bool check_proportions(const SolidModel *model, Error *error) {
   return true;
 }
 
+/* Surfaces that nearly coincide can leave OpenCASCADE with a face of no area, which Gmsh never finishes. */
+static bool check_model_faces(const SolidModel *model, Error *error) {
+  for (int i = 0; i < model->model_faces.count; i++)
+    if (!(model->model_faces.items[i].measure > 0))
+      return refuse_cut(model, model->model_faces.items[i].regions[0], error);
+  return true;
+}
+
 bool model_build(Gmsh *gmsh, SolidModel *model, Error *error) {
   const Bounds *bounds = &model->sets.bounds;
   model->mesh->scale = bounds_extent(bounds, 3);
@@ -240,7 +311,7 @@ bool model_build(Gmsh *gmsh, SolidModel *model, Error *error) {
   describe_model_faces(gmsh, model);
   if (model->pool.failed || model->mesh->pool.failed)
     return FAIL_MEMORY(error);
-  return gmsh_check(gmsh, model->sets.problem->mesh.origin, error);
+  return gmsh_check(gmsh, model->sets.problem->mesh.origin, error) && check_model_faces(model, error);
 }
 
 static int compare_volume_tag(const void *tag, const void *volume) {

@@ -37,6 +37,15 @@ int primitive_faces(const Shape *shape, PrimitiveFace faces[PRIMITIVE_MOST_FACES
   return 3;
 }
 
+double primitive_volume(const Shape *shape) {
+  const double *n = shape->numbers;
+  if (shape->kind == SHAPE_BOX)
+    return (n[3] - n[0]) * (n[4] - n[1]) * (n[5] - n[2]);
+  if (shape->kind == SHAPE_SPHERE)
+    return 4 * M_PI / 3 * pow(n[3], 3);
+  return M_PI * n[6] * n[6] * point_distance(point_load(n), point_load(n + 3));
+}
+
 double primitive_height(const Shape *shape, Point point) {
   PrimitiveFace faces[PRIMITIVE_MOST_FACES];
   double height = -INFINITY;

@@ -16,6 +16,8 @@ typedef struct {
 /* Returns how many. Face i of a box lies at its number i. A cylinder's two ends come before its side. */
 int primitive_faces(const Shape *shape, PrimitiveFace faces[PRIMITIVE_MOST_FACES]);
 
+double primitive_volume(const Shape *shape);
+
 /* Negative inside, and zero on the faces, beside which it is the distance from them. */
 double primitive_height(const Shape *shape, Point point);
 

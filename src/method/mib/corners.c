@@ -60,7 +60,7 @@ bool corners_note(const Problem *problem, const Geometry *geometry, Mesh *mesh, 
   if (!earlier || !mesh->notes)
     return FAIL_MEMORY(error);
   Corner worst = find_worst(problem, geometry, earlier);
-  if (!(worst.severity > 1))
+  if (!worst.arc || worst.severity <= 1)
     return true;
   mesh->notes[mesh->note_count++] =
       pool_format(&mesh->pool,
