@@ -169,15 +169,20 @@ def local_mpi(monkeypatch):
 
 
 def assert_same_results(expected, found):
-    """To 1e-8. A value that is zero but for rounding is held to 1e-9 in these problems of unit size."""
+    """To 1e-8. A value that is zero but for rounding is held to 1e-9 in these problems of unit size.
+    The estimate of the error compares no cells of different ranks, so it is held to a tenth."""
     def comparable(driver):
-        ignored = ("seconds.", "solver", "solve_bytes", "fingerprint", "rank", "petsc.")
+        ignored = ("seconds.", "solver", "solve_bytes", "fingerprint", "rank", "petsc.", "accuracy.estimate")
         values = {key: value for key, value in leaves(driver.summary()) if not key.startswith(ignored)}
         for key in [key for key in values if key.endswith(".peak_at")]:
             values.update({f"{key}.{axis}": x for axis, x in enumerate(values.pop(key))})
         values.pop("regions.plate.peak_at.1", None)  # SQUARE peaks along a line, and any point of it is right
+        for i, cause in enumerate(values.pop("accuracy.causes")):  # what and where
+            values[f"accuracy.causes.{i}"] = cause.partition(": ")[0]
         return values
 
+    estimates = [driver.summary()["accuracy"]["estimate"] for driver in (found, expected)]
+    assert estimates[0] == pytest.approx(estimates[1], rel=0.1, abs=1e-8)
     assert comparable(found) == pytest.approx(comparable(expected), rel=1e-8, abs=1e-9)
     for name in ("probes.csv", "history.csv"):
         table = expected.table(name)
@@ -246,7 +251,7 @@ def test_ranks_match_the_serial_run(tmp_path, scenario, count, options, method):
     pytest.param(EXACT, 3, (), ["method.name=wg-rt", "method.degree=1"], id="wg-rt"),
     pytest.param(EXACT, 2, ITERATE,
                  ["method.name=wg-super", "method.degree=1", "time.end=0.2", "time.steps=2",
-                  "time.scheme=sdirk4"], id="wg-super-sdirk4"),
+                  "time.scheme=sdirk4", "accuracy.tolerance=0.005"], id="wg-super-sdirk4"),
     pytest.param(TISSUE, 2, ("-ksp_type", "gmres"),
                  ["region.cyst.velocity=3, 1", "region.skin.initial=steady", "time.scheme=backward-euler"],
                  id="flow-steady-start"),
