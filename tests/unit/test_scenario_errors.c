@@ -1,5 +1,7 @@
-/* Each bad scenario is refused with its place, its cause and the mend. */
+/* Each bad scenario is refused with its place, its cause and the fix. */
+#include "mesh/create.h"
 #include "support/problems.h"
+#include "support/shapes.h"
 #include "support/test.h"
 
 /* Three lines each. */
@@ -81,7 +83,27 @@ static const struct {
     {A "[boundary top]\nflux = damage\n" TIME DAMAGE, 5, "cannot use damage"},
     {A "[boundary top]\nvalue = u\n", 5, "cannot use u"},
     {A "[boundary top]\nflux = nz\n", 5, "cannot use nz"},
-    {A "size = h\n[parameters]\nh = x\n", 4, "must be a constant"},
+    {A "[mesh]\nrefine = h\n[parameters]\nh = x\n", 5, "must be a constant"},
+
+    {A "size = 0\n", 4, "must be positive"},
+    {A "[mesh]\nsize = -1\n", 5, "must be positive"},
+    {A "size = h\n[parameters]\nh = x + t\n" TIME, 4, "cannot use t"},
+    {A "[mesh]\nsize = 1 + t\n", 5, "cannot use t"},
+    {A "[mesh]\nsize = 1 + x * u\n", 5, "cannot use u"},
+    {A "size = 1 + nx\n", 4, "cannot use nx"},
+    {A "size = 1 + z\n", 4, "the problem is 2D"},
+
+    {A "[accuracy]\ntolerance = 0\n", 5, "must be positive"},
+    {A "[accuracy]\ntolerance = 1\n", 5, "to below 1"},
+    {A "[accuracy]\ntolerance = 1e-11\n", 5, "from 1e-10"},
+    {A "[accuracy]\ntolerance = x\n", 5, "must be a constant"},
+    {A "[accuracy]\ntolerence = 0.1\n", 5, "did you mean 'tolerance'"},
+    {A "[accuracy]\nadapt = always\n", 5, "auto"},
+    {A "[accuracy]\ncheck = yes\n", 5, "warn"},
+    {A "[accuracy]\nlimit = -5\n", 5, "must be positive"},
+    {A "[accuracy]\nlimit = 1/0\n", 5, "finite"},
+    {A "[accuracy fine]\n", 4, "takes no name"},
+    {A "[mesh]\ncells = polygons\n[accuracy]\nadapt = yes\n", 7, "cannot refine polygons"},
 
     {"[parameters]\na = b\nb = 2*c\nc = b + a\n" A, 2, "a -> b -> c -> a"},
     {"[parameters]\na = a\n" A, 2, "a -> a"},
@@ -135,7 +157,7 @@ static const struct {
     {SOLID "[mesh]\ncells = polygons\n", 5, "no effect"},
     {A "[mesh]\nrefine = 1.5\n", 5, "whole number"},
     {A "[time]\n", 4, "lacks 'end'"},
-    {A "[time]\nend = 1\n", 4, "lacks 'step' or 'steps'"},
+    {A "[time]\nend = 1\nstep = 0\n", 6, "must be positive"},
     {A "[time]\nend = 1\nstep = 1e-9\n", 6, "limit"},
     {A "[time]\nend = 1\nsteps = 1e30\n", 6, "whole number"},
     {A TIME "step = 1\n", 7, "conflicts"},
@@ -200,7 +222,8 @@ static const char *const BAD_OVERRIDES[][2] = {
     {"--set probe.centr.region=bone", "did you mean 'centre'"},
     {"--set parameters.powr=1", "did you mean 'power'"},
     {"--set parameters.power=power/2", "power -> power"},
-    {"--set time.end=1", "lacks 'step'"},
+    {"--set time.steps=1", "lacks 'end'"},
+    {"--set accuracy.tolerance=2", "to below 1"},
 };
 
 START_TEST(bad_overrides_name_themselves) {
@@ -210,10 +233,31 @@ START_TEST(bad_overrides_name_themselves) {
 }
 END_TEST
 
+/* What is wrong with these shows only on the mesh. */
+static const char *const BAD_SIZES[][2] = {
+    {"size = x", "is 0 at"},
+    {"size = x - 0.5", "make it positive"},
+    {"size = 0.1 + sqrt(x - 0.5)", "make it positive"},
+    {"size = 0.2 - exp(-((x - 0.513)^2 + (y - 0.377)^2) / 1e-6)", "make it positive"},
+    {"size = 1e-6 * (1 + x)", "cells"},
+    {"size = if(x < 0.1, 1e-7, 1)", "cells"},
+};
+
+START_TEST(bad_size_formulas_are_refused) {
+  Problem *problem = test_shapes(BAD_SIZES[_i][0], "rectangle(0, 0, 1, 1)");
+  Error error = {0};
+  Mesh *mesh;
+  ASSERT_FAILS(mesh_create(problem, &mesh, &error), BAD_SIZES[_i][1]);
+  ck_assert_msg(error.kind == ERROR_INPUT && strstr(error.message, "test.ini:2:"), "%s", error.message);
+  problem_free(problem);
+}
+END_TEST
+
 Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = test_suite_create("scenario_errors", &tests);
   tcase_add_loop_test(tests, bad_files_are_refused, 0, COUNT(BAD_FILES));
   tcase_add_loop_test(tests, bad_overrides_name_themselves, 0, COUNT(BAD_OVERRIDES));
+  tcase_add_loop_test(tests, bad_size_formulas_are_refused, 0, COUNT(BAD_SIZES));
   return suite;
 }

@@ -18,11 +18,11 @@ static const Datum *size_of(const Problem *problem, int r) {
   return size->formula ? size : NULL;
 }
 
-/* The least size in the leaf. The formula's bound finds a small size between the corners. */
+/* The sizes in the leaf. The formula's bound finds a small one between the corners. */
 static bool find_size(const Bisection *bisection, const Leaf *leaf, const Datum *size, Encloser *encloser,
-                      double *least, Error *error) {
+                      Interval *sizes, Error *error) {
   FormulaDomain domain = {.corner_count = bisection->first->dimension + 1};
-  *least = INFINITY;
+  double least = INFINITY;
   for (int corner = 0; corner < domain.corner_count; corner++) {
     Point at = leaf_corner(bisection, leaf, corner);
     memcpy(domain.corners[corner], at.at, sizeof at.at);
@@ -30,10 +30,19 @@ static bool find_size(const Bisection *bisection, const Leaf *leaf, const Datum 
     if (!(value > 0))
       return FAIL_INPUT(error, size->origin, "%s is %g at %s; make it positive everywhere", size->label,
                         value, point_format(at, bisection->first->dimension).text);
-    *least = lesser(*least, value);
+    least = lesser(least, value);
   }
-  *least = greater(enclose(encloser, &domain).range.low, *least / 1e3);
+  *sizes = enclose(encloser, &domain).range;
+  *sizes = (Interval){greater(sizes->low, least / 1e3), greater(sizes->high, least)};
   return true;
+}
+
+/* How many regular simplices of this size would fill the leaf. */
+static double expected_cells(const Bisection *bisection, const Leaf *leaf, double size) {
+  Point normal = point_cross(leaf_edge(bisection, leaf, 0), leaf_edge(bisection, leaf, 1));
+  return bisection->first->dimension == 2
+             ? point_length(normal) / size / size * 2 / sqrt(3)
+             : fabs(point_dot(normal, leaf_edge(bisection, leaf, 3))) / size / size / size * sqrt(2);
 }
 
 /* Asks for one halving at most, since the children of a leaf may want different sizes. */
@@ -56,13 +65,18 @@ static bool refine(Pool *pool, const Problem *problem, Bisection *bisection, Err
   for (int before = 0; !pool->failed && before < bisection->leaves.count;) {
     before = bisection->leaves.count;
     int culprit = -1;
+    double expected = 0, most = 0;
     for (Leaf *leaf = bisection->leaves.items; leaf < bisection->leaves.items + before; leaf++) {
       int r = bisection->first->cell_to_region[leaf->root];
-      double size = INFINITY;
-      TRY(!enclosers[r] || find_size(bisection, leaf, size_of(problem, r), enclosers[r], &size, error));
-      culprit = want_size(bisection, leaf, lesser(size, MESH_LARGEST_COORDINATE)) ? r : culprit;
+      Interval sizes = {INFINITY, INFINITY};
+      TRY(!enclosers[r] || find_size(bisection, leaf, size_of(problem, r), enclosers[r], &sizes, error));
+      bool splits = want_size(bisection, leaf, lesser(sizes.low, MESH_LARGEST_COORDINATE));
+      double cells = splits ? greater(2, expected_cells(bisection, leaf, sizes.high)) : 1;
+      expected += cells;
+      if (splits && cells > most)
+        most = cells, culprit = r;
     }
-    TRY(culprit < 0 || budget_check(problem, 2.0 * before, culprit, error));
+    TRY(culprit < 0 || budget_check(problem, expected, culprit, error));
     pool->failed |= !bisection_refine(bisection, LIMIT_CELLS);
   }
   return !pool->failed || FAIL_MEMORY(error);
