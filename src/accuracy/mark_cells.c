@@ -11,6 +11,9 @@ static const double MOST_SHRINKING[2] = {4, 2.5};
 static const double OVERSHOOT = 1.2;
 /* A cell whose error has not fallen below this share of its parent's holds a singular point or a layer. */
 static const double STUBBORN = 0.6, STUBBORN_POWER = 3;
+/* So does one at a wall whose error is this share of the span. */
+static const double GROSS = 0.1, GROSS_SHRINKING = 2.5;
+static const double NOTICEABLE = 1.1; /* the least shrinking after which an error must have fallen */
 /* The least that an edge counts for, beside the one along which u is hardest to follow; squared. */
 static const double LEAST_STRETCH = 0.04;
 
@@ -161,6 +164,19 @@ double worthwhile_target(const Assessment *assessment, const double *ratios, Int
   return greater(target, targets.low);
 }
 
+/* Layers and singular points need many more levels than their errors suggest. */
+static double hasten(const Assessment *assessment, const Bisection *bisection, int cell, double shrinking,
+                     Leaf *leaf) {
+  const CellErrors *own = &assessment->watch->cells[cell];
+  bool stubborn = leaf->parent_error > 0 && own->any.value > STUBBORN * leaf->parent_error;
+  bool gross = own->any.value > GROSS * assessment->span, early = own->any.value > EARLY * own->settled.value;
+  leaf->in_layer =
+      shrinking > NOTICEABLE && (stubborn || gross || early) && leaf_touches_wall(bisection, leaf);
+  if (shrinking > NOTICEABLE && stubborn)
+    shrinking = pow(shrinking, STUBBORN_POWER);
+  return leaf->in_layer && gross ? greater(shrinking, GROSS_SHRINKING) : shrinking;
+}
+
 void mark_cells(const Assessment *assessment, const double *ratios, double target, const int *cell_to_leaf,
                 Bisection *bisection) {
   const Space *space = assessment->watch->space;
@@ -170,11 +186,9 @@ void mark_cells(const Assessment *assessment, const double *ratios, double targe
     Leaf *leaf = &bisection->leaves.items[cell_to_leaf[cell]];
     double shrinking = greater(pow(ratios[cell] / target, 1.0 / (space->degree + 1)),
                                shrinking_for_share(space, assessment->gradient_shares[cell], even_share));
-    double error = assessment->watch->cells[cell].any.value;
-    if (shrinking > 1.1 && leaf->parent_error > 0 && error > STUBBORN * leaf->parent_error)
-      shrinking = pow(shrinking, STUBBORN_POWER);
+    shrinking = hasten(assessment, bisection, cell, shrinking, leaf);
     shrinking = can_shrink(assessment, bisection, cell) ? lesser(shrinking, most) : 1;
-    leaf->parent_error = shrinking > 1.1 ? error : 0;
+    leaf->parent_error = shrinking > NOTICEABLE ? assessment->watch->cells[cell].any.value : 0;
     mark_leaf(assessment, bisection, cell, shrinking, leaf);
   }
 }

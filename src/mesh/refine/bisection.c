@@ -3,6 +3,7 @@
 #include "base/dense.h"
 #include "base/limits.h"
 #include "mesh/cell_map.h"
+#include "mesh/curves.h"
 
 const int SIMPLEX_EDGES[SIMPLEX_MAX_EDGES][2] = {{0, 1}, {0, 2}, {1, 2}, {0, 3}, {1, 3}, {2, 3}};
 static const int EDGE_BETWEEN[4][4] = {{-1, 0, 1, 3}, {0, -1, 2, 4}, {1, 2, -1, 5}, {3, 4, 5, -1}};
@@ -13,6 +14,10 @@ static const double SHORTEST_EDGE = 1e-10; /* of the largest coordinate */
  * Otherwise the neighbours of a refined place would become fans of needles. */
 static const double SPLIT_FIRST = 2.5;
 enum { MOST_WAITING = 24, MOST_SPLIT_FIRST = 6 };
+
+/* Each split towards a wall adds a needle to the fan at the wall's vertex, so a layer takes few, long
+ * strides. An edge with less stretch is halved. */
+static const double LAYER_FRACTION = 0.25, LAYER_STRETCH = 3;
 
 /* A root may be thin by design, so its short edges count as at least this share of its longest, squared. */
 static const double LEAST_FIRST_STRETCH = 0.45;
@@ -35,8 +40,14 @@ static void link_corner(Bisection *bisection, int index, int corner) {
   *head = 4 * index + corner;
 }
 
+static bool is_wall(const Mesh *mesh, int face) {
+  int second = mesh_face_region(mesh, face, 1);
+  return second == MESH_NONE ? mesh->face_to_boundary[face] >= 0 : second != mesh_face_region(mesh, face, 0);
+}
+
 static bool add_vertex(Bisection *bisection, Point point) {
   return LIST_ADD(&bisection->pool, bisection->vertices, point) &&
+         LIST_ADD(&bisection->pool, bisection->on_wall, false) &&
          LIST_ADD(&bisection->pool, bisection->vertex_to_leaf, MESH_NONE);
 }
 
@@ -116,6 +127,8 @@ Bisection *bisection_create(const Mesh *first) {
   bool ok = true;
   for (size_t vertex = 0; ok && vertex < (size_t)first->vertex_count; vertex++)
     ok = add_vertex(bisection, point_load(first->coordinates + 3 * vertex));
+  for (size_t i = 0; ok && i < (size_t)first->dimension * (size_t)first->face_count; i++)
+    bisection->on_wall.items[first->face_to_vertex[i]] |= is_wall(first, (int)(i / (size_t)first->dimension));
   for (int root = 0; ok && root < first->cell_count; root++)
     ok = add_root(bisection, root);
   if (!ok)
@@ -188,10 +201,25 @@ bool bisection_split(Bisection *bisection, EdgeSplit split) {
     if (bisection->vertices.count == vertex_count)
       TRY(add_vertex(bisection, point_on_edge(bisection, leaf, from, to, split.fraction)) &&
           LIST_ADD(&bisection->pool, bisection->splits, split));
+    for (int other = 0; other < corner_count(bisection); other++)
+      if (other != from && other != to && leaf->root_face[other] != MESH_NONE)
+        bisection->on_wall.items[vertex_count] |= is_wall(bisection->first, leaf->root_face[other]);
     TRY(split_leaf(bisection, entry / 4, from, to, split.fraction));
     entry = *entry_after(bisection, split.to, last) = 4 * (bisection->leaves.count - 1) + to;
   }
   return true;
+}
+
+static int wall_ends(const Bisection *bisection, const Leaf *leaf, int edge) {
+  const bool *on_wall = bisection->on_wall.items;
+  return on_wall[leaf->corners[SIMPLEX_EDGES[edge][0]]] + on_wall[leaf->corners[SIMPLEX_EDGES[edge][1]]];
+}
+
+bool leaf_touches_wall(const Bisection *bisection, const Leaf *leaf) {
+  bool touches = false;
+  for (int corner = 0; corner < corner_count(bisection); corner++)
+    touches |= bisection->on_wall.items[leaf->corners[corner]];
+  return touches;
 }
 
 /* The leaf's most stretched edge among those that can be split, or MESH_NONE. */
@@ -199,14 +227,18 @@ static int worst_edge(const Bisection *bisection, const Leaf *leaf) {
   int worst = MESH_NONE;
   for (int edge = 0; edge < simplex_edge_count(bisection->first->dimension); edge++)
     if ((worst == MESH_NONE || leaf->stretch[edge] > leaf->stretch[worst]) &&
+        (!leaf->in_layer || wall_ends(bisection, leaf, edge)) &&
         point_length(leaf_edge(bisection, leaf, edge)) > bisection->shortest)
       worst = edge;
   return worst;
 }
 
-static EdgeSplit halving_of(const Leaf *leaf, int edge) {
+static EdgeSplit split_for(const Bisection *bisection, const Leaf *leaf, int edge) {
   int a = leaf->corners[SIMPLEX_EDGES[edge][0]], b = leaf->corners[SIMPLEX_EDGES[edge][1]];
-  return (EdgeSplit){a < b ? a : b, a < b ? b : a, 0.5};
+  EdgeSplit split = {a < b ? a : b, a < b ? b : a, 0.5};
+  if (leaf->in_layer && wall_ends(bisection, leaf, edge) == 1 && leaf->stretch[edge] > LAYER_STRETCH)
+    split.fraction = bisection->on_wall.items[split.from] ? LAYER_FRACTION : 1 - LAYER_FRACTION;
+  return split;
 }
 
 /* Edges that wait for others to be split first. Neighbours measure stretch differently, so the chain could
@@ -232,19 +264,19 @@ static bool find_split_first(const Bisection *bisection, const Waiting *waiting,
     int edge = from == MESH_NONE ? MESH_NONE : worst_edge(bisection, leaf);
     if (edge != MESH_NONE &&
         leaf->stretch[edge] > SPLIT_FIRST * leaf->stretch[EDGE_BETWEEN[from][entry % 4]] &&
-        !is_waiting(waiting, *first = halving_of(leaf, edge)))
+        !is_waiting(waiting, *first = split_for(bisection, leaf, edge)))
       return true;
   }
   return false;
 }
 
-static bool halve(Bisection *bisection, Waiting *waiting, EdgeSplit split) {
+static bool split_in_turn(Bisection *bisection, Waiting *waiting, EdgeSplit split) {
   EdgeSplit first;
   waiting->edges[waiting->count++] = split;
   for (int i = 0; i < MOST_SPLIT_FIRST && waiting->count < MOST_WAITING &&
                   find_split_first(bisection, waiting, split, &first);
        i++)
-    TRY(halve(bisection, waiting, first));
+    TRY(split_in_turn(bisection, waiting, first));
   waiting->count--;
   return bisection_split(bisection, split);
 }
@@ -266,7 +298,7 @@ bool bisection_refine(Bisection *bisection, int most_leaves) {
       const Leaf *leaf = &bisection->leaves.items[i];
       int edge = worst_edge(bisection, leaf);
       if (edge != MESH_NONE && leaf->stretch[edge] > greater(1, 0.75 * largest))
-        TRY(halve(bisection, &(Waiting){0}, halving_of(leaf, edge)));
+        TRY(split_in_turn(bisection, &(Waiting){0}, split_for(bisection, leaf, edge)));
     }
   return true;
 }
@@ -275,6 +307,7 @@ bool bisection_shrink_all(Bisection *bisection, double factor, int most_leaves) 
   for (Leaf *leaf = bisection->leaves.items; leaf < bisection->leaves.items + bisection->leaves.count;
        leaf++) {
     set_first_stretch(bisection, leaf);
+    leaf->in_layer = false;
     for (int edge = 0; edge < SIMPLEX_MAX_EDGES; edge++)
       leaf->stretch[edge] *= factor * factor;
   }

@@ -27,6 +27,7 @@ typedef struct {
   /* Each edge's squared length in units of the length wanted along it. Children inherit that measure. */
   double stretch[SIMPLEX_MAX_EDGES];
   double parent_error; /* for whoever marks the leaves; children inherit it */
+  bool in_layer;       /* only its edges from a wall are split, and near the wall; children inherit it */
 } Leaf;
 
 typedef struct {
@@ -40,6 +41,7 @@ typedef struct {
   double shortest; /* edges below this length are left whole: their coordinates could not tell the halves */
   LIST(Point) vertices;
   LIST(int) vertex_to_leaf; /* the head of each vertex's list of corners */
+  LIST(bool) on_wall;       /* by vertex: on an interface, or on a boundary that is not insulated */
   LIST(Leaf) leaves;
   LIST(EdgeSplit) splits; /* in order; they are all that a checkpoint needs */
 } Bisection;
@@ -54,7 +56,9 @@ void bisection_free(Bisection *bisection);
 /* Splits the edge between two vertices at this fraction of its way, if there is such an edge. */
 bool bisection_split(Bisection *bisection, EdgeSplit split);
 
-/* Halves edges until no stretch exceeds 1, or there are `most_leaves`. */
+bool leaf_touches_wall(const Bisection *bisection, const Leaf *leaf);
+
+/* Splits edges until no stretch exceeds 1, or there are `most_leaves`. */
 bool bisection_refine(Bisection *bisection, int most_leaves);
 
 /* Shortens all edges by about this factor. */
