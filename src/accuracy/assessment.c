@@ -155,23 +155,27 @@ static Fault extremum_fault(const Assessment *assessment, int region, Extremum w
   return fault;
 }
 
-static Fault probe_fault(const Assessment *assessment, const Reported *reported) {
+/* Data that the cells miss may have moved a probe's extreme at any time. */
+static Worst probe_error(const Assessment *assessment, const Reported *reported, int cell) {
   const Watch *watch = assessment->watch;
-  const Probes *probes = watch->tracker->probes;
-  const PointValue *spot = &probes->spots[reported->owner];
-  bool at_end = reported->kind == REPORTED_PROBE || (reported->kind != REPORTED_PROBE_HISTORY &&
-                                                     reported->value == probes->values[reported->owner]);
+  double unseen = POINT_SHARE * assessment->unseen[cell];
+  if (reported->kind == REPORTED_PROBE)
+    return (Worst){POINT_SHARE * error_at_end(assessment, cell), assessment->problem->time.end};
+  if (reported->kind == REPORTED_PROBE_HISTORY)
+    return (Worst){greater(POINT_SHARE * watch->cells[cell].any.value, unseen), watch->cells[cell].any.time};
+  Sense sense = reported->kind == REPORTED_PROBE_MAXIMUM ? SENSE_HIGH : SENSE_LOW;
+  const ProbeErrors *own = &watch->probes[reported->owner];
+  double value = sense_sign(sense) * reported->value;
+  double error = greater(own->reaches[sense].value - value, value - own->floors[sense]);
+  return (Worst){error > 0 ? greater(error, unseen) : 0, own->reaches[sense].time};
+}
+
+static Fault probe_fault(const Assessment *assessment, const Reported *reported) {
+  const PointValue *spot = &assessment->watch->tracker->probes->spots[reported->owner];
   Fault fault = NO_FAULT;
   for (const int *cell = spot->cells; cell < spot->cells + spot->cell_count; cell++) {
-    const CellErrors *own = &watch->cells[*cell];
-    Worst worst = at_end ? (Worst){error_at_end(assessment, *cell), assessment->problem->time.end}
-                  : reported->kind == REPORTED_PROBE_MAXIMUM ? (Worst){own->reach_error, own->reach.time}
-                  : reported->kind == REPORTED_PROBE_HISTORY ? own->any
-                                                             : (Worst){0};
-    double error =
-        POINT_SHARE *
-        (at_end || worst.value == 0 ? worst.value : greater(worst.value, assessment->unseen[*cell]));
-    fault = error > fault.error ? fault_in_cell(assessment, *cell, error, worst.time) : fault;
+    Worst worst = probe_error(assessment, reported, *cell);
+    fault = worst.value > fault.error ? fault_in_cell(assessment, *cell, worst.value, worst.time) : fault;
   }
   return fault_of_team(assessment, fault);
 }
@@ -217,7 +221,9 @@ static Fault time_fault(const Assessment *assessment, const Reported *reported) 
                reported->owner < 0 ? INFINITY : watch_region_signal(watch, reported->owner)->latest),
         end);
   case REPORTED_FLOW:
-    return fault_at_time(reported->owner < 0 ? 0 : watch_flow_signal(watch, reported->owner)->latest, end);
+    if (reported->owner == OWNER_INTERFACE)
+      return fault_at_time(watch->state.interface_flows, end);
+    return fault_at_time(reported->owner < 0 ? 0 : watch->flows[reported->owner].error, end);
   case REPORTED_COURSE:
     return worse(fault_at_time(FIELD_SHARE * field.value, field.time), assessment->brief_data);
   default:

@@ -18,13 +18,15 @@ typedef enum {
   REPORTED_LESION,
   REPORTED_MEASURE,
   REPORTED_HEAT,
-  REPORTED_FLOW, /* the owner is a boundary, or -1 */
+  REPORTED_FLOW, /* the owner is a boundary, OWNER_INTERFACE, or -1 */
   /* These are judged too, though no single number shows them. */
   REPORTED_PROBE_HISTORY,
   REPORTED_GRADIENT,
   REPORTED_OVERSHOOT,
   REPORTED_COURSE, /* of the field in time */
 } ReportedKind;
+
+enum { OWNER_INTERFACE = -2 };
 
 /* An error, and where and when it arises. */
 typedef struct {
@@ -119,9 +121,6 @@ void estimate_dose(Assessment *assessment, Reported *reported);
 double dose_allowance(const Assessment *assessment, int cell, bool has_probe);
 /* The same for a step in which the body is this hot. */
 double dose_step_allowance(const Assessment *assessment, double hottest);
-
-/* Of the largest error in a cell, the share that a given point in it is likely to have. */
-#define POINT_SHARE 0.6
 
 #define LARGEST_RATIO 1e12 /* stands for an error where none is allowed */
 

@@ -43,7 +43,12 @@ static void append_effect(const Reported *reported, double error, Error *text) {
     error_append(text, ": %s%s%.100s%s%s may be off by", reported->group ? reported->group : "",
                  reported->group ? "." : "", reported->name ? reported->name : "", reported->name ? "." : "",
                  reported->key);
-  error_append(text, " %.2g, where %.2g is allowed. ", error, reported->allowed);
+  if (error < reported->allowed)
+    error_append(text, " %.2g, of which this is %.2g,", reported->in_space.error + reported->in_time.error,
+                 error);
+  else
+    error_append(text, " %.2g,", error);
+  error_append(text, " where %.2g is allowed. ", reported->allowed);
 }
 
 static void advise_on_limit(double limit, Error *text) {

@@ -81,3 +81,19 @@ void watch_cells(Watch *watch, bool settled, double duration) {
   watch->state.energy_sum += settled ? duration * watch->state.energy : 0;
   watch->state.settled_time += settled ? duration : 0;
 }
+
+void watch_probes(Watch *watch, bool is_given) {
+  const Probes *probes = watch->tracker->probes;
+  for (int i = 0; i < probes->count; i++) {
+    double error = 0;
+    for (int c = 0; c < probes->spots[i].cell_count && !is_given; c++)
+      error = greater(error, POINT_SHARE * watch->cells[probes->spots[i].cells[c]].error);
+    for (Sense sense = 0; sense < SENSE_COUNT; sense++) {
+      double value = sense_sign(sense) * probes->values[i],
+             bound = sense == SENSE_HIGH ? watch->bounds->high : -watch->bounds->low;
+      watch->probes[i].floors[sense] = greater(watch->probes[i].floors[sense], lesser(value - error, bound));
+      worst_note(&watch->probes[i].reaches[sense], lesser(value + error, greater(value, bound)),
+                 watch->stepper->time);
+    }
+  }
+}

@@ -5,6 +5,8 @@
 static const double MOST_SHORTENING = 8, MOST_LENGTHENING = 4; /* of a step, in one pass */
 static const double GRADING = 0.5;   /* the growth of the step with the time from a shorter one */
 static const double LAST_PART = 0.9; /* of the run: from here on, steps decide the heat flows at its end */
+static const double LOUD =
+    0.1; /* of a flow's allowed error: ringing that is worth a step of another scheme */
 
 typedef struct {
   const Assessment *assessment;
@@ -101,6 +103,15 @@ static bool allows(const void *context, Interval times) {
          planner->goal->target * planner->assessment->allowed;
 }
 
+static bool needs_calming(const Assessment *assessment) {
+  const StepPlan *old = assessment->watch->stepper->schedule.plan;
+  bool needs = assessment->watch->state.ringing >
+               LOUD * assessment->problem->accuracy.tolerance * assessment->largest_flow;
+  for (int i = 0; i < old->count; i++)
+    needs |= old->items[i].calms;
+  return needs && assessment->problem->time.scheme == SCHEME_CRANK_NICOLSON;
+}
+
 bool plan_steps(Pool *pool, const Problem *problem, const Assessment *assessment, const StepGoal *goal,
                 StepPlan *plan, Error *error) {
   Planner planner = {assessment, goal, assessment ? assessment->watch->stepper->schedule.plan : NULL, NULL};
@@ -111,6 +122,8 @@ bool plan_steps(Pool *pool, const Problem *problem, const Assessment *assessment
   }
   bool ok = ladder_plan(pool, problem, &(StepWish){allows, &planner, goal->factor_cost, goal->most_steps},
                         plan, error);
+  if (ok && assessment && plan->count >= FLOW_STEPS && needs_calming(assessment))
+    plan->items[plan->count - FLOW_STEPS].calms = true;
   pool_release(pool, planner.lengths);
   return ok;
 }

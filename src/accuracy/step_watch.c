@@ -12,8 +12,16 @@ static const double NOISE_SHARE = 0.3; /* of a cell's error in space, that looks
 static const double FIRST_ORDER_SHARE = 0.2; /* of a step's change: what backward Euler lags by */
 
 /* How slopes on steps of these lengths turn into the error of the second. */
-static double bend_factor(double last_length, double length) {
-  return length * length / (4 * (last_length + length));
+double step_bend_factor(const Watch *watch, const Step *step) {
+  return step->length * step->length / (4 * (watch->state.last_length + step->length));
+}
+
+/* u may jump with the data, so a difference that reaches back to a switch does not count. */
+double step_error_of_change(const Watch *watch, double change, double bend) {
+  double since = watch->state.since_switch,
+         error = since > 2 ? bend * (since == 3 ? FIRST_STEP_FACTOR : 1) : 0;
+  bool lags = watch->problem->time.scheme == SCHEME_BACKWARD_EULER && since > 1;
+  return lags ? greater(error, FIRST_ORDER_SHARE * fabs(change)) : error;
 }
 
 typedef struct {
@@ -73,17 +81,10 @@ static double add_drift(Watch *watch, const Step *step, double error, double cha
 }
 
 static double signal_value(const Watch *watch, int index) {
-  const Problem *problem = watch->problem;
-  int region = index - problem->probe_count, boundary = region - problem->region_count;
-  if (region < 0)
-    return watch->tracker->probes->values[index];
-  if (boundary < 0)
-    return isfinite(watch->tracker->region_ranges[region].high) ? watch->tracker->region_ranges[region].high
-                                                                : 0;
-  const Boundary *it = &problem->boundaries[boundary];
-  bool is_given = !it->value.formula && formula_is_zero(it->transfer.formula) &&
-                  !(formula_uses(it->supply.formula) & USES_U);
-  return is_given ? 0 : watch->stepper->balance.rates[HEAT_BOUNDARIES + boundary];
+  int region = index - watch->problem->probe_count;
+  double value =
+      region < 0 ? watch->tracker->probes->values[index] : watch->tracker->region_ranges[region].high;
+  return isfinite(value) ? value : 0;
 }
 
 /* The error in space of a probe or a maximum wavers from step to step, and no shorter step would cure that.
@@ -92,29 +93,27 @@ static double signal_noise(const Watch *watch, int index) {
   const Problem *problem = watch->problem;
   int region = index - problem->probe_count;
   if (region >= 0)
-    return region < problem->region_count ? watch->regions[region].noise : 0;
+    return watch->regions[region].noise;
   const PointValue *spot = &watch->tracker->probes->spots[index];
   double noise = spot->cell_count ? NOISE_SHARE * watch->cells[spot->cells[0]].error : 0;
   team_largest(watch->space->mesh->team, 1, &noise);
   return noise;
 }
 
-/* u may jump with the data, so a difference that reaches back to a switch counts only for doses, where it can
- * be no more than the dose of that one step, and where there is no other. Returns the error that counts. */
+/* The first two steps after a switch count for doses, and where the next switch comes at once. Returns the
+ * error that counts. */
 static double follow_signal(const Watch *watch, const Step *step, int index, double field) {
   Signal *signal = &watch->signals[index];
   double value = signal_value(watch, index);
   double since = watch->state.since_switch, last_length = watch->state.last_length;
   double slope = (value - signal->value) / step->length;
-  double bend = since > 1 ? fabs(slope - signal->slope) * bend_factor(last_length, step->length) : 0;
+  double bend = since > 1 ? fabs(slope - signal->slope) * step_bend_factor(watch, step) : 0;
   bend = greater(bend / 30, bend - signal_noise(watch, index));
-  double error = since > 2             ? bend * (since == 3 ? FIRST_STEP_FACTOR : 1)
-                 : step->before_switch ? lesser(field, since > 1 ? bend : INFINITY)
-                                       : 0;
+  double error = step_error_of_change(watch, value - signal->value, bend);
+  if (since <= 2 && step->before_switch)
+    error = greater(error, lesser(field, since > 1 ? bend : INFINITY));
   if (since == 2 && slope * signal->slope < 0) /* it has turned already, perhaps from much further out */
     error = greater(error, ROOT_REACH * (fabs(value - signal->value) - signal_noise(watch, index)));
-  if (watch->problem->time.scheme == SCHEME_BACKWARD_EULER && since > 1)
-    error = greater(error, FIRST_ORDER_SHARE * fabs(value - signal->value));
   if (watch->problem->damage.enabled)
     dose_mean_add(&signal->dose,
                   since == 2                         ? last_length + step->length
@@ -177,12 +176,9 @@ void watch_time_error(Watch *watch, const Step *step, bool settled) {
     worst_note(&state->field, field, step->end);
   StepErrors errors = {settled ? field : -1, 0, 0, watch->tracker->range.high};
   for (int i = 0; i < watch->signal_count; i++) {
-    bool is_flow = i >= problem->probe_count + problem->region_count;
-    double error = follow_signal(watch, step, i, is_flow ? 0 : field);
-    double *largest = is_flow ? &errors.flows : &errors.signals;
-    *largest = i < problem->probe_count || is_flow || !settled ? greater(*largest, error) : *largest;
+    double error = follow_signal(watch, step, i, field);
+    errors.signals = i < problem->probe_count || !settled ? greater(errors.signals, error) : errors.signals;
   }
-  state->last_length = step->length;
   if (!watch->steps)
     return;
   int index = watch->stepper->position.taken - 1;

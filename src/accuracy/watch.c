@@ -54,9 +54,11 @@ bool watch_create(Pool *pool, const Problem *problem, const Stepper *stepper, co
                    .gaps = gap_meter_create(pool, stepper->system),
                    .cells = POOL_NEW(pool, CellErrors, cell_count),
                    .regions = POOL_NEW(pool, RegionErrors, problem->region_count),
+                   .probes = POOL_NEW(pool, ProbeErrors, problem->probe_count),
                    .last = POOL_NEW(pool, double, followed),
                    .slope = POOL_NEW(pool, double, followed),
-                   .signal_count = problem->probe_count + problem->region_count + problem->boundary_count};
+                   .flows = POOL_NEW(pool, FlowErrors, problem->boundary_count + problem->interface_count),
+                   .signal_count = problem->probe_count + problem->region_count};
   watch->signals = POOL_NEW(pool, Signal, watch->signal_count);
   if (problem->accuracy.chooses_mesh)
     watch->directions = pool_array(pool, (size_t)cell_count, sizeof *watch->directions);
@@ -94,6 +96,9 @@ void watch_start(Watch *watch) {
     watch->cells[cell].reach.value = -INFINITY;
   if (solved)
     watch_cells(watch, true, 0);
+  for (int i = 0; i < watch->problem->probe_count; i++)
+    watch->probes[i] = (ProbeErrors){{-INFINITY, -INFINITY}, {{-INFINITY, 0}, {-INFINITY, 0}}};
+  watch_probes(watch, !solved);
   if (watch->problem->time.transient)
     watch_first_state(watch);
 }
@@ -110,19 +115,23 @@ static bool look_is_due(const Watch *watch, const Step *step) {
   return stepper_finished(watch->stepper) || (wanted && spare > (step->before_switch ? 0 : 1));
 }
 
-void watch_step(Watch *watch, const Step *step) {
+bool watch_step(Watch *watch, const Step *step, Error *error) {
   WatchState *state = &watch->state;
   bool settled = step->settled;
   state->taken++;
   state->since_switch = step->after_switch ? 1 : state->since_switch + 1;
   note_range(watch, settled);
   watch_time_error(watch, step, settled);
-  if (!look_is_due(watch, step))
-    return;
-  watch_cells(watch, settled, step->end - state->look_time);
-  state->looks++;
-  state->look_time = step->end;
-  state->change_since_look = 0;
+  TRY(watch_flows(watch, step, error));
+  state->last_length = step->length;
+  if (look_is_due(watch, step)) {
+    watch_cells(watch, settled, step->end - state->look_time);
+    state->looks++;
+    state->look_time = step->end;
+    state->change_since_look = 0;
+  }
+  watch_probes(watch, false);
+  return true;
 }
 
 static void archive_records(Archive *archive, void *records, int count, size_t size) {
@@ -138,9 +147,12 @@ void watch_archive(Watch *watch, Archive *archive) {
   archive_records(archive, watch->cells, cell_count, sizeof *watch->cells);
   archive_records(archive, watch->directions, cell_count, sizeof *watch->directions);
   archive_records(archive, watch->regions, region_count, sizeof *watch->regions);
+  archive_records(archive, watch->probes, watch->problem->probe_count, sizeof *watch->probes);
   archive_doubles(archive, watch->last, times(cell_count, watch->space->size));
   archive_doubles(archive, watch->slope, times(cell_count, watch->space->size));
   archive_records(archive, watch->signals, watch->signal_count, sizeof *watch->signals);
+  archive_records(archive, watch->flows, watch->problem->boundary_count + watch->problem->interface_count,
+                  sizeof *watch->flows);
   archive_records(archive, watch->first_means, 2 * region_count, sizeof(double));
   archive_records(archive, watch->steps, watch->stepper->schedule.step_count, sizeof *watch->steps);
 }

@@ -49,7 +49,7 @@ typedef struct {
   double noise;       /* by how much errors in space have lately been able to move its maximum */
 } RegionErrors;
 
-/* A number that is followed from step to step: a probe, a region's maximum, or a heat flow. */
+/* A number that is followed from step to step: a probe, or a region's maximum. */
 typedef struct {
   double value, slope;
   double latest;                   /* the error in time at the latest step */
@@ -57,6 +57,18 @@ typedef struct {
   double top, top_time, top_error; /* its highest value, when, and the error then */
   DoseMean dose;
 } Signal;
+
+/* Given the errors in space, a probe's true maximum lies between these, and so does its true minimum,
+ * negated. */
+typedef struct {
+  double floors[SENSE_COUNT];
+  Worst reaches[SENSE_COUNT];
+} ProbeErrors;
+
+typedef struct {
+  double value, slope, turn;
+  double error; /* in time, at the latest step */
+} FlowErrors;
 
 /* One step, kept when the steps are chosen. */
 typedef struct {
@@ -76,7 +88,9 @@ typedef struct {
   Worst overshoot;           /* beyond the maximum principle's bounds */
   Worst field;               /* the error in time of the field, outside the first instants */
   double field_latest, drift;
-  double is_whole; /* 1 if the watch has seen the run from its start */
+  double interface_flows; /* the largest error in time of any */
+  double ringing;         /* the largest of any flow, at the end */
+  double is_whole;        /* 1 if the watch has seen the run from its start */
 } WatchState;
 
 typedef struct {
@@ -91,11 +105,13 @@ typedef struct {
   CellErrors *cells;
   double (*directions)[6]; /* when the mesh is chosen: see cell_watch.c */
   RegionErrors *regions;
+  ProbeErrors *probes;
 
   double *last, *slope;      /* cell unknowns */
   double speed, diffusivity; /* of the flow that carries errors along, if there is one */
   int signal_count;
-  Signal *signals;     /* the probes, then the regions, then the boundaries */
+  Signal *signals;     /* the probes, then the regions */
+  FlowErrors *flows;   /* the boundaries, then the interfaces */
   double *first_means; /* when the steps are chosen: see step_watch.c */
   StepErrors *steps;
 } Watch;
@@ -106,7 +122,7 @@ bool watch_create(Pool *pool, const Problem *problem, const Stepper *stepper, co
 
 /* After the tracker has taken in the first state, or that at the end of a step. */
 void watch_start(Watch *watch);
-void watch_step(Watch *watch, const Step *step);
+bool watch_step(Watch *watch, const Step *step, Error *error);
 
 void watch_archive(Watch *watch, Archive *archive);
 
@@ -114,15 +130,24 @@ static inline const Signal *watch_region_signal(const Watch *watch, int region) 
   return &watch->signals[watch->problem->probe_count + region];
 }
 
-static inline const Signal *watch_flow_signal(const Watch *watch, int boundary) {
-  return watch_region_signal(watch, watch->problem->region_count + boundary);
-}
-
 /* cell_watch.c: takes a look at the present state, which stands for this long a time. */
 void watch_cells(Watch *watch, bool settled, double duration);
+
+/* After every step, with the errors of the latest look; or with none, if the state is the given one. */
+void watch_probes(Watch *watch, bool is_given);
+
+/* Of the largest error in a cell, the share that a given point in it is likely to have. */
+#define POINT_SHARE 0.6
 
 /* step_watch.c */
 void watch_first_state(Watch *watch);
 void watch_time_error(Watch *watch, const Step *step, bool settled);
+/* How the change in a number's slope, since the step before, turns into its bend. */
+double step_bend_factor(const Watch *watch, const Step *step);
+double step_error_of_change(const Watch *watch, double change, double bend);
+
+/* flow_watch.c. The states after the last FLOW_STEPS steps tell ringing from a bend. */
+enum { FLOW_STEPS = 4 };
+bool watch_flows(Watch *watch, const Step *step, Error *error);
 
 #endif

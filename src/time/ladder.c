@@ -135,8 +135,8 @@ static bool write_plan(const Ladder *ladder, Pool *pool, StepPlan *plan) {
         odd ? step_rounded_length(stride->end - start) : rung_length(ladder, taken_as[stride->rung]);
     int parts = odd ? 1 : 1 << (stride->rung - taken_as[stride->rung]);
     for (int part = 1; part < parts; part++)
-      TRY(LIST_ADD(pool, *plan, (PlannedStep){start + part * length, length, false}));
-    TRY(LIST_ADD(pool, *plan, (PlannedStep){stride->end, length, stride->switches}));
+      TRY(LIST_ADD(pool, *plan, (PlannedStep){start + part * length, length, false, false}));
+    TRY(LIST_ADD(pool, *plan, (PlannedStep){stride->end, length, stride->switches, false}));
     start = stride->end;
   }
   return true;
@@ -171,6 +171,7 @@ void step_plan_archive(Pool *pool, StepPlan *plan, double end, Archive *archive)
     archive_double(archive, &step.end);
     archive_double(archive, &step.length);
     archive_bool(archive, &step.switches);
+    archive_bool(archive, &step.calms);
     archive_require(archive, step.end > time && step.length > 0 && isfinite(step.length) &&
                                  (!archive->loading || LIST_ADD(pool, *plan, step)));
     time = step.end;

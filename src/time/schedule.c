@@ -161,6 +161,7 @@ static Step advance(const Schedule *schedule, SchedulePosition *position) {
                .data_end = stop.data_time,
                .after_switch = position->since_switch == 0,
                .damped = schedule->damping && position->since_switch < DAMPED_STEPS};
+  step.calms = schedule->plan && schedule->plan->items[position->taken].calms;
   if (step.after_switch)
     step.data_start = start > 0 ? start * (1 + NUDGE) : 1e-100;
   position->taken++;
@@ -187,7 +188,7 @@ Step schedule_next(const Schedule *schedule, SchedulePosition *position) {
   if (schedule->carries_loads && !step.before_switch) {
     SchedulePosition further = *position;
     Step following = advance(schedule, &further);
-    step.reach = following.damped ? 0 : following.length / 2;
+    step.reach = following.damped || following.calms ? 0 : following.length / 2;
   }
   return step;
 }

@@ -14,6 +14,7 @@ typedef struct {
   bool after_switch;           /* the data jump at its start, or it is the first step */
   bool before_switch;          /* they jump at its end, or it is the last step */
   bool damped;
+  bool calms; /* sdirk4 takes it, which ends any ringing without the lag of a damped step */
   /* It ends after the first instants that follow a switch: a share of the time to the next one, and two steps
    * at least. A jump in the data starts a layer of no thickness, which no mesh or step resolves at first. */
   bool settled;
@@ -24,6 +25,7 @@ typedef struct {
 typedef struct {
   double end, length;
   bool switches; /* at its end */
+  bool calms;
 } PlannedStep;
 
 typedef LIST(PlannedStep) StepPlan;

@@ -9,7 +9,14 @@
 
 enum { MOST_HALVINGS = 12 };
 
-static bool allocate(Stepper *stepper) {
+static bool uses_sdirk(const Problem *problem, const StepPlan *plan) {
+  bool uses = problem->time.scheme == SCHEME_SDIRK4;
+  for (int i = 0; plan && i < plan->count; i++)
+    uses |= plan->items[i].calms;
+  return uses;
+}
+
+static bool allocate(Stepper *stepper, bool with_stages) {
   Pool *pool = &stepper->pool;
   const CellMatrices *m = system_matrices(stepper->system);
   int rate_count = system_heat_rate_count(stepper->system);
@@ -17,7 +24,7 @@ static bool allocate(Stepper *stepper) {
   stepper->next = POOL_NEW(pool, double, unknown_count(m));
   stepper->heating = POOL_NEW(pool, double, cell_unknown_count(m));
   stepper->stage_rates = POOL_NEW(pool, double, SDIRK_STAGES *rate_count);
-  for (int i = 0; i < SDIRK_STAGES && stepper->problem->time.scheme == SCHEME_SDIRK4; i++)
+  for (int i = 0; i < SDIRK_STAGES && with_stages; i++)
     stepper->stage_vectors[i] = POOL_NEW(pool, double, cell_unknown_count(m));
   for (int i = 0; i < PREDICTOR_STATES && system_varies(stepper->system); i++)
     stepper->predictor.states[i] = POOL_NEW(pool, double, unknown_count(m));
@@ -32,7 +39,7 @@ static bool build(Stepper *stepper, const StepPlan *plan, Error *error) {
                            .threads = system_space(stepper->system)->threads};
   TRY(system_share_traces(stepper->system, &stepper->pool, &options.sharing, error));
   stepper->sparse_options = options;
-  if (!allocate(stepper))
+  if (!allocate(stepper, uses_sdirk(problem, plan)))
     return FAIL_MEMORY(error);
   if (problem->time.transient)
     TRY(schedule_create(&stepper->pool, problem, plan, &stepper->schedule, error) &&
@@ -149,7 +156,7 @@ static bool take_or_shorten(Stepper *stepper, SchemeStep *scheme, const Step *st
 static bool take_step(Stepper *stepper, const Step *step, Error *error) {
   if (stepper->sundials)
     return sundials_step(stepper->sundials, step, error);
-  Scheme scheme = stepper->problem->time.scheme;
+  Scheme scheme = step->calms ? SCHEME_SDIRK4 : stepper->problem->time.scheme;
   system_set_window(stepper->system, (Interval){step->start, step->end});
   if (scheme == SCHEME_CRANK_NICOLSON &&
       (step->damped || (stepper->solver.rough && stepper->schedule.damping))) {
@@ -171,6 +178,7 @@ bool stepper_advance(Stepper *stepper, Error *error) {
     stepper->predictor.count = 0;
   }
   TRY(take_step(stepper, &step, error));
+  stepper->heating_known &= !step.calms; /* its load stood for another window of time */
   stepper->position = position;
   stepper->step = step;
   EnergyBalance *balance = &stepper->balance;

@@ -169,7 +169,7 @@ static void choose_targets(Passes *passes, const double ratios[2], bool near) {
 static bool same_steps(const StepPlan *a, const StepPlan *b) {
   bool same = a->count == b->count;
   for (int i = 0; same && i < a->count; i++)
-    same = a->items[i].end == b->items[i].end;
+    same = a->items[i].end == b->items[i].end && a->items[i].calms == b->items[i].calms;
   return same;
 }
 

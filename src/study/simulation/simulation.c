@@ -189,19 +189,19 @@ static bool move(Simulation *simulation, bool (*action)(Stepper *, Error *), Err
   return true;
 }
 
-static void watch(Simulation *simulation, bool at_start) {
+static bool watch(Simulation *simulation, bool at_start, Error *error) {
   double start = clock_seconds();
   if (simulation->watch && at_start)
     watch_start(simulation->watch);
   else if (simulation->watch && simulation->watch->state.is_whole)
-    watch_step(simulation->watch, &simulation->stepper->step);
+    TRY(watch_step(simulation->watch, &simulation->stepper->step, error));
   simulation->timings.check += clock_seconds() - start;
+  return true;
 }
 
 bool simulation_start(Simulation *simulation, Error *error) {
   TRY(move(simulation, stepper_start, error) && observe(simulation, 0, error));
-  watch(simulation, true);
-  return true;
+  return watch(simulation, true, error);
 }
 
 bool simulation_resume(Simulation *simulation, Error *error) {
@@ -211,8 +211,7 @@ bool simulation_resume(Simulation *simulation, Error *error) {
 bool simulation_advance(Simulation *simulation, Error *error) {
   TRY(move(simulation, stepper_advance, error) &&
       observe(simulation, simulation->stepper->time - simulation->time, error));
-  watch(simulation, false);
-  return true;
+  return watch(simulation, false, error);
 }
 
 bool simulation_finished(const Simulation *simulation) {

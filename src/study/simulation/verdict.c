@@ -57,7 +57,8 @@ static bool list_numbers(Assessment *assessment, json_t *results) {
       continue;
     }
     json_object_foreach(members, name, member) {
-      TRY(list_number(assessment, row, name, strcmp(group, "interfaces") ? owner++ : -1, member));
+      TRY(list_number(assessment, row, name, strcmp(group, "interfaces") ? owner++ : OWNER_INTERFACE,
+                      member));
     }
   }
   return true;
