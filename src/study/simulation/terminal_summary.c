@@ -74,9 +74,10 @@ static void say_peaks(const Job *job, const Problem *problem, const json_t *resu
 static void append_lesion(Error *line, const json_t *results, const char *name, const char *key,
                           const char *criterion) {
   const json_t *region = json_object_get(json_object_get(results, "regions"), name);
-  error_append(line, " %s (%.*g%%) %s", results_figure(results, "regions", name, key, 4).text,
-               results_find(results, "accuracy.errors") ? 2 : 3,
-               100 * results_number(region, key) / results_number(region, "measure"), criterion);
+  double percent = 100 * results_number(region, key) / results_number(region, "measure");
+  int digits = results_find(results, "accuracy.errors") && percent < 99 ? 2 : 3; /* two would give 1e+02 */
+  error_append(line, " %s (%.*g%%) %s", results_figure(results, "regions", name, key, 4).text, digits,
+               percent, criterion);
 }
 
 static void say_lesions(const Job *job, const Problem *problem, const json_t *results) {
