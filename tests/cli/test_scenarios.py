@@ -15,17 +15,23 @@ SHIPPED = sorted(path.relative_to(SCENARIOS).as_posix() for path in SCENARIOS.rg
 
 @pytest.fixture
 def lesson(wgheat):
-    """Runs a lesson with overrides, and requires its energy balance to close."""
+    """Runs a lesson with overrides, and requires it to meet its tolerance and close its energy balance."""
     def run(name, *settings):
         summary = wgheat.run(SCENARIOS / f"{name}.ini", "--threads", 1,
                              settings=["output.snapshots=no", "output.report=no", *settings])
         assert abs(summary["energy"]["imbalance"]) < 1e-7
+        assert summary["accuracy"].get("met", name == "circle"), summary["accuracy"]
         return summary
     return run
 
 
 def probes(summary, key="final"):
     return {name: probe[key] for name, probe in summary["probes"].items()}
+
+
+def within_bar(summary, probe, expected):
+    error = abs(summary["probes"][probe]["final"] - expected)
+    return error <= summary["accuracy"]["errors"]["probes"][probe]["final"]
 
 
 def flow(summary, boundary):
@@ -50,6 +56,17 @@ def test_tutorial_builds_the_shipped_scenario():
     assert merged(blocks) == merged([(SCENARIOS / "hyperthermia.ini").read_text()])
 
 
+def test_readme_example_prints_what_the_readme_shows(wgheat, tmp_path):
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    (tmp_path / "tumour.ini").write_text(re.search(r"```ini\n(.*?)```", readme, re.S)[1])
+    said = wgheat.call("run", tmp_path / "tumour.ini", "--threads", 1).stdout
+    pattern = r"probe centre: (\S+) \+- (\S+) "
+    (shown, shown_bar), (found, bar) = (map(float, re.search(pattern, text).groups())
+                                        for text in (readme, said))
+    assert abs(shown - found) <= shown_bar + bar < 0.02
+    assert all("The tolerance of 0.01 is met" in text for text in (readme, said))
+
+
 def test_circle_gains_the_orders_of_degree_one(lesson):
     coarse, fine = (lesson("circle", f"mesh.refine={level}")["errors"] for level in (0, 1))
     assert math.log2(coarse["l2"] / fine["l2"]) == approx(2, abs=0.15)
@@ -67,12 +84,14 @@ def test_jumps_reads_both_sides_of_the_rim(lesson):
 
 
 def test_nafems_t3_follows_its_series(lesson):
-    assert probes(lesson("nafems-t3"))["inside"] == approx(analytic.nafems_t3(), abs=1e-3)
+    assert within_bar(lesson("nafems-t3"), "inside", analytic.nafems_t3())
+    fine = lesson("nafems-t3", "accuracy.tolerance=1e-4")
+    assert probes(fine)["inside"] == approx(analytic.nafems_t3(), abs=1e-3)
 
 
 def test_hyperthermia_lies_between_two_balls(lesson, wgheat):
     """By the maximum principle, the cylinder is warmer than a ball inside it and cooler than one around."""
-    summary = lesson("hyperthermia")
+    summary = lesson("hyperthermia", "accuracy.tolerance=1e-3")
     blood = 1060 * 3770
     tumour = analytic.Tissue(0.008, 0.55, 3.9e6, 0.002 * blood)
 
@@ -155,7 +174,7 @@ def test_kiln_follows_the_kirchhoff_transform(lesson):
 
 
 def test_ablation_lesion_grows_when_the_blood_stops(lesson):
-    stopping, flowing = (lesson("ablation", "time.step=10", *settings)["regions"]["liver"]["lesion_damage"]
+    stopping, flowing = (lesson("ablation", *settings)["regions"]["liver"]["lesion_damage"]
                          for settings in ([], ["region.liver.perfusion=0.0064"]))
     assert stopping > 1.2 * flowing > 0
 
@@ -170,12 +189,13 @@ def test_vessel_spares_the_near_side_of_the_tumour(lesson):
 
 
 @pytest.mark.parametrize("coordinates, measure", [("planar", "area 0.0001"),
-                                                  ("axisymmetric", "volume 3.142e-06")])
+                                                  ("axisymmetric", r"volume 3.14\d*e-06")])
 def test_terminal_gives_both_lesions_with_their_measure(wgheat, coordinates, measure):
     """Ten minutes at 48 C are 320 equivalent minutes, but a damage of only 0.13."""
     done = wgheat.call("run", SCENARIOS / "validation/constant-dose.ini", "--threads", 1,
                        settings=[f"problem.coordinates={coordinates}", "region.skin.initial=48"])
-    assert f"lesion in skin: {measure} (100%) has CEM43 >= 240 min, 0 (0%) has damage >= 1" in done.stdout
+    assert re.search(rf"lesion in skin: {measure}\d* \+- \S+ \(100%\) has CEM43 >= 240 min, "
+                     r"0 \(0%\) has damage >= 1", done.stdout)
 
 
 @pytest.mark.parametrize("setting, noted", [

@@ -134,10 +134,11 @@ def extras(build: Path, targets: Targets) -> None:
             targets.judge(f"fifty snapshots, {name}", snapshots["wall"] / plain["wall"], "at most", 1.25),
             targets.judge(f"errors at every step, {name}", errors["wall"] / plain["wall"], "at most", 2),
         ]
+    fixed = {"mesh.size": 0.002, "time.step": 2}  # so that both do the same work
     nonlinear, linear = medians(
         {
-            "nonlinear": wgheat(build, "ablation.ini", {}),
-            "linear": wgheat(build, "ablation.ini", {"region.liver.perfusion": 0.0064}),
+            "nonlinear": wgheat(build, "ablation.ini", fixed),
+            "linear": wgheat(build, "ablation.ini", {**fixed, "region.liver.perfusion": 0.0064}),
         },
         5,
     ).values()
