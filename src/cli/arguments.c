@@ -14,14 +14,14 @@ static const char USAGE[] =
     "Simulate heat and diffusion across material interfaces, from a scenario FILE.\n"
     "\n"
     "Commands:\n"
-    "  run         solve, and write the results\n"
+    "  run         solve, write the results, and say whether they meet the tolerance\n"
     "  check       read, mesh and describe the problem without solving it\n"
     "  converge    solve on finer and finer levels, and judge the orders of convergence\n"
     "  crosscheck  compare Crank-Nicolson with a SUNDIALS integrator\n"
     "\n"
     "Options:\n"
     "  -o, --output DIR         the result folder (default: output/ and the scenario's name)\n"
-    "      --set KEY=VALUE      override a key: --set method.degree=3 --set region.tumour.source=0\n"
+    "      --set KEY=VALUE      override a key: --set accuracy.tolerance=1e-3\n"
     "      --threads N          threads to use (default: by the problem's size)\n"
     "      --resume             run: continue from the folder's checkpoint\n"
     "      --in space|time|both converge: what to refine (default: both)\n"
@@ -35,7 +35,8 @@ static const char USAGE[] =
     "On several ranks: mpirun -n N wgheat run FILE --set method.solver=petsc [-ksp_type cg]...\n"
     "PETSc gets the options with one dash and an underscore, and all that follows FILE and '--'.\n"
     "\n"
-    "Exit status: 0 done, 1 the run or the verification failed or was interrupted, 2 bad input.\n";
+    "Exit status: 0 done, 1 the run or the verification failed or was interrupted, 2 bad input.\n"
+    "A missed tolerance is a warning with status 0, unless you --set accuracy.check=fail.\n";
 
 enum {
   OPTION_SET = 256,
