@@ -5,7 +5,8 @@
 
 #include "formula/range.h"
 
-/* A sign that a difference takes over less than this share of its range is rounding, or the domain's edge. */
+/* A sign that a linear function takes over less than this share of its range is rounding, or the domain's
+ * edge. Any other, such as x^8 - 1e-12 or max(x, 0), may spend much of the domain there. */
 static const double NEGLIGIBLE = 1e-11;
 
 enum { CORNERS = 4, EDGES = 6, NO_SEAM = -1 };
@@ -22,7 +23,7 @@ typedef struct {
   Linear linear;
   double blame[EDGES]; /* how much of the range's width each edge is the cause of, from 0 to 1 */
   int seam;            /* the place of a node below this one that switches within the domain */
-  bool jumps;
+  bool jumps, nonlinear;
   /* For a node that switches: what changes its sign there, and that quantity's range. */
   Linear switching;
   Interval switching_range;
@@ -117,6 +118,7 @@ static void inherit(Bound *bound, double weight_a, const Bound *a, double weight
     bound->blame[edge] = (weight_a * a->blame[edge] + weight_b * b->blame[edge]) / (weight_a + weight_b);
   bound->seam = b->seam == NO_SEAM || (a->seam != NO_SEAM && weight_a >= weight_b) ? a->seam : b->seam;
   bound->jumps = a->jumps || b->jumps;
+  bound->nonlinear = a->nonlinear || b->nonlinear;
 }
 
 /* With a and b at their middles plus da and db, only da db is not linear. */
@@ -165,6 +167,12 @@ static Linear linear_part(const Formula *node, const Bound *a, const Bound *b, I
   return chord;
 }
 
+static bool keeps_linear(Operation operation, Interval a, Interval b) {
+  return operation == OP_ADD || operation == OP_SUBTRACT ||
+         ((operation == OP_MULTIPLY || operation == OP_DIVIDE) && b.low == b.high) ||
+         (operation == OP_MULTIPLY && a.low == a.high);
+}
+
 static Bound smooth_bound(const Formula *node, const Bound *a, const Bound *b) {
   Bound bound = {.range = node_range(node, a->range, b->range)};
   if (bound.range.low == bound.range.high)
@@ -175,6 +183,8 @@ static Bound smooth_bound(const Formula *node, const Bound *a, const Bound *b) {
     weight_b *= interval_magnitude(a->range);
   }
   inherit(&bound, weight_a, a, weight_b, b);
+  bound.jumps |= node_crosses_cut(node, a->range, b->range);
+  bound.nonlinear |= !keeps_linear(node->operation, a->range, b->range);
   bound.linear = linear_part(node, a, b, bound.range);
   reconcile(&bound);
   return bound;
@@ -184,9 +194,16 @@ static Bound difference(const Bound *a, const Bound *b) {
   return smooth_bound(&(Formula){.operation = OP_SUBTRACT}, a, b);
 }
 
+/* How much of each end of the range does not count. */
+static double edge_of(const Bound *bound) {
+  double width = interval_width(bound->range);
+  return isfinite(width) && !bound->nonlinear ? NEGLIGIBLE * width : 0;
+}
+
 /* 1 or -1 if the range lies on one side of zero, and otherwise 0. */
-static int sign_of(Interval range) {
-  double width = interval_width(range), edge = isfinite(width) ? NEGLIGIBLE * width : 0;
+static int sign_of(const Bound *bound) {
+  Interval range = bound->range;
+  double edge = edge_of(bound);
   return range.high > 0 && range.low >= -edge ? 1 : range.low < 0 && range.high <= edge ? -1 : 0;
 }
 
@@ -196,6 +213,7 @@ static void add_seam(Bound *bound, int place, const Bound *level, bool jumps) {
   Interval corners = corner_range(&level->linear);
   memcpy(bound->blame, level->blame, sizeof bound->blame);
   bound->jumps |= jumps || level->jumps;
+  bound->nonlinear = true;
   bound->seam =
       level->seam == NO_SEAM || level->linear.margin < interval_width(corners) / 20 ? place : level->seam;
   bound->switching = level->linear;
@@ -204,11 +222,11 @@ static void add_seam(Bound *bound, int place, const Bound *level, bool jumps) {
 
 static Bound comparison_bound(Operation operation, int place, const Bound *a, const Bound *b) {
   Bound gap = difference(a, b), bound = bound_of((Interval){0, 1});
-  int sign = sign_of(gap.range);
+  int sign = sign_of(&gap);
   if (sign || gap.range.low == gap.range.high) {
     double value = operation_value(operation, sign, 0, 0);
-    /* A condition is 0 on a whole part of the domain, though that is the end of its range. */
-    if (!(gap.jumps && operation_value(operation, 0, 0, 0) != value && interval_holds(gap.range, 0)))
+    /* The gap may be 0 on a whole part of the domain, though that is the end of its range. */
+    if (!(gap.nonlinear && operation_value(operation, 0, 0, 0) != value && interval_holds(gap.range, 0)))
       return bound_of((Interval){value, value});
   }
   add_seam(&bound, place, &gap, true);
@@ -223,12 +241,13 @@ static Bound choice_bound(const Bound *condition, const Bound *then, const Bound
   Bound bound = bound_of(interval_join(then->range, otherwise->range));
   if (bound.range.low < bound.range.high)
     inherit(&bound, 1, condition, 0, condition);
+  bound.nonlinear = bound.range.low < bound.range.high;
   return bound;
 }
 
 static Bound extreme_bound(Operation operation, int place, const Bound *a, const Bound *b) {
   Bound gap = difference(a, b);
-  int sign = gap.range.low >= 0 ? 1 : gap.range.high <= 0 ? -1 : gap.jumps ? 0 : sign_of(gap.range);
+  int sign = gap.range.low >= 0 ? 1 : gap.range.high <= 0 ? -1 : sign_of(&gap);
   if (sign)
     return *((sign > 0) == (operation == OP_MAX) ? a : b);
   Bound bound = bound_of((Interval){operation_value(operation, a->range.low, b->range.low, 0),
@@ -239,7 +258,7 @@ static Bound extreme_bound(Operation operation, int place, const Bound *a, const
 
 /* For the sign and the roundings, whose first jump after a's least value is the seam. */
 static Bound staircase_bound(Operation operation, int place, const Bound *a) {
-  double width = interval_width(a->range), edge = isfinite(width) && !a->jumps ? NEGLIGIBLE * width : 0;
+  double edge = edge_of(a);
   Bound bound = bound_of((Interval){operation_value(operation, a->range.low + edge, 0, 0),
                                     operation_value(operation, a->range.high - edge, 0, 0)});
   if (bound.range.low == bound.range.high)
@@ -268,8 +287,34 @@ static Bound remainder_bound(Operation operation, int place, const Bound *a, con
 
 static Bound absolute_bound(const Formula *node, int place, const Bound *a) {
   Bound bound = smooth_bound(node, a, a);
-  if (!sign_of(a->range) && a->range.low < a->range.high)
+  bound.nonlinear = a->nonlinear;
+  if (!sign_of(a) && a->range.low < a->range.high)
     add_seam(&bound, place, a, false);
+  return bound;
+}
+
+static bool jumps_at(const Table *table, int row) {
+  return row + 1 < table->count && table->x[row] == table->x[row + 1] && table->y[row] != table->y[row + 1];
+}
+
+/* The seam is the jump nearest to the middle of a, or else the nearest row. */
+static Bound table_bound(const Formula *node, int place, const Bound *a) {
+  const Table *table = node->table;
+  double edge = edge_of(a), middle = interval_middle(a->range);
+  Bound inner = *a;
+  inner.range = (Interval){a->range.low + edge, a->range.high - edge};
+  Bound bound = smooth_bound(node, &inner, &inner);
+  int seam = -1;
+  for (int row = table_rows_up_to(table, inner.range.low);
+       row < table->count && table->x[row] <= inner.range.high; row++)
+    if (seam < 0 || jumps_at(table, row) > jumps_at(table, seam) ||
+        (jumps_at(table, row) == jumps_at(table, seam) &&
+         fabs(table->x[row] - middle) < fabs(table->x[seam] - middle)))
+      seam = row;
+  if (seam >= 0 && bound.range.low < bound.range.high) {
+    Bound at_row = bound_of((Interval){table->x[seam], table->x[seam]}), level = difference(a, &at_row);
+    add_seam(&bound, place, &level, jumps_at(table, seam));
+  }
   return bound;
 }
 
@@ -287,6 +332,8 @@ static Bound node_bound(const Encloser *encloser, int place) {
   case OP_MIN:
   case OP_MAX:
     return extreme_bound(node->operation, place, a, b);
+  case OP_TABLE:
+    return table_bound(node, place, a);
   case OP_ABS:
     return absolute_bound(node, place, a);
   case OP_SIGN:

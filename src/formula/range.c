@@ -33,12 +33,24 @@ static Interval reciprocal_range(Interval a) {
   return (Interval){a.high == 0 ? -INFINITY : 1 / a.high, a.low == 0 ? INFINITY : 1 / a.low};
 }
 
+static Interval positive_power_range(Interval a, Interval b) {
+  a = magnitudes(within(a, 0, INFINITY));
+  return interval_join(spanning(pow(a.low, b.low), pow(a.low, b.high)),
+                       spanning(pow(a.high, b.low), pow(a.high, b.high)));
+}
+
+/* A negative base has powers, of either sign, at whole exponents: (-1)^floor(t). */
+static Interval varying_power_range(Interval a, Interval b) {
+  Interval whole = {ceil(b.low), floor(b.high)};
+  if (a.low >= 0 || whole.low > whole.high)
+    return positive_power_range(a, b);
+  double largest = positive_power_range((Interval){-a.high, -a.low}, whole).high;
+  return interval_join((Interval){-largest, largest}, a.high < 0 ? NO_INTERVAL : positive_power_range(a, b));
+}
+
 static Interval power_range(Interval a, Interval b) {
-  if (b.low != b.high || b.low != floor(b.low)) {
-    a = within(a, 0, INFINITY);
-    return interval_join(spanning(pow(a.low, b.low), pow(a.low, b.high)),
-                         spanning(pow(a.high, b.low), pow(a.high, b.high)));
-  }
+  if (b.low != b.high || b.low != floor(b.low))
+    return varying_power_range(a, b);
   double n = fabs(b.low);
   a = fmod(n, 2) == 0 ? magnitudes(a) : a;
   Interval power = spanning(pow(a.low, n), pow(a.high, n));
@@ -61,21 +73,40 @@ static Interval wave_range(Operation operation, Interval a) {
                     holds_multiple(a, crest, 2 * M_PI) ? 1 : ends.high};
 }
 
+/* -0 lies below the cut. */
+static bool crosses_cut(Interval y, Interval x) {
+  return x.low < 0 && interval_holds(y, 0) && (signbit(y.low) || signbit(y.high));
+}
+
 static Interval angle_range(Interval y, Interval x) {
-  if (x.low < 0 && y.low < 0 && y.high >= 0)
+  if (crosses_cut(y, x))
     return (Interval){-M_PI, M_PI};
   return interval_join(spanning(atan2(y.low, x.low), atan2(y.low, x.high)),
                        spanning(atan2(y.high, x.low), atan2(y.high, x.high)));
 }
 
+/* Of a jump at the upper end, the first row is the limit from within. */
 static Interval table_range(const Formula *node, Interval a) {
   const Table *table = node->table;
   Interval range = spanning(formula_node_value(node, a.low, 0, 0), formula_node_value(node, a.high, 0, 0));
-  for (int row = table_rows_up_to(table, a.low); row < table->count && table->x[row] < a.high; row++) {
+  for (int row = table_rows_up_to(table, a.low); row < table->count && table->x[row] <= a.high; row++) {
     double value = node->operation == OP_TABLE ? table->y[row] : table_slope(table, table->x[row]);
     range = interval_include(range, value);
   }
   return range;
+}
+
+bool node_crosses_cut(const Formula *node, Interval a, Interval b) {
+  return node->operation == OP_ATAN2 && crosses_cut(a, b);
+}
+
+/* Where three samples may hide a turn, a parabola passes them by at most an eighth of their bend. */
+static Interval around_turn(const double v[3]) {
+  double before = v[1] - v[0], after = v[2] - v[1], bend = after - before;
+  if (!(fmin(fabs(before), fabs(after)) < fabs(bend)))
+    return NO_INTERVAL;
+  double nearest = bend > 0 ? fmin(fmin(v[0], v[1]), v[2]) : fmax(fmax(v[0], v[1]), v[2]);
+  return spanning(nearest, nearest - bend / 4);
 }
 
 /* The gamma and Bessel functions change on a scale of 1, but for their poles at 0 and below. */
@@ -84,10 +115,12 @@ static Interval special_range(const Formula *node, Interval a, Interval b) {
   Interval x = has_order ? b : a, range = NO_INTERVAL;
   if (interval_width(x) > SAMPLES / 8 || (!bessel && holds_multiple(x, 0, 1) && x.low <= 0))
     return bessel ? (Interval){-1, 1} : ANYTHING;
+  double values[SAMPLES + 1];
   for (int i = 0; i <= SAMPLES; i++) {
-    double at = x.low + interval_width(x) * i / SAMPLES,
-           value = formula_node_value(node, has_order ? a.low : at, at, 0);
-    range = interval_join(range, spanning(value, value));
+    double at = x.low + interval_width(x) * i / SAMPLES;
+    values[i] = formula_node_value(node, has_order ? a.low : at, at, 0);
+    range = interval_join(range, spanning(values[i], values[i]));
+    range = i < 2 ? range : interval_join(range, around_turn(values + i - 2));
   }
   return range;
 }
