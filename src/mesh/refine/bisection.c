@@ -13,7 +13,7 @@ static const double SHORTEST_EDGE = 1e-10; /* of the largest coordinate */
 /* Before an edge is split, the cells around it have their edges split that are this much more stretched.
  * Otherwise the neighbours of a refined place would become fans of needles. */
 static const double SPLIT_FIRST = 2.5;
-enum { MOST_WAITING = 24, MOST_SPLIT_FIRST = 6 };
+enum { MOST_WAITING = 24, MOST_SPLIT_FIRST = 6, MOST_IN_TURN = 100 };
 
 /* Each split towards a wall adds a needle to the fan at the wall's vertex, so a layer takes few, long
  * strides. An edge with less stretch is halved. */
@@ -108,13 +108,6 @@ static bool add_root(Bisection *bisection, int root) {
   int start = better_diagonal(map.corners);
   return add_first_leaf(bisection, root, &map, vertices, start) &&
          add_first_leaf(bisection, root, &map, vertices, start + 2);
-}
-
-bool bisection_accepts(const Mesh *mesh) {
-  for (int cell = 0; cell < mesh->cell_count; cell++)
-    if (mesh_cell_face_count(mesh, cell) > 4)
-      return false;
-  return true;
 }
 
 Bisection *bisection_create(const Mesh *first) {
@@ -242,9 +235,10 @@ static EdgeSplit split_for(const Bisection *bisection, const Leaf *leaf, int edg
 }
 
 /* Edges that wait for others to be split first. Neighbours measure stretch differently, so the chain could
- * come back on itself. */
+ * come back on itself, or branch without end. */
 typedef struct {
   int count;
+  int spare; /* how many more may be split first */
   EdgeSplit edges[MOST_WAITING];
 } Waiting;
 
@@ -273,7 +267,8 @@ static bool find_split_first(const Bisection *bisection, const Waiting *waiting,
 static bool split_in_turn(Bisection *bisection, Waiting *waiting, EdgeSplit split) {
   EdgeSplit first;
   waiting->edges[waiting->count++] = split;
-  for (int i = 0; i < MOST_SPLIT_FIRST && waiting->count < MOST_WAITING &&
+  waiting->spare--;
+  for (int i = 0; i < MOST_SPLIT_FIRST && waiting->count < MOST_WAITING && waiting->spare > 0 &&
                   find_split_first(bisection, waiting, split, &first);
        i++)
     TRY(split_in_turn(bisection, waiting, first));
@@ -298,7 +293,7 @@ bool bisection_refine(Bisection *bisection, int most_leaves) {
       const Leaf *leaf = &bisection->leaves.items[i];
       int edge = worst_edge(bisection, leaf);
       if (edge != MESH_NONE && leaf->stretch[edge] > greater(1, 0.75 * largest))
-        TRY(split_in_turn(bisection, &(Waiting){0}, split_for(bisection, leaf, edge)));
+        TRY(split_in_turn(bisection, &(Waiting){.spare = MOST_IN_TURN}, split_for(bisection, leaf, edge)));
     }
   return true;
 }
@@ -317,7 +312,12 @@ bool bisection_shrink_all(Bisection *bisection, double factor, int most_leaves) 
 static bool is_split_of(const Bisection *bisection, EdgeSplit split) {
   int count = bisection->vertices.count;
   return split.from >= 0 && split.from < count && split.to >= 0 && split.to < count &&
-         split.from != split.to && split.fraction > 0 && split.fraction < 1;
+         split.from != split.to && split.fraction > LEAST_SPLIT_FRACTION &&
+         1 - split.fraction > LEAST_SPLIT_FRACTION;
+}
+
+static bool is_same_split(EdgeSplit a, EdgeSplit b) {
+  return a.from == b.from && a.to == b.to && a.fraction == b.fraction;
 }
 
 void bisection_archive(Bisection *bisection, Archive *archive) {
@@ -329,13 +329,16 @@ void bisection_archive(Bisection *bisection, Archive *archive) {
     archive_int(archive, &split.from);
     archive_int(archive, &split.to);
     archive_double(archive, &split.fraction);
-    if (is_new && archive_require(archive, is_split_of(bisection, split)))
+    if (!is_new)
+      archive_require(archive, is_same_split(split, bisection->splits.items[i]));
+    else if (archive_require(archive, is_split_of(bisection, split)))
       archive_require(archive, bisection_split(bisection, split) && bisection->splits.count == (int)i + 1);
   }
   for (int i = 0; i < bisection->leaves.count && !archive->failed; i++) {
     Leaf *leaf = &bisection->leaves.items[i];
     archive_doubles(archive, leaf->stretch, SIMPLEX_MAX_EDGES);
     archive_double(archive, &leaf->parent_error);
+    archive_bool(archive, &leaf->in_layer);
     archive_require(archive, dense_is_finite(SIMPLEX_MAX_EDGES, leaf->stretch));
   }
 }

@@ -30,6 +30,9 @@ typedef struct {
   bool in_layer;       /* only its edges from a wall are split, and near the wall; children inherit it */
 } Leaf;
 
+/* Of an edge; a thinner cell would drown its neighbours in rounding. */
+#define LEAST_SPLIT_FRACTION 1e-7
+
 typedef struct {
   int from, to;
   double fraction;
@@ -46,10 +49,8 @@ typedef struct {
   LIST(EdgeSplit) splits; /* in order; they are all that a checkpoint needs */
 } Bisection;
 
-/* Whether the cells are all triangles, quadrilaterals or tetrahedra. Quadrilaterals are cut in two. */
-bool bisection_accepts(const Mesh *mesh);
-
-/* Borrows the mesh. Like the functions below, it fails only when memory runs out. */
+/* Borrows the mesh, whose cells are triangles, tetrahedra, or quadrilaterals, which are cut in two. Like the
+ * functions below, it fails only when memory runs out. */
 Bisection *bisection_create(const Mesh *first);
 void bisection_free(Bisection *bisection);
 

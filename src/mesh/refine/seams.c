@@ -4,8 +4,6 @@
 
 #include "formula/enclose.h"
 
-static const double LEAST_FRACTION =
-    1e-7; /* of an edge; a thinner cell would drown its neighbours in rounding */
 static const double LEAST_CURVED_FRACTION = 0.02;
 
 typedef struct {
@@ -22,7 +20,8 @@ static bool find_split(const Fitter *fitter, Encloser *encloser, const Leaf *lea
     memcpy(domain.corners[corner], leaf_corner(fitter->bisection, leaf, corner).at, sizeof(Point));
   FormulaBounds bounds = enclose(encloser, &domain);
   *split = (EdgeSplit){leaf->corners[bounds.ends[0]], leaf->corners[bounds.ends[1]], bounds.fraction};
-  return bounds.jumps && bounds.seam_is_flat && lesser(bounds.fraction, 1 - bounds.fraction) > LEAST_FRACTION;
+  return bounds.jumps && bounds.seam_is_flat &&
+         lesser(bounds.fraction, 1 - bounds.fraction) > LEAST_SPLIT_FRACTION;
 }
 
 /* In a curved root an edge is not quite straight, so each split only comes nearer to the seam. */
