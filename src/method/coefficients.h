@@ -7,6 +7,13 @@
 /* What makes a coefficient change during a run. */
 enum { USES_STATE = USES_T | USES_U | USES_DAMAGE };
 
+/* How often a term has to be rebuilt. */
+typedef enum { ONCE, EACH_TIME, EACH_ITERATION } Frequency;
+
+static inline Frequency frequency_of(unsigned uses) {
+  return uses & USES_U ? EACH_ITERATION : uses & USES_STATE ? EACH_TIME : ONCE;
+}
+
 /* The row of a symmetric tensor's entry (a, b), in the order xx, xy, (xz,) yy, ... */
 static inline int tensor_row(int dimension, int a, int b) {
   int low = a < b ? a : b;

@@ -196,6 +196,19 @@ static double urgency(const FragmentRecord *record, double highest, double allow
   return towers ? greater(record->error, 2 * allowed) : record->error;
 }
 
+/* The rounding in the integral of a datum that is all but constant. It must not be measured by the highest
+ * value, since a spot may fill any small share of the body. */
+static double noise_of(const Search *search) {
+  return ROUNDING * fabs(search->mean) * search->measure;
+}
+
+/* Samples on both sides of a kink may lie on a polynomial by chance. There the error falls only as the square
+ * of the width, so a part keeps a quarter of what its division changed. */
+static void doubt_seam(FragmentRecord *record, double change) {
+  if (record->enclosure.seam >= 0)
+    record->error = greater(record->error, change / 4);
+}
+
 static bool divide(Search *search, int place) {
   Subdivision *subdivision = search->subdivision;
   FragmentRecord parent = subdivision->records.items[place];
@@ -203,8 +216,11 @@ static bool divide(Search *search, int place) {
   double fraction = parent.enclosure.fraction;
   FragmentRecord far =
       examine(search, fragment_part(&parent.fragment, ends[1], ends[0], 1 - fraction), &parent);
-  subdivision->records.items[place] =
-      examine(search, fragment_part(&parent.fragment, ends[0], ends[1], fraction), &parent);
+  FragmentRecord near = examine(search, fragment_part(&parent.fragment, ends[0], ends[1], fraction), &parent);
+  double change = fabs(near.integral + far.integral - parent.integral);
+  doubt_seam(&near, change);
+  doubt_seam(&far, change);
+  subdivision->records.items[place] = near;
   return LIST_ADD(subdivision->pool, subdivision->records, far);
 }
 
@@ -225,8 +241,7 @@ static bool divide_worst(Search *search, int first_count, bool *done) {
   team_sum(team, 3, sums);
   team_largest(team, 1, &worst);
   search->variation = greater(sums[0], search->goal->floor * search->measure);
-  double noise = ROUNDING * highest * search->measure;
-  *done = !(sums[1] > search->goal->tolerance * search->variation + noise) ||
+  *done = !(sums[1] > search->goal->tolerance * search->variation + noise_of(search)) ||
           sums[2] >= search->goal->most_divisions;
   for (int place = 0; place < count && !*done; place++)
     if (urgency(&subdivision->records.items[place], highest, allowed) > worst / 3 &&
@@ -359,7 +374,7 @@ static bool corrections_matter(const Search *search) {
     if (isfinite(interval_width(subdivision->records.items[i].enclosure.range)))
       bound = greater(bound, interval_magnitude(subdivision->records.items[i].enclosure.range));
   team_largest(search->team, 1, &bound);
-  double negligible = search->goal->tolerance / 3 * search->variation + ROUNDING * highest * search->measure;
+  double negligible = search->goal->tolerance / 3 * search->variation + noise_of(search);
   return team_total(search->team, sum) > negligible && highest > ROUNDING * bound;
 }
 

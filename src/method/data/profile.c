@@ -184,6 +184,28 @@ double profile_mean(const Profile *profile, Interval times) {
   return (to.integral - from.integral) / interval_width(times);
 }
 
+/* Adds up |a b|, by the midpoint rule between the knots of both, until the sum passes `most`. Returns when.
+ */
+static double add_product(const Profile *a, const Profile *b, double most, double *sum) {
+  const Knot *knots = a->knots.items, *others = b->knots.items;
+  double from = 0;
+  for (int i = 0, j = 0; i < a->knots.count;) {
+    double to = j < b->knots.count && others[j].time < knots[i].time ? others[j++].time : knots[i++].time;
+    double middle = (from + to) / 2;
+    double height = fabs(profile_value(a, middle) * (b->knots.count ? profile_value(b, middle) : 1));
+    if (*sum + height * (to - from) > most)
+      return from + (most - *sum) / height;
+    *sum += height * (to - from);
+    from = to;
+  }
+  return from;
+}
+
+double profile_quantile(const Profile *a, const Profile *b, double share) {
+  double total = 0, end = add_product(a, b, INFINITY, &total);
+  return total > 0 && isfinite(total) ? add_product(a, b, share * total, &(double){0}) : share * end;
+}
+
 ProfileDefect profile_defect(const Profile *profile, Interval times) {
   Knot from = knot_between(profile, times.low), to = knot_between(profile, times.high);
   const Knot *end = profile->knots.items + profile->knots.count;

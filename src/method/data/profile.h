@@ -25,6 +25,9 @@ bool profile_create(Pool *pool, const Formula *formula, const FormulaDomain *oth
 double profile_value(const Profile *profile, double t);
 double profile_mean(const Profile *profile, Interval times);
 
+/* The time by which this share of the integral of |a b| has passed. `b` may be a constant, without knots. */
+double profile_quantile(const Profile *a, const Profile *b, double share);
+
 /* How a profile differs from its chord over a step. */
 typedef struct {
   double height;  /* the most in value */

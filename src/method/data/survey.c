@@ -17,12 +17,13 @@ static bool is_moving(const Survey *survey, const DataTerm *term) {
   return formula_uses(term->shape.formula) & USES_T && survey->problem->time.transient;
 }
 
-/* The trials of a moving shape are spread by the golden ratio, so that they keep in step with no period. */
+/* The trials of a moving shape fall where it is switched on and within the body, however small a part of the
+ * run that is. They are spread by the golden ratio, so that they keep in step with no period. */
 static bool find_features(Survey *survey, DataTerm *term, Subdivision *subdivision, bool *matters) {
   bool moving = is_moving(survey, term);
   term->trials = moving ? MOVING_TRIALS : 1;
   for (int trial = 0; trial < term->trials; trial++) {
-    double t = moving ? survey->problem->time.end * fmod(0.5 + trial * GOLDEN, 1) : 0;
+    double t = moving ? profile_quantile(&term->envelope, &term->course, fmod(0.5 + trial * GOLDEN, 1)) : 0;
     SubdivisionGoal goal = survey_goal(survey, term, t, moving ? MOST_TRIAL_DIVISIONS : MOST_DIVISIONS);
     TRY(subdivision_run(subdivision, &goal));
     term->values = interval_join(term->values, subdivision->values);

@@ -2,8 +2,8 @@
 #ifndef WGHEAT_METHOD_WG_CELL_TERMS_H
 #define WGHEAT_METHOD_WG_CELL_TERMS_H
 
+#include "method/coefficients.h"
 #include "method/system.h"
-#include "method/wg/frequency.h"
 #include "method/wg/instant.h"
 
 /* The rows of the volume data. The supply is there if it or the sink varies, and the slope of loss_slope if

@@ -2,8 +2,8 @@
 #ifndef WGHEAT_METHOD_WG_FACE_TERMS_H
 #define WGHEAT_METHOD_WG_FACE_TERMS_H
 
+#include "method/coefficients.h"
 #include "method/system.h"
-#include "method/wg/frequency.h"
 
 typedef enum {
   TERM_VALUE,    /* the cell sees Q_b value */
