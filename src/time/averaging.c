@@ -2,8 +2,9 @@
 
 static const double NOTICEABLE = 1e-3; /* of the profile's variation */
 
-/* Simpson's rule allows for the curvature, which the schemes' own orders answer for. */
-bool steps_miss(const Schedule *schedule, const Profile *profile) {
+/* Whether the steps miss more of a profile than a smooth one's curvature explains. Simpson's rule allows for
+ * that, since the schemes' own orders answer for it. */
+static bool steps_miss(const Schedule *schedule, const Profile *profile) {
   double missed = 0;
   for (SchedulePosition position = {0}; profile->knots.count && position.taken < schedule->step_count;) {
     Step step = schedule_next(schedule, &position);

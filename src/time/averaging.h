@@ -9,7 +9,4 @@
 /* Decides for each term, once for the whole run. False when memory runs out. */
 bool average_brief_data(const Schedule *schedule, Survey *survey);
 
-/* Whether the steps miss more of a profile than a smooth one's curvature explains. */
-bool steps_miss(const Schedule *schedule, const Profile *profile);
-
 #endif

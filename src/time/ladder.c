@@ -65,15 +65,17 @@ static bool find_stops(Ladder *ladder, const FormulaEvent *events, int event_cou
   return true;
 }
 
-/* The longest rung that is allowed from `time`, has its place there, and at most doubles the step before. */
-static int longest_rung(const Ladder *ladder, double since, double time, double stop) {
+/* The longest rung that is allowed from `time`, has its place there, and at most doubles the step before.
+ * The place is told from `offset`, the units taken since the last stop, which unlike the time is exact. */
+static int longest_rung(const Ladder *ladder, double since, double offset, double stop) {
+  double time = since + offset * ladder->unit;
   int rung = ladder->last_rung + 1;
   double shortest = SHORTEST * fmax(time, ladder->problem->time.end / 1000);
   while (rung > 0 && (rung >= RUNGS || rung_length(ladder, rung - 1) >= stop - since))
     rung--;
   for (; rung > 0 && rung_length(ladder, rung) > shortest; rung--) {
     double length = rung_length(ladder, rung);
-    if (is_multiple(time - since, length) && (time == since || length <= (time - since) * (1 + SLIVER)) &&
+    if (fmod(offset, ldexp(1, rung - UNIT_RUNG)) == 0 &&
         ladder->wish->allows(ladder->wish->context, (Interval){time, fmin(time + length, stop)}))
       break;
   }
@@ -91,7 +93,7 @@ static bool stride_to(Ladder *ladder, double since, FormulaEvent stop) {
   for (double time = since, offset = 0;
        time < stop.time && ladder->strides.count <= ladder->wish->most_steps;) {
     double left = stop.time - time;
-    int rung = ladder->last_rung = longest_rung(ladder, since, time, stop.time);
+    int rung = ladder->last_rung = longest_rung(ladder, since, offset, stop.time);
     if (rung_length(ladder, rung) > left * (1 + SLIVER)) {
       int fitting = fitting_rung(ladder, rung, left);
       rung = fitting > MOST_TAIL_RUNGS && is_multiple(left, rung_length(ladder, fitting - MOST_TAIL_RUNGS))
@@ -161,6 +163,11 @@ bool ladder_plan(Pool *pool, const Problem *problem, const StepWish *wish, StepP
   return ok;
 }
 
+static bool follows(double time, PlannedStep step) {
+  return step.end > time && step.length > 0 && isfinite(step.length) &&
+         fabs(step.end - time - step.length) <= 2 * SLIVER * step.length + SAME_TIME * step.end;
+}
+
 void step_plan_archive(Pool *pool, StepPlan *plan, double end, Archive *archive) {
   size_t count = (size_t)plan->count;
   archive_count(archive, &count, LIMIT_STEPS);
@@ -172,8 +179,7 @@ void step_plan_archive(Pool *pool, StepPlan *plan, double end, Archive *archive)
     archive_double(archive, &step.length);
     archive_bool(archive, &step.switches);
     archive_bool(archive, &step.calms);
-    archive_require(archive, step.end > time && step.length > 0 && isfinite(step.length) &&
-                                 (!archive->loading || LIST_ADD(pool, *plan, step)));
+    archive_require(archive, !archive->loading || (follows(time, step) && LIST_ADD(pool, *plan, step)));
     time = step.end;
   }
   archive_require(archive, time == end);

@@ -82,7 +82,8 @@ static double snapshots_so_far(const Schedule *schedule, int steps, double time)
   return floor(USUAL_SNAPSHOTS * ((double)steps / schedule->step_count + time / schedule->end) / 2);
 }
 
-bool snapshot_is_due(const Simulation *simulation, double previous_time) {
+/* Whether the present state gets a snapshot. The first and the last always do. */
+static bool snapshot_is_due(const Simulation *simulation, double previous_time) {
   if (!simulation_steps_taken(simulation) || simulation_finished(simulation))
     return true;
   const Schedule *schedule = &simulation->stepper->schedule;

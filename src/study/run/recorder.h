@@ -33,9 +33,6 @@ bool recorder_start(Recorder *recorder, Error *error);
 /* Records the simulation's present state, which followed one at `previous_time`. */
 bool recorder_record(Recorder *recorder, double previous_time, Error *error);
 
-/* Whether the present state gets a snapshot. The first and the last always do. */
-bool snapshot_is_due(const Simulation *simulation, double previous_time);
-
 /* Brings every file up to date: before a checkpoint, and at any end. */
 bool recorder_flush(Recorder *recorder, Error *error);
 
