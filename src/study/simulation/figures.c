@@ -1,5 +1,6 @@
 #include "study/simulation/figures.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -9,8 +10,8 @@ enum { MOST_DIGITS = 10 };
 
 Figure figure_with_bar(double value, double bar) {
   Figure figure;
-  bar = fmax(bar, fabs(value) * pow(10, -MOST_DIGITS));
-  if (!(bar > 0) || !isfinite(bar + value)) {
+  bar = isnan(bar) ? bar : fmax(bar, fabs(value) * pow(10, -MOST_DIGITS));
+  if (!(bar >= DBL_MIN) || !isfinite(bar + value)) {
     snprintf(figure.text, sizeof figure.text, "%g", value);
     return figure;
   }
@@ -21,8 +22,10 @@ Figure figure_with_bar(double value, double bar) {
     int decimals = place < 0 ? -place : 0;
     snprintf(figure.text, sizeof figure.text, "%.*f +- %.*f", decimals, rounded, decimals, bar);
   } else {
-    snprintf(figure.text, sizeof figure.text, "%.*g +- %.2g", lead - place + 1 < 1 ? 1 : lead - place + 1,
-             rounded, bar);
+    /* '#' keeps the zeros at the end, which are digits like any other. */
+    int digits = 1 + (int)floor(log10(fmax(fabs(round(value / unit)), 1)));
+    snprintf(figure.text, sizeof figure.text, digits > 1 && place != 0 ? "%#.*g +- %.2g" : "%.*g +- %.2g",
+             digits, rounded, bar);
   }
   return figure;
 }
