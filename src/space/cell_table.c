@@ -3,6 +3,8 @@
 #include <math.h>
 
 #include "base/dense.h"
+#include "mesh/cell_map.h"
+#include "mesh/curves.h"
 
 /* One cell seen as cones from `apex`, which is in physical coordinates. */
 typedef struct {
@@ -11,7 +13,9 @@ typedef struct {
   const Frame *frame;
   int cell;
   double apex[3];
-  bool folded; /* no apex sees every face from inside */
+  bool folded;        /* no apex sees every face from inside */
+  const CellMap *map; /* of a folded cell, if it has one */
+  int vertices[4];    /* at the map's corners */
 } Cones;
 
 enum { BASE_MAX_POINTS = 169 };
@@ -151,19 +155,38 @@ static int add_cone_rule(const Cones *cones, int face, int first, Quadrature *ru
   return base.count * cones->recipe->radial.order;
 }
 
+/* At the share s of the way from the apex to a point of the face. */
+static Point cone_sample(const Cones *cones, int face, const double on_face[2], double s) {
+  Point base, apex = point_load(cones->apex);
+  mesh_face_map(cones->mesh, face, 1, on_face, base.at, NULL);
+  return point_add(apex, s, point_minus(base, apex));
+}
+
+/* The cones of a thin, bent cell reach beyond it, where its polynomial has values that u never takes. So they
+ * are drawn in the reference cell, and mapped. */
+static Point mapped_cone_sample(const Cones *cones, int face, const double on_face[2], double s) {
+  const double weights[3] = {1 - on_face[0] - on_face[1], on_face[0], on_face[1]};
+  Point reference = {{0}};
+  for (int i = 0; i < cones->map->size; i++) {
+    double weight = (1 - s) / cones->map->size;
+    for (int j = 0; j < cones->mesh->dimension && j < 3; j++)
+      weight += mesh_face_corners(cones->mesh, face)[j] == cones->vertices[i] ? s * weights[j] : 0;
+    reference = point_add(reference, weight, cell_map_corner(cones->map, i));
+  }
+  return cell_map_apply(cones->map, reference);
+}
+
 /* Bends the reference lattice onto a cone: its origin goes to the apex, its far side to the face. */
 static void add_cone_samples(const Cones *cones, int face, int cone, const Lattice *unit, Lattice *samples) {
   int d = cones->mesh->dimension, first = cone * unit->point_count, corners = (d + 1) * unit->piece_count;
   for (int p = 0; p < unit->point_count; p++) {
-    double s = 0, reference[2] = {0}, point[3], local[3];
+    double s = 0, reference[2] = {0}, local[3];
     for (int a = 0; a < d; a++)
       s += unit->points[a * unit->point_count + p];
     for (int a = 1; a < d && s > 0; a++)
       reference[a - 1] = unit->points[a * unit->point_count + p] / s;
-    mesh_face_map(cones->mesh, face, 1, reference, point, NULL);
-    for (int a = 0; a < 3; a++)
-      point[a] = cones->apex[a] + s * (point[a] - cones->apex[a]);
-    frame_to_local(cones->frame, d, 1, point, local);
+    Point point = (cones->map ? mapped_cone_sample : cone_sample)(cones, face, reference, s);
+    frame_to_local(cones->frame, d, 1, point.at, local);
     for (int a = 0; a < d; a++)
       samples->points[a * samples->point_count + first + p] = local[a];
   }
@@ -176,6 +199,11 @@ bool cell_table_of_cell(Pool *pool, const TableRecipe *recipe, const Mesh *mesh,
   Cones cones = {.recipe = recipe, .mesh = mesh, .frame = frame, .cell = cell};
   choose_apex(&cones);
   dense_copy(3, cones.apex, table->apex);
+  CellMap map;
+  if (cones.folded && cell_is_curved(mesh, cell) && mesh_cell_face_count(mesh, cell) <= 4) {
+    cell_map_of_mesh(&map, mesh, cell, cones.vertices);
+    cones.map = &map;
+  }
   const int *faces = mesh_cell_faces(mesh, cell);
   const Lattice *unit = &recipe->lattices[cell_is_curved(mesh, cell)];
   int d = mesh->dimension, face_count = mesh_cell_face_count(mesh, cell), cone_count = 0, point_count = 0;
