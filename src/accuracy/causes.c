@@ -96,7 +96,8 @@ static void describe_mesh(const Assessment *assessment, const Reported *reported
     error_append(text, "the mesh does not resolve u");
   append_place(assessment, fault, text);
   append_effect(reported, fault.error, text);
-  advise_on_mesh(assessment, fault, fault.error / reported->allowed, limit, text);
+  if (!causes->omits_advice)
+    advise_on_mesh(assessment, fault, fault.error / reported->allowed, limit, text);
 }
 
 static void describe_steps(const Assessment *assessment, const Reported *reported, double limit,
@@ -110,6 +111,8 @@ static void describe_steps(const Assessment *assessment, const Reported *reporte
   else
     error_append(text, "the steps are too long near t = %.4g", fault.time);
   append_effect(reported, fault.error, text);
+  if (causes->omits_advice)
+    return;
   double shorter = problem->time.step / sqrt(greater(fault.error / reported->allowed, 4));
   if (problem->accuracy.chooses_steps)
     advise_on_limit(limit, text);

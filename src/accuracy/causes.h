@@ -9,6 +9,7 @@ enum { MOST_CAUSES = 6 };
 
 /* Only the messages are used. */
 typedef struct {
+  bool omits_advice; /* set by the caller, if the advice for a run does not hold */
   int count;
   Error texts[MOST_CAUSES];
 } Causes;

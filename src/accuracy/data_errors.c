@@ -135,7 +135,8 @@ static double defect_error(const Assessment *assessment, const DataTerm *term, c
   ProfileDefect defect = profile_defect(profile, times);
   double k = gains[GAIN_CONDUCTIVITY], c = gains[GAIN_CAPACITY],
          largest = interval_magnitude(profile->values);
-  double most = assessment->span * defect.height / largest;
+  /* A body that stays at zero may have missed the datum altogether. */
+  double most = assessment->span > 0 ? assessment->span * defect.height / largest : INFINITY;
   switch (term->role) {
   case ROLE_SOURCE:
     return fmin(most, scale * defect.impulse / c);

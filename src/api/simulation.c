@@ -132,6 +132,9 @@ static bool set_source(wgheat_simulation *simulation, const char *region, wgheat
     return FAIL_INPUT(error, NO_ORIGIN,
                       "a source function needs a [time] section: a steady problem is solved already");
   simulation->inner->bounds = (Interval){-INFINITY, INFINITY}; /* the maximum principle knows nothing of it */
+  /* Nor did the earlier passes, which therefore give no error bars. What they chose is now only checked. */
+  AccuracySettings *accuracy = &simulation->passes->problem->accuracy;
+  accuracy->chooses_mesh = accuracy->chooses_steps = false;
   system_set_source(simulation->inner->system, index, source, context);
   return true;
 }

@@ -57,6 +57,12 @@ bool problem_mesh_is_open(const Problem *problem) {
                                            !some_region_has(problem, KEY_EXACT)));
 }
 
+bool problem_steps_are_open(const Problem *problem) {
+  const TimeSettings *time = &problem->time;
+  return time->transient && time->scheme != SCHEME_CVODE && time->scheme != SCHEME_IDA &&
+         (!problem->accuracy.step_is_given || problem->accuracy.adapt == ADAPT_YES);
+}
+
 /* Higher degrees pay at tighter tolerances. */
 static int degree_for(const Problem *problem) {
   double digits = -log10(problem->accuracy.tolerance);
@@ -65,12 +71,10 @@ static int degree_for(const Problem *problem) {
 
 void problem_open_choices(Problem *problem, bool mesh) {
   AccuracySettings *accuracy = &problem->accuracy;
-  Scheme scheme = problem->time.scheme;
   accuracy->chooses_mesh = mesh && problem_mesh_is_open(problem);
   accuracy->starts_coarse = accuracy->chooses_mesh && !accuracy->size_is_given;
   accuracy->chooses_degree = accuracy->starts_coarse && !is_given(problem, SECTION_METHOD, KEY_DEGREE);
-  accuracy->chooses_steps = problem->time.transient && scheme != SCHEME_CVODE && scheme != SCHEME_IDA &&
-                            (!accuracy->step_is_given || accuracy->adapt == ADAPT_YES);
+  accuracy->chooses_steps = problem_steps_are_open(problem);
   if (accuracy->chooses_degree)
     problem->method.degree = degree_for(problem);
 }

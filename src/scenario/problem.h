@@ -207,6 +207,7 @@ void problem_open_choices(Problem *problem, bool mesh);
 
 /* Whether problem_open_choices would leave the mesh to the caller. */
 bool problem_mesh_is_open(const Problem *problem);
+bool problem_steps_are_open(const Problem *problem);
 
 /* Between the phases: appends a region that has no section, such as a mesh file's group, with the data of
  * [region *]. If that cannot describe it, the error says which section to add. */

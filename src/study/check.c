@@ -1,5 +1,6 @@
-/* The command `check`: reads, meshes and assembles a problem, and describes it. */
+/* The command `check`: reads, meshes and assembles a problem, and describes it as `run` would start it. */
 #include "measure/regions.h"
+#include "study/simulation/passes.h"
 #include "study/simulation/terminal_summary.h"
 
 static const char *measure_name(int dimension) {
@@ -59,9 +60,49 @@ static bool say_boundaries(Pool *pool, const Job *job, const Problem *problem, c
   return true;
 }
 
+static const char *mesh_choice(const Problem *problem) {
+  const AccuracySettings *accuracy = &problem->accuracy;
+  if (accuracy->chooses_mesh)
+    return accuracy->size_is_given ? "`run` refines the given one where needed"
+                                   : "`run` chooses it, starting from the cells above";
+  if (problem_mesh_is_open(problem))
+    return "fixed, since it is not refined across ranks";
+  if (accuracy->size_is_given)
+    return "fixed by the scenario";
+  return problem->method.name != METHOD_WG ? "fixed at the default size, since only the method wg adapts"
+         : accuracy->adapt == ADAPT_NO     ? "fixed at the default size, by `adapt = no`"
+                                           : "fixed at the default size, since there is an `exact`";
+}
+
+static const char *step_choice(const Simulation *simulation) {
+  const AccuracySettings *accuracy = &simulation->problem->accuracy;
+  if (accuracy->chooses_steps)
+    return accuracy->step_is_given ? "`run` shortens the given ones where needed"
+                                   : "`run` chooses them, starting from those above";
+  return simulation->stepper->sundials ? "fixed as records; the scheme chooses its own between them"
+                                       : "fixed by the scenario";
+}
+
+static void say_choices(const Job *job, const Simulation *simulation) {
+  static const char *const CHECKS[] = {[CHECK_WARN] = "a miss gives a warning",
+                                       [CHECK_FAIL] = "a miss fails the run",
+                                       [CHECK_NO] = "not checked, by `check = no`"};
+  const Problem *problem = simulation->problem;
+  job_say(job, "  mesh: %s", mesh_choice(problem));
+  if (problem->accuracy.chooses_degree)
+    job_say(job, "  degree: %d, chosen for the tolerance", problem->method.degree);
+  if (problem->time.transient)
+    job_say(job, "  steps: %s", step_choice(simulation));
+  job_say(job, "  tolerance %g: %s", problem->accuracy.tolerance,
+          simulation->stepper ? CHECKS[problem->accuracy.check] : "not checked under this method");
+}
+
 static bool describe(Pool *pool, const Job *job, const Simulation *simulation) {
   const Problem *problem = simulation->problem;
-  terminal_summary_problem(job, simulation);
+  job_say(job, "%s", problem->title);
+  terminal_summary_sizes(job, simulation);
+  say_choices(job, simulation);
+  terminal_summary_notes(job, simulation);
   say_groups(job, simulation->mesh);
   TRY(say_regions(pool, job, simulation));
   say_interfaces(job, problem);
@@ -89,11 +130,11 @@ static bool try_data(const Simulation *simulation, Error *error) {
 
 bool job_check(const Job *job, Error *error) {
   Pool pool = {0};
-  Simulation *simulation = NULL;
-  bool ok = simulation_load_shared(&job->source, job->threads, job->team, &simulation, error) &&
-            team_agree(job->team, try_data(simulation, error), error) &&
-            (describe(&pool, job, simulation) || FAIL_MEMORY(error));
-  simulation_free(simulation);
+  Passes *passes = NULL;
+  bool ok = passes_create(&job->source, job->threads, job->team, CHOOSE_ALL, &passes, error) &&
+            team_agree(job->team, try_data(passes->simulation, error), error) &&
+            (describe(&pool, job, passes->simulation) || FAIL_MEMORY(error));
+  passes_free(passes);
   pool_free(&pool);
   return ok;
 }

@@ -344,6 +344,14 @@ def test_check_describes_the_whole_mesh(tmp_path):
     assert lines == Driver(tmp_path).call("check", TISSUE).stdout.splitlines()
 
 
+@needs_plugin
+def test_an_open_mesh_is_said_to_stay_as_it_is(tmp_path):
+    ranks = Ranks(tmp_path, 2)
+    done = ranks.call("run", TRANSIENT.replace("grid = 8, 8", "").replace("step = 0.1", ""))
+    assert "across ranks the mesh is not refined" in done.stdout and "choosing the steps for" in done.stdout
+    assert "the mesh is not refined" in ranks.summary()["notes"][0]
+
+
 def stop_one_rank(ranks, scenario):
     """Sends SIGTERM to the last rank once the run has begun to step."""
     launcher = subprocess.Popen(ranks.command_line("run", scenario), cwd=ranks.folder, text=True,

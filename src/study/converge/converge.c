@@ -1,5 +1,6 @@
 #include "study/converge/converge.h"
 
+#include "study/simulation/data_check.h"
 #include "study/simulation/terminal_summary.h"
 
 static bool open_folder(Study *study, Error *error) {
@@ -62,19 +63,36 @@ static bool conclude(const Study *study, Error *error) {
   return false;
 }
 
-/* Solves and judges, and starts again for as long as a remedy is at hand. */
+/* Solves and judges, and starts again for as long as a remedy is at hand. Only with an exact solution is
+ * there one that may also resolve the data. */
 static bool attempt_until_settled(Study *study, Error *error) {
   for (int first_change = 0;;) {
-    Start next;
+    Start next = {0};
+    Causes unresolved = {.omits_advice = true};
     study_say_plan(study, first_change);
     first_change = study->changes->sentence_count;
-    TRY(prepare_samples(study, error) && solve_levels(study, error) && study_judge(study, error));
-    bool ok = revise_next(study, &next, error);
-    if (!next.simulation)
-      return ok;
+    TRY(prepare_samples(study, error) && solve_levels(study, error) &&
+        data_check(study->simulation, study->results, &unresolved, error));
+    bool ok = (unresolved.count && !study->plan.exact) ||
+              (study_judge(study, error) && revise_next(study, &next, error));
+    if (!next.simulation) {
+      if (unresolved.count)
+        study_find_unresolved(study, &unresolved);
+      return ok && (!study->pool.failed || FAIL_MEMORY(error));
+    }
     begin_attempt(study, &next);
     TRY(ok);
   }
+}
+
+static void say_what_is_not_chosen(const Study *study) {
+  const Problem *problem = study->simulation->problem;
+  if (problem_mesh_is_open(problem))
+    job_say(study->job, "  note: `run` would choose the mesh; a study starts from %s and refines it evenly",
+            problem->accuracy.size_is_given ? "the given one" : "the default one");
+  if (problem_steps_are_open(problem))
+    job_say(study->job, "  note: `run` would choose the steps; a study starts from equal ones of %g",
+            study->plan.step);
 }
 
 static bool execute(Study *study, Error *error) {
@@ -85,6 +103,7 @@ static bool execute(Study *study, Error *error) {
   TRY(ok && open_folder(study, error));
   job_say(study->job, "%s", study->simulation->problem->title);
   terminal_summary_notes(study->job, study->simulation);
+  say_what_is_not_chosen(study);
   if (attempt_until_settled(study, error))
     return study_write(study, error) && conclude(study, error);
   if (study->changes->sentence_count && error->kind != ERROR_INTERRUPTED)

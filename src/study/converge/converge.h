@@ -2,6 +2,7 @@
 #ifndef WGHEAT_STUDY_CONVERGE_CONVERGE_H
 #define WGHEAT_STUDY_CONVERGE_CONVERGE_H
 
+#include "accuracy/causes.h"
 #include "study/converge/samples.h"
 #include "study/job.h"
 #include "study/run/recorder.h"
@@ -63,6 +64,7 @@ typedef enum {
   VERDICT_UNJUDGED,
   VERDICT_REDUCED,
   VERDICT_FLATTENED,
+  VERDICT_UNRESOLVED,
   VERDICT_MISSED,
   VERDICT_DIVERGED
 } Verdict;
@@ -245,6 +247,9 @@ void study_find_order(Study *study, Verdict verdict, const Measure *measure, con
 
 /* A remark that leaves the verdict as it is. */
 void study_advise(Study *study, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Fails the study for data that its last level does not follow, in place of all other findings. */
+void study_find_unresolved(Study *study, const Causes *causes);
 
 void study_blame(Study *study, Cause cause);
 

@@ -18,8 +18,8 @@ typedef struct {
   } while (0)
 
 const char *verdict_name(Verdict verdict) {
-  static const char *const NAMES[] = {"reproduced", "passed", "unjudged", "reduced",
-                                      "flattened",  "missed", "diverged"};
+  static const char *const NAMES[] = {"reproduced", "passed",     "unjudged", "reduced",
+                                      "flattened",  "unresolved", "missed",   "diverged"};
   return NAMES[verdict];
 }
 
@@ -58,6 +58,21 @@ void study_advise(Study *study, const char *format, ...) {
   Sentence sentence;
   FORMAT_SENTENCE(sentence, format);
   add(study, NOTE_PLAIN, sentence.text);
+}
+
+void study_find_unresolved(Study *study, const Causes *causes) {
+  study->finding_count = 0;
+  study->verdict = VERDICT_UNRESOLVED;
+  for (int i = 0; i < causes->count; i++) {
+    const char *text = causes->texts[i].message;
+    size_t length = strlen(text);
+    study_find(study, VERDICT_UNRESOLVED, "Even on the last level, %.*s",
+               (int)length - (text[length - 1] == ' '), text);
+  }
+  study_advise(
+      study, "Levels can agree on data that they all miss, so neither orders nor estimates hold. Start from "
+             "a smaller `size` there, which may be a formula, or from a shorter `step`. `wgheat run` chooses "
+             "both where the file leaves them out, and gives error bars.");
 }
 
 void study_blame(Study *study, Cause cause) {

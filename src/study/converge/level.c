@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "study/converge/converge.h"
+#include "study/simulation/data_check.h"
 #include "study/simulation/results.h"
 #include "time/iteration.h"
 
@@ -181,7 +182,8 @@ static bool note_level(Study *study, int level, const Sampler *sampler, Error *e
 
 bool study_solve_level(Study *study, int level, Error *error) {
   bool finest = level == study_last(study);
-  TRY(!finest || recorder_create(study->simulation, study->folder, &study->recorder, error));
+  TRY(!finest || (data_check_prepare(study->simulation, error) &&
+                  recorder_create(study->simulation, study->folder, &study->recorder, error)));
   Pass pass = {study->simulation,
                {.samples = &study->samples,
                 .other = level ? study->sampled[(level - 1) % 2] : NULL,

@@ -59,7 +59,15 @@ static void set_steps(Changes *changes, double steps) {
   changes_set(changes, "time.steps=%.0f", ceil(steps * (1 - 1e-9)));
 }
 
-/* False for a mesh file that is not refined. */
+static bool size_varies(const Problem *problem) {
+  for (int r = 0; r < problem->region_count; r++)
+    if (problem->regions[r].varying_size.formula)
+      return true;
+  return problem->mesh.varying_size.formula;
+}
+
+/* False for an unrefined mesh from a file, or from a size that is a formula: a number in its place would lose
+ * the grading, and twice the formula would leave the default size in force where that is the smaller. */
 static bool set_coarser_mesh(Changes *changes, const Start *start) {
   const Problem *problem = start->simulation->problem;
   const MeshSettings *mesh = &problem->mesh;
@@ -67,13 +75,15 @@ static bool set_coarser_mesh(Changes *changes, const Start *start) {
     changes_set(changes, "mesh.refine=%d", mesh->refine - 1);
   } else if (mesh->grid[0]) {
     changes_set(changes, "mesh.grid=%d,%d", mesh->grid[0] / 2, mesh->grid[1] / 2);
-  } else if (!mesh->file) {
+  } else if (mesh->file || size_varies(problem)) {
+    return false;
+  } else {
     changes_set(changes, "mesh.size=%.6g", 2 * (mesh->size > 0 ? mesh->size : start->plan.h));
     for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
       if (region->size > 0)
         changes_set(changes, "region.%s.size=%.6g", region->name, 2 * region->size);
   }
-  return mesh->refine || !mesh->file;
+  return true;
 }
 
 /* Moves the start one level down, mesh and step together, so that their errors keep their proportion. */
@@ -147,11 +157,22 @@ static bool economise(const Study *study, Start *start, Error *error) {
   return !changes->pool.failed || FAIL_MEMORY(error);
 }
 
+/* The default mesh and steps were not picked with four levels in mind. Three still give an order. */
+static bool economise_defaults(const Study *study, Start *start, Error *error) {
+  const Problem *problem = start->simulation->problem;
+  if (start->plan.work <= USUAL_WORK || !(problem_mesh_is_open(problem) || problem_steps_are_open(problem)))
+    return true;
+  drop_level(start);
+  changes_explain(study->changes, study->changes->given_count, "To save time, the study takes 3 levels");
+  return !study->changes->pool.failed || FAIL_MEMORY(error);
+}
+
 /* Without an exact solution the user wants the error of the scenario's own mesh, so that stays level 0. */
 bool revise_first(const Study *study, Start *start, Error *error) {
   const Job *job = study->job;
   TRY(start_create(study, 0, start, error));
-  TRY(job->as_given || job->levels || !start->plan.exact || economise(study, start, error));
+  TRY(job->as_given || job->levels ||
+      (start->plan.exact ? economise : economise_defaults)(study, start, error));
   study->changes->most_work = fmax(MOST_WORK, MOST_GROWTH * start->plan.work);
   return plan_check(&start->plan, start->simulation, error);
 }

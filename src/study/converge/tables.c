@@ -134,8 +134,11 @@ void study_say_outcome(const Study *study) {
   if (list && study->changes->sentence_count)
     job_say(study->job, "The study chose --levels %d%s; --as-given leaves the scenario as it is",
             study->plan.level_count, list);
-  job_say(study->job, "Verdict: %s (an order may fall short by %g)", verdict_name(study->verdict),
-          ORDER_TOLERANCE);
+  if (study->verdict == VERDICT_UNRESOLVED)
+    job_say(study->job, "Verdict: %s (the data are finer than the last level)", verdict_name(study->verdict));
+  else
+    job_say(study->job, "Verdict: %s (an order may fall short by %g)", verdict_name(study->verdict),
+            ORDER_TOLERANCE);
 }
 
 static void report_levels(const Study *study, Report *report) {

@@ -1,4 +1,5 @@
-/* The command `crosscheck`: Crank-Nicolson and a SUNDIALS integrator, side by side on one mesh. */
+/* The command `crosscheck`: Crank-Nicolson and a SUNDIALS integrator, side by side on the mesh and
+ * the steps of a run. */
 #include <math.h>
 #include <strings.h>
 
@@ -6,16 +7,20 @@
 #include "output/files/summary.h"
 #include "study/crosscheck/distance.h"
 #include "study/run/recorder.h"
+#include "study/simulation/data_check.h"
+#include "study/simulation/passes.h"
 #include "study/simulation/terminal_summary.h"
 
 static const double LIMIT = 0.01;           /* on the distance, relative to the change of u */
 static const double LOOSE_TOLERANCE = 1e-4; /* beyond this the reference's own error may reach the limit */
+static const double NO_LIKENESS = 10; /* a distance that only data which the reference stepped over explain */
 enum { LEAST_ADVISED_STEPS = 100, FIRST_STEPS = 2 };
 
 typedef struct {
   Pool pool;
   const Job *job;
-  Simulation *simulation; /* by Crank-Nicolson */
+  Passes *passes;
+  Simulation *simulation; /* their present one, by Crank-Nicolson */
   /* The reference needs a system of its own, since a system holds the data of its latest state. */
   Problem problem; /* a shallow copy, but for the scheme */
   System *system;
@@ -23,9 +28,10 @@ typedef struct {
   double reference_seconds;
   Distances distances;
   size_t worst_later; /* the entry with the largest distance, but for the first steps after each switch */
+  Causes unresolved;  /* data */
   Folder *folder;
   Recorder *recorder;
-  json_t *results;
+  json_t *results; /* of the passes */
   Report *report;
 } Crosscheck;
 
@@ -42,20 +48,61 @@ static bool choose_integrator(const Job *job, const Problem *problem, Scheme *sc
          FAIL_INPUT(error, NO_ORIGIN, "there is no integrator '%s' to compare with; use cvode or ida", name);
 }
 
-static bool load(Crosscheck *check, Error *error) {
+/* The scenario, with an override if its scheme is not Crank-Nicolson. */
+static bool read_source(Crosscheck *check, ScenarioSource *source, Scheme *reference, Error *error) {
   Problem *problem = NULL;
+  *source = check->job->source;
+  TRY(problem_read(source, &problem, error));
+  bool ok = choose_integrator(check->job, problem, reference, error);
+  bool is_crank_nicolson = problem->time.scheme == SCHEME_CRANK_NICOLSON;
+  problem_free(problem);
+  if (!ok || is_crank_nicolson)
+    return ok;
+  const char **overrides = POOL_NEW(&check->pool, const char *, source->override_count + 1);
+  if (!overrides)
+    return FAIL_MEMORY(error);
+  for (int i = 0; i < source->override_count; i++)
+    overrides[i] = source->overrides[i];
+  overrides[source->override_count++] = "time.scheme=crank-nicolson";
+  source->overrides = overrides;
+  return true;
+}
+
+static void drop_reference(Crosscheck *check) {
+  stepper_free(check->reference);
+  system_free(check->system);
+  check->reference = NULL, check->system = NULL;
+}
+
+/* For the present pass. */
+static bool create_reference(Crosscheck *check, Error *error) {
+  const Simulation *simulation = check->simulation = check->passes->simulation;
+  TRY(system_create(simulation->problem, simulation->mesh, simulation->threads, &check->system, error));
+  return stepper_create(&check->problem, check->system, simulation->stepper->schedule.plan, &check->reference,
+                        error);
+}
+
+/* The first pass gets a reference too, so that one which is refused is refused at once. */
+static bool load(Crosscheck *check, Error *error) {
+  ScenarioSource source;
   Scheme scheme = SCHEME_IDA;
-  TRY(problem_read(&check->job->source, &problem, error));
-  if (!choose_integrator(check->job, problem, &scheme, error)) {
-    problem_free(problem);
-    return false;
-  }
-  problem->time.scheme = SCHEME_CRANK_NICOLSON;
-  TRY(simulation_create(problem, check->job->threads, &check->simulation, error));
-  TRY(system_create(problem, check->simulation->mesh, check->simulation->threads, &check->system, error));
-  check->problem = *problem;
+  TRY(read_source(check, &source, &scheme, error));
+  TRY(passes_create(&source, check->job->threads, NULL, CHOOSE_ALL, &check->passes, error));
+  check->problem = *check->passes->problem;
   check->problem.time.scheme = scheme;
-  return stepper_create(&check->problem, check->system, NULL, &check->reference, error);
+  return create_reference(check, error);
+}
+
+static bool go_on(const void *job, Error *error) {
+  return job_continue(job, 0, error);
+}
+
+/* What the scenario leaves open becomes what `run` would make it. */
+static bool choose(Crosscheck *check, Error *error) {
+  if (!passes_choose(check->passes))
+    return true;
+  drop_reference(check);
+  return passes_choose_silently(check->passes, go_on, check->job, error) && create_reference(check, error);
 }
 
 static bool move_reference(Crosscheck *check, bool (*action)(Stepper *, Error *), Error *error) {
@@ -117,44 +164,80 @@ static double advise_step(const Schedule *schedule, double distance) {
   return power * (digit >= 5 ? 5 : digit >= 2 ? 2 : 1);
 }
 
-static Verdict judge(const Crosscheck *check) {
-  const Distances *distances = &check->distances;
+static void append_distance(const Crosscheck *check, Verdict *verdict) {
   const TimeSettings *time = &check->problem.time;
-  Verdict verdict = {.to_size = distance_to_size(distances, distances->worst),
-                     .to_change = distance_to_change(distances, distances->worst),
-                     .time = distances->times[distances->worst]};
-  verdict.passed = verdict.to_change <= LIMIT;
-  error_append(&verdict.text,
-               "the step %g is %s: Crank-Nicolson and %s differ by %s%.3g of the change of u, and the limit "
-               "is %g",
-               time->step, verdict.passed ? "short enough" : "too long", scheme_name(time->scheme),
-               verdict.passed ? "at most " : "", verdict.to_change, LIMIT);
-  if (verdict.passed)
-    return verdict;
-  verdict.advised_step = advise_step(&check->reference->schedule, verdict.to_change);
-  error_append(&verdict.text, "; try step = %g", verdict.advised_step);
+  if (check->problem.accuracy.chooses_steps)
+    error_append(&verdict->text, "the %d chosen steps are", simulation_step_count(check->simulation));
+  else
+    error_append(&verdict->text, "the step %g is", time->step);
+  error_append(&verdict->text,
+               " %s: Crank-Nicolson and %s differ by %s%.3g of the change of u, and the limit is %g",
+               verdict->passed ? "short enough" : "too long", scheme_name(time->scheme),
+               verdict->passed ? "at most " : "", verdict->to_change, LIMIT);
+}
+
+static void append_advice(const Crosscheck *check, Verdict *verdict) {
+  const TimeSettings *time = &check->problem.time;
+  if (check->problem.accuracy.chooses_steps) {
+    error_append(&verdict->text, "; try tolerance = %.1g in [accuracy]",
+                 check->problem.accuracy.tolerance * LIMIT / verdict->to_change / 4);
+  } else {
+    verdict->advised_step = advise_step(&check->reference->schedule, verdict->to_change);
+    error_append(&verdict->text, "; try step = %g", verdict->advised_step);
+  }
   if (!time->damped)
-    error_append(&verdict.text, ", and startup = damped if the data are rough");
+    error_append(&verdict->text, ", and startup = damped if the data are rough");
   if (time->tolerance > LOOSE_TOLERANCE)
-    error_append(&verdict.text, ". The tolerance %g is loose enough to be the cause; try 1e-6",
+    error_append(&verdict->text, ". The tolerance %g is loose enough to be the cause; try 1e-6",
                  time->tolerance);
-  double later = distance_to_change(distances, check->worst_later);
+  double later = distance_to_change(&check->distances, check->worst_later);
   if (check->worst_later && later <= LIMIT)
     error_append(
-        &verdict.text,
+        &verdict->text,
         ". Only the first steps after the start or a switch exceed the limit, and the rest reach %.3g; "
         "if a boundary value jumps there, their distance falls only as the fourth root of the step",
         later);
+}
+
+/* Both integrators share the mesh and the records, so their distance says nothing of data that those miss. */
+static Verdict judge(const Crosscheck *check) {
+  const Distances *distances = &check->distances;
+  Verdict verdict = {.to_size = distance_to_size(distances, distances->worst),
+                     .to_change = distance_to_change(distances, distances->worst),
+                     .time = distances->times[distances->worst],
+                     .advised_step = NAN};
+  const Causes *unresolved = &check->unresolved;
+  bool agree = verdict.to_change <= LIMIT;
+  verdict.passed = agree && !unresolved->count;
+  if (unresolved->count && (agree || verdict.to_change > NO_LIKENESS)) {
+    error_append(&verdict.text, "the data are not resolved, so the integrators cannot be compared");
+  } else {
+    append_distance(check, &verdict);
+    if (!agree)
+      append_advice(check, &verdict);
+  }
+  for (int i = 0; i < unresolved->count; i++)
+    error_append(&verdict.text, ". Unresolved: %s", unresolved->texts[i].message);
   return verdict;
 }
 
+static json_t *json_causes(const Causes *causes) {
+  json_t *texts = json_array();
+  for (int i = 0; i < causes->count; i++)
+    if (json_array_append_new(texts, summary_text(causes->texts[i].message))) {
+      json_decref(texts);
+      return NULL;
+    }
+  return texts;
+}
+
 static bool add_results(Crosscheck *check, const Verdict *verdict, Error *error) {
-  json_t *own =
-      json_pack("{sssosososfsbsososf}", "integrator", scheme_name(check->problem.time.scheme), "difference",
-                summary_number(verdict->to_size), "difference_to_change", summary_number(verdict->to_change),
-                "time", summary_number(verdict->time), "limit", LIMIT, "passed", verdict->passed,
-                "advised_step", summary_number(verdict->passed ? NAN : verdict->advised_step), "adaptive",
-                results_integrator(check->reference), "seconds", check->reference_seconds);
+  json_t *own = json_pack(
+      "{sssosososfsbsosososf}", "integrator", scheme_name(check->problem.time.scheme), "difference",
+      summary_number(verdict->to_size), "difference_to_change", summary_number(verdict->to_change), "time",
+      summary_number(verdict->time), "limit", LIMIT, "passed", verdict->passed, "advised_step",
+      summary_number(verdict->advised_step), "unresolved", json_causes(&check->unresolved), "adaptive",
+      results_integrator(check->reference), "seconds", check->reference_seconds);
   return !json_object_set_new(check->results, "crosscheck", own) || FAIL_MEMORY(error);
 }
 
@@ -187,15 +270,18 @@ static void say_results(const Crosscheck *check, const Verdict *verdict) {
   job_say(job, "Results are in %s", folder_path(check->folder));
   if (check->report)
     job_say(job, "  open %s/%s in a browser", folder_path(check->folder), REPORT_FILE);
-  if (verdict->passed)
-    job_say(job, "Passed: %s", verdict->text.message);
+  if (!verdict->passed)
+    return;
+  job_say(job, "Passed: %s", verdict->text.message);
+  terminal_summary_verdict(job, check->results);
 }
 
 static bool finish(Crosscheck *check, Error *error) {
+  TRY(passes_judge(check->passes, false, &(bool){0}, error));
+  check->results = check->passes->results;
+  TRY(data_check(check->simulation, check->results, &check->unresolved, error));
   Verdict verdict = judge(check);
-  TRY(distances_write(&check->distances, check->folder, error));
-  TRY((check->results = results_create(check->simulation, false, error)) &&
-      add_results(check, &verdict, error));
+  TRY(distances_write(&check->distances, check->folder, error) && add_results(check, &verdict, error));
   TRY(!check->problem.output.report || write_report(check, &verdict, error));
   TRY(results_set_timings(check->results, check->simulation, error) &&
       summary_write(check->folder, check->results, error));
@@ -207,8 +293,9 @@ static bool execute(Crosscheck *check, Error *error) {
   TRY(load(check, error));
   TRY(check->folder = folder_open(job_directory(check->job, &check->problem), error));
   TRY(folder_check_name(check->folder, CROSSCHECK_FILE, error));
-  TRY(recorder_create(check->simulation, check->folder, &check->recorder, error));
   terminal_summary_problem(check->job, check->simulation);
+  TRY(choose(check, error) && data_check_prepare(check->simulation, error));
+  TRY(recorder_create(check->simulation, check->folder, &check->recorder, error));
   return start(check, error) && step_to_end(check, error) && finish(check, error);
 }
 
@@ -216,12 +303,10 @@ bool job_crosscheck(const Job *job, Error *error) {
   Crosscheck check = {.job = job};
   bool ok = execute(&check, error);
   report_free(check.report);
-  json_decref(check.results);
   recorder_free(check.recorder);
   folder_close(check.folder);
-  stepper_free(check.reference);
-  system_free(check.system);
-  simulation_free(check.simulation);
+  drop_reference(&check);
+  passes_free(check.passes);
   pool_free(&check.pool);
   return ok;
 }

@@ -286,6 +286,10 @@ json_t *results_problem_notes(const Simulation *simulation) {
                               "a `region` to choose",
                               problem->probes[i].name, problem->regions[spot->region].name));
   }
+  if (simulation->team && problem_mesh_is_open(problem))
+    json_array_append_new(notes,
+                          json_string("across ranks the mesh is not refined for the tolerance, only checked; "
+                                      "run without mpirun to have it chosen, or set its `size`"));
   note_heated_start(simulation, notes);
   if (problem->method.stabilizer_is_idle)
     json_array_append_new(notes, json_sprintf("the stabilization in [method] has no effect on the method %s",

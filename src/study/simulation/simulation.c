@@ -115,34 +115,23 @@ bool simulation_create_on(const SimulationSetup *setup, Simulation **result, Err
   return true;
 }
 
-static bool create(Problem *problem, int threads, Team *team, Simulation **result, Error *error) {
+bool simulation_create(Problem *problem, int threads, Simulation **simulation, Error *error) {
   Mesh *mesh = NULL;
-  SimulationSetup setup = {.problem = problem, .threads = threads, .team = team, .started = clock_seconds()};
-  bool ok = simulation_make_mesh(problem, team, &mesh, error) && (setup.mesh = mesh) &&
-            simulation_create_on(&setup, result, error);
-  if (!ok || team)
+  SimulationSetup setup = {.problem = problem, .threads = threads, .started = clock_seconds()};
+  if (!simulation_make_mesh(problem, NULL, &mesh, error) || !(setup.mesh = mesh) ||
+      !simulation_create_on(&setup, simulation, error)) {
     mesh_free(mesh);
-  if (!ok) {
     problem_free(problem);
     return false;
   }
-  (*result)->own_problem = problem;
-  (*result)->own_mesh = team ? (*result)->own_mesh : mesh;
+  (*simulation)->own_problem = problem;
+  (*simulation)->own_mesh = mesh;
   return true;
 }
 
-bool simulation_create(Problem *problem, int threads, Simulation **simulation, Error *error) {
-  return create(problem, threads, NULL, simulation, error);
-}
-
-bool simulation_load_shared(const ScenarioSource *source, int threads, Team *team, Simulation **simulation,
-                            Error *error) {
-  Problem *problem = NULL;
-  return problem_read(source, &problem, error) && create(problem, threads, team, simulation, error);
-}
-
 bool simulation_load(const ScenarioSource *source, int threads, Simulation **simulation, Error *error) {
-  return simulation_load_shared(source, threads, NULL, simulation, error);
+  Problem *problem = NULL;
+  return problem_read(source, &problem, error) && simulation_create(problem, threads, simulation, error);
 }
 
 void simulation_free(Simulation *simulation) {

@@ -50,7 +50,8 @@ typedef struct {
 /* Completes the problem, and meshes it for a team, which may be NULL. */
 bool simulation_make_mesh(Problem *problem, Team *team, Mesh **mesh, Error *error);
 
-/* All of it is borrowed; the mesh only during the call if there is a team. */
+/* All of it is borrowed; the mesh only during the call if there is a team. All its ranks then make the same
+ * calls on their simulations, and every measure is that of the whole body. */
 typedef struct {
   const Problem *problem;
   const Mesh *mesh;
@@ -69,11 +70,6 @@ bool simulation_create(Problem *problem, int threads, Simulation **simulation, E
 
 /* problem_read, then simulation_create. */
 bool simulation_load(const ScenarioSource *source, int threads, Simulation **simulation, Error *error);
-
-/* The same on each rank of a team, which may be NULL. All ranks then make the same calls on their
- * simulations, and every measure is that of the whole body. */
-bool simulation_load_shared(const ScenarioSource *source, int threads, Team *team, Simulation **simulation,
-                            Error *error);
 void simulation_free(Simulation *simulation);
 
 /* Before the start: has the simulation watched, if its method allows. */

@@ -19,7 +19,7 @@ void terminal_summary_solution_notes(const Job *job, const Simulation *simulatio
   say_notes(job, results_solution_notes(simulation));
 }
 
-static void say_sizes(const Job *job, const Simulation *simulation) {
+void terminal_summary_sizes(const Job *job, const Simulation *simulation) {
   const Problem *problem = simulation->problem;
   job_say(job, "  %d cells%s, %s of degree %d, %d unknowns", simulation_cells(simulation),
           problem->axisymmetric ? " (axisymmetric)" : "", method_name(problem->method.name),
@@ -46,7 +46,7 @@ void terminal_summary_problem(const Job *job, const Simulation *simulation) {
     job_say(job, "  choosing %s for a tolerance of %g", chosen_parts(&problem->accuracy),
             problem->accuracy.tolerance);
   else
-    say_sizes(job, simulation);
+    terminal_summary_sizes(job, simulation);
   terminal_summary_notes(job, simulation);
 }
 
@@ -120,7 +120,7 @@ void terminal_summary_results(const Job *job, const Simulation *simulation, cons
   const Problem *problem = simulation->problem;
   const double *heat = simulation->solution.heat;
   if (chosen_parts(&problem->accuracy))
-    say_sizes(job, simulation);
+    terminal_summary_sizes(job, simulation);
   job_say(job, "  u from %s to %s%s", results_figure(results, NULL, NULL, "minimum", 7).text,
           results_figure(results, NULL, NULL, "maximum", 7).text,
           problem->time.transient ? " at the end" : "");

@@ -86,7 +86,7 @@ static bool write_bars(const Assessment *assessment, json_t *accuracy) {
 }
 
 static bool write_check(const Passes *passes, json_t *accuracy) {
-  Causes causes;
+  Causes causes = {0};
   double ratio = assessment_ratio(passes->assessment);
   bool unstable = simulation_is_unstable(passes->simulation);
   causes_describe(passes->assessment, passes->at_limit ? passes_unknown_limit(passes) : 0, &causes);

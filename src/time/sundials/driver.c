@@ -45,12 +45,13 @@ void sundials_archive(Sundials *sundials, Archive *archive) {
 }
 
 /* The integrator may run ahead of the schedule as far as the next switch or table row. A source callback may
- * change after any step, so then it may not run ahead at all. */
+ * change after any step, and a plan's short steps mark brief data, so then it may not run ahead at all. */
 static void find_stop(Sundials *sundials) {
   const Stepper *stepper = sundials->stepper;
   SchedulePosition position = stepper->position;
   Step step = schedule_next(&stepper->schedule, &position);
-  while (!sundials->outside_load && position.event_index == stepper->position.event_index &&
+  while (!sundials->outside_load && !stepper->schedule.plan &&
+         position.event_index == stepper->position.event_index &&
          position.taken < stepper->schedule.step_count)
     step = schedule_next(&stepper->schedule, &position);
   sundials->stop = step.end;
