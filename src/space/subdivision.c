@@ -3,7 +3,7 @@
 /* Bounds may exceed the samples by this many times their spread before something counts as hidden. */
 static const double ORDINARY_EXCESS = 2;
 static const double UNBOUNDED_EXCESS = 10; /* times the samples' size: stands for an infinite bound */
-static const double LEAST_SEAM_SHARE = 0.02;
+static const double LEAST_SEAM_SHARE = 0.02, SEAM_RESIDUAL_SHARE = 0.2;
 static const double ROUNDING = 1e-10; /* of a bound: what is left of terms that cancel */
 enum { MOST_DEPTH = 100, ORDER_BEYOND_DEGREE = 2 };
 
@@ -77,8 +77,8 @@ static void weigh_by_radius(const Support *support, FragmentPoints *points) {
 }
 
 /* The error of the rule, for each unit of measure. The rule is exact to over twice the degree of the fit, so
- * its error falls about as the cube of the fit's residual. */
-static double roughness(const Subdivision *subdivision, const double *values) {
+ * its error falls about as the cube of the fit's residual; across a seam it stays a share of that. */
+static double roughness(const Subdivision *subdivision, const double *values, bool has_seam) {
   int count = subdivision->rule.count, size = subdivision->fit.size;
   double mean = dense_dot((size_t)count, subdivision->rule.weights, values), variance = 0;
   double weighted[FRAGMENT_MAX_POINTS], coefficients[BASIS_MAX_SIZE];
@@ -88,7 +88,9 @@ static double roughness(const Subdivision *subdivision, const double *values) {
   }
   dense_product(size, 1, count, subdivision->fit.values, weighted, coefficients);
   double residual = greater(0, variance - dense_dot((size_t)size, coefficients, coefficients));
-  return variance > 0 && isfinite(variance) ? residual / variance * sqrt(residual) : 0;
+  return variance > 0 && isfinite(variance)
+             ? greater(residual / variance, has_seam ? SEAM_RESIDUAL_SHARE : 0) * sqrt(residual)
+             : 0;
 }
 
 /* Samples that all lie on one side of a jump say nothing of the other, however smooth they are. */
@@ -124,7 +126,8 @@ static FragmentRecord examine(Search *search, Fragment fragment, const FragmentR
   dense_widen_range((size_t)points.count, values, &record.values.low, &record.values.high);
   record.hidden = hidden_height(&record.enclosure, record.values);
   double share = record.follows_seam ? greater(LEAST_SEAM_SHARE, record.enclosure.seam_share) : 1;
-  record.error = record.measure * (share * record.hidden + roughness(subdivision, values));
+  record.error =
+      record.measure * (share * record.hidden + roughness(subdivision, values, record.enclosure.seam >= 0));
   subdivision->values = interval_join(subdivision->values, record.values);
   return record;
 }

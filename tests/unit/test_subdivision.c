@@ -58,8 +58,8 @@ static Integral integral_of(Body body, bool on_faces, const char *text, double t
 static void assert_integral(Body body, bool on_faces, const char *text, double tolerance, double expected) {
   Integral found = integral_of(body, on_faces, text, tolerance);
   double allowed = found.cut_short ? fmin(found.doubt, 0.02 * expected) : 2 * tolerance * expected;
-  ck_assert_msg(fabs(found.value - expected) < allowed, "body %d: %s gives %.9g for %.9g", body, text,
-                found.value, expected);
+  ck_assert_msg(fabs(found.value - expected) < allowed, "body %d: %s gives %.9g for %.9g, %s doubt %g", body,
+                text, found.value, expected, found.cut_short ? "cut short with" : "with", found.doubt);
 }
 
 /* The squared distance from a random point inside; in a round body, one in its curved cells. */
@@ -111,11 +111,23 @@ START_TEST(half_spaces_and_layers_are_integrated) {
   assert_integral(BALL, false, cap, 3e-3, M_PI * h * h * (1 - h / 3));
   assert_integral(BALL, true, cap, 3e-3, 2 * M_PI * h);
   assert_integral(OCTAHEDRON, false, pool_format(&fixture.pool, "z > %.17g", d), 1e-9, 2 * h * h * h / 3);
-  assert_integral(DISC, false, pool_format(&fixture.pool, "abs(%s - %.17g) < 1e-5", along, d), 1e-3,
-                  4e-5 * sqrt(1 - d * d));
+  assert_integral(DISC, false, pool_format(&fixture.pool, "abs(%s - %.17g) < 1e-3", along, d), 1e-3,
+                  4e-3 * sqrt(1 - d * d));
   assert_integral(SQUARE, false, pool_format(&fixture.pool, "x + y < %.17g", h), 1e-9, h * h / 2);
   assert_integral(CYLINDER, false, pool_format(&fixture.pool, "x + y < %.17g", h), 1e-9,
                   M_PI * h * h * h / 3);
+}
+END_TEST
+
+/* In curved cells no division follows a flat seam exactly, and this layer takes more than there are. The
+ * verdict counts a tenth of the doubt as error. */
+START_TEST(a_search_that_is_cut_short_owns_up) {
+  uint64_t seed = 40 + (uint64_t)_i;
+  double angle = 2 * M_PI * test_random(&seed), d = 0.9 * test_random(&seed);
+  const char *layer =
+      pool_format(&fixture.pool, "abs(%.17g * x + %.17g * y - %.17g) < 1e-5", cos(angle), sin(angle), d);
+  Integral found = integral_of(DISC, false, layer, 1e-3);
+  ck_assert_double_eq_tol(found.value, 4e-5 * sqrt(1 - d * d), found.doubt / 10);
 }
 END_TEST
 
@@ -155,6 +167,7 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, narrow_gaussians_are_integrated, SQUARE, BALL + 1);
   tcase_add_loop_test(tests, small_discs_and_balls_are_integrated, SQUARE, BALL + 1);
   tcase_add_loop_test(tests, half_spaces_and_layers_are_integrated, 0, 2);
+  tcase_add_loop_test(tests, a_search_that_is_cut_short_owns_up, 0, 2);
   tcase_add_test(tests, skins_and_odd_spots_are_integrated);
   tcase_add_test(tests, dense_tables_are_integrated);
   return suite;
