@@ -43,6 +43,20 @@ static double boundary_measure(const Mesh *mesh, int boundary) {
   return sum;
 }
 
+/* Stretches are squared lengths in some metric. This one weighs a random direction 25 times the others. */
+static void stretch_at_random(uint64_t *seed, const Bisection *bisection, Leaf *leaf) {
+  int edge_count = simplex_edge_count(bisection->first->dimension);
+  Point way = {{test_random(seed) - 0.5, test_random(seed) - 0.5, test_random(seed) - 0.5}};
+  double largest = 0, wanted = 1.1 + 4 * test_random(seed);
+  for (int edge = 0; edge < edge_count; edge++) {
+    Point along = leaf_edge(bisection, leaf, edge);
+    leaf->stretch[edge] = point_dot(along, along) + 24 * pow(point_dot(along, way) / point_length(way), 2);
+    largest = fmax(largest, leaf->stretch[edge]);
+  }
+  for (int edge = 0; edge < edge_count; edge++)
+    leaf->stretch[edge] *= wanted / largest;
+}
+
 /* Splits edges anywhere along them, and asks for finer cells in some leaves. */
 static void refine_at_random(uint64_t *seed, Bisection *bisection, int rounds) {
   int edge_count = simplex_edge_count(bisection->first->dimension);
@@ -50,7 +64,7 @@ static void refine_at_random(uint64_t *seed, Bisection *bisection, int rounds) {
     Leaf *leaf = &bisection->leaves.items[(int)(test_random(seed) * bisection->leaves.count)];
     int edge = (int)(test_random(seed) * edge_count), before = bisection->leaves.count;
     if (round % 2) {
-      leaf->stretch[edge] = 1.1 + 4 * test_random(seed);
+      stretch_at_random(seed, bisection, leaf);
       ck_assert(bisection_refine(bisection, 100000));
     } else {
       const int *ends = SIMPLEX_EDGES[edge];
