@@ -4,6 +4,12 @@ static const double FAIR_SHARE = 0.3; /* of a number's error, for a part to be n
 static const double SINGULAR =
     1e-7; /* of the body: a cell this small that is still wrong holds a singular point */
 
+/* For %g, which prints 20 where %.1g would print 2e+01. */
+static double to_digits(double value, int digits) {
+  double unit = pow(10, floor(log10(value)) + 1 - digits);
+  return isnormal(unit) ? round(value / unit) * unit : value;
+}
+
 static Error *new_cause(Causes *causes) {
   Error *text = &causes->texts[causes->count < MOST_CAUSES ? causes->count++ : MOST_CAUSES - 1];
   *text = (Error){0};
@@ -29,8 +35,8 @@ static void append_place(const Assessment *assessment, Fault fault, Error *text)
 
 static void append_effect(const Reported *reported, double error, Error *text) {
   if (reported->kind == REPORTED_GRADIENT) {
-    error_append(text, ": heat flows and means may be off by %.2g%%, where %.2g%% is allowed. ",
-                 100 * lesser(error, 1), 100 * reported->allowed);
+    error_append(text, ": heat flows and means may be off by %g%%, where %.2g%% is allowed. ",
+                 to_digits(100 * lesser(error, 1), 2), 100 * reported->allowed);
     return;
   }
   if (reported->kind == REPORTED_OVERSHOOT)
@@ -44,11 +50,11 @@ static void append_effect(const Reported *reported, double error, Error *text) {
                  reported->group ? "." : "", reported->name ? reported->name : "", reported->name ? "." : "",
                  reported->key);
   if (error < reported->allowed)
-    error_append(text, " %.2g, of which this is %.2g,", reported->in_space.error + reported->in_time.error,
-                 error);
+    error_append(text, " %g, of which this is %g,",
+                 to_digits(reported->in_space.error + reported->in_time.error, 2), to_digits(error, 2));
   else
-    error_append(text, " %.2g,", error);
-  error_append(text, " where %.2g is allowed. ", reported->allowed);
+    error_append(text, " %g,", to_digits(error, 2));
+  error_append(text, " where %g is allowed. ", to_digits(reported->allowed, 2));
 }
 
 static void advise_on_limit(double limit, Error *text) {
@@ -81,8 +87,9 @@ static void advise_on_mesh(const Assessment *assessment, Fault fault, double rat
                       : problem->accuracy.adapt == ADAPT_NO   ? "Remove `adapt = no` and any `size`"
                       : problem->mesh.cells == CELLS_POLYGONS ? "Remove `cells` and any `size`"
                                                               : "Set `adapt = yes` in [accuracy]";
-    error_append(text, "%s, or make the cells there smaller than %.1g; they are %.2g wide", way,
-                 fault.width / pow(greater(ratio, 2), 1.0 / problem->method.degree), fault.width);
+    error_append(text, "%s, or make the cells there smaller than %g; they are %g wide", way,
+                 to_digits(fault.width / pow(greater(ratio, 2), 1 / greater(problem->method.degree, 1)), 1),
+                 to_digits(fault.width, 2));
   }
 }
 
@@ -113,14 +120,14 @@ static void describe_steps(const Assessment *assessment, const Reported *reporte
   append_effect(reported, fault.error, text);
   if (causes->omits_advice)
     return;
-  double shorter = problem->time.step / sqrt(greater(fault.error / reported->allowed, 4));
+  double shorter = to_digits(problem->time.step / sqrt(greater(fault.error / reported->allowed, 4)), 1);
   if (problem->accuracy.chooses_steps)
     advise_on_limit(limit, text);
   else if (assessment->watch->stepper->sundials)
-    error_append(text, "%s is read only at its records; use the default scheme, or a `step` below %.1g",
+    error_append(text, "%s is read only at its records; use the default scheme, or a `step` below %g",
                  scheme_name(problem->time.scheme), shorter);
   else
-    error_append(text, "Remove `step` or `steps` from [time] to have them chosen, or try a step below %.1g",
+    error_append(text, "Remove `step` or `steps` from [time] to have them chosen, or try a step below %g",
                  shorter);
 }
 

@@ -299,8 +299,15 @@ def test_the_bioheat_lesson_warms_the_tumour(wgheat):
 
 
 def test_differences_that_grow_fail(wgheat):
-    study, text = converge(wgheat, CORNER, settings=["region.body.source=1/(x^2+y^2)^2.5"], status=1)
+    # The reaction is near an eigenvalue, 9.64, which the levels approach.
+    settings = ["region.body.reaction=-9.63", "region.body.source=1"]
+    study, text = converge(wgheat, CORNER, settings=settings, status=1)
     assert study["verdict"] == "diverged" and "do not shrink" in text and "no fault" not in text
+
+
+def test_a_source_without_an_integral_is_unresolved(wgheat):
+    study, text = converge(wgheat, CORNER, settings=["region.body.source=1/(x^2+y^2)^2.5"], status=1)
+    assert study["verdict"] == "unresolved" and "source of [region body]" in text
 
 
 @pytest.mark.parametrize("scenario, options, message", [

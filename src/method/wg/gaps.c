@@ -254,7 +254,8 @@ static void find_errors(void *context, size_t begin, size_t end) {
       largest = greater(largest, greater(from_gap, from_jump));
       squares += meter->slots[slot].weight * from_gap * from_gap + from_jump * from_jump;
     }
-    double slope = (degree + 1) / meter->widths[cell];
+    /* At degree 0 the gaps are the gradient itself, whose error is of a higher order than theirs. */
+    double slope = degree ? (degree + 1) / meter->widths[cell] : 0;
     meter->cells[cell].error = largest;
     meter->cells[cell].energy_error = ENERGY_FACTOR * meter->conductances[cell] * slope * slope * squares;
   }
