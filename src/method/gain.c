@@ -73,15 +73,17 @@ static bool search_cells(Pool *pool, const Problem *problem, const Space *space,
   return true;
 }
 
-/* `loss` is read at the mean of the cells' values on the two sides, with the normal that leaves `side`. */
+/* `loss` is read at the mean of the values of the cells at hand beside the face, with the normal that leaves
+ * `side`. */
 static bool face_gains(const Space *space, const double *u, int face, int side, const Datum *loss) {
   if (!may_be_negative(loss))
     return false;
   FacePoints points;
   double basis[BASIS_MAX_SIZE * FACE_MAX_POINTS], mean[FACE_MAX_POINTS] = {0};
   space_face_points(space, face, side, &points);
-  int sides = mesh_face_is_outer(space->mesh, face) ? 1 : 2;
-  for (int i = 0; i < sides; i++) {
+  int first = mesh_face_cell(space->mesh, face, 0) == MESH_NONE;
+  int sides = first || mesh_face_cell(space->mesh, face, 1) == MESH_NONE ? 1 : 2;
+  for (int i = first; i < first + sides; i++) {
     int cell = mesh_face_cell(space->mesh, face, i);
     space_basis_at(space, cell, points.count, points.position, basis);
     dense_add_product_tn(points.count, 1, space->size, 1.0 / sides, basis, u + times(cell, space->size),

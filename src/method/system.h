@@ -21,6 +21,7 @@ typedef struct System System;
 bool system_create(const Problem *problem, const Mesh *mesh, int threads, System **system, Error *error);
 void system_free(System *system);
 
+const Problem *system_problem(const System *system);
 const CellMatrices *system_matrices(const System *system);
 const Space *system_space(const System *system);
 Survey *system_survey(const System *system);
@@ -30,7 +31,8 @@ bool system_varies(const System *system);
 unsigned system_capacity_uses(const System *system);
 
 /* Which traces other ranks hold too; no team for a whole mesh. The arrays go into `pool`. Of a part, A and F
- * are this rank's terms, while heat contents, heat rates and norms are those of the whole body. */
+ * are this rank's terms, while heat contents, heat rates and norms are those of the whole body. Loads, masses
+ * and storage that fail on one rank fail on all, and may be tried again. */
 bool system_share_traces(const System *system, Pool *pool, SparseSharing *sharing, Error *error);
 
 /* Sets the cells to Q_0 of the initial value, and each trace to a neighbouring cell's mean. */
@@ -78,7 +80,7 @@ int system_heat_rate_count(const System *system);
 bool system_energy_error(const System *system, double t, const double *u, Norms *norms, Error *error);
 
 /* The region of the cell that unknown `index` belongs to, or lies beside. */
-const Region *system_region_of_unknown(const System *system, size_t index);
+int system_region_of_unknown(const System *system, size_t index);
 
 /* Adds function(x, t, context) to a region's supply. It is called from one thread. */
 typedef double SourceFunction(const double point[3], double t, void *context);

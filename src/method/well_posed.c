@@ -99,5 +99,7 @@ double steady_level_guess(const Problem *problem, const Mesh *mesh) {
                      : NAN;
   if (isfinite(blood))
     return blood;
+  least = -team_greatest(mesh->team, -least);
+  greatest = team_greatest(mesh->team, greatest);
   return least <= greatest ? least / 2 + greatest / 2 : 0;
 }

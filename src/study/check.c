@@ -122,9 +122,11 @@ static bool try_data(const Simulation *simulation, Error *error) {
   System *system = simulation->system;
   if (!stepper)
     return true;
-  TRY(system_initial_state(system, stepper->u, error));
+  TRY(system_initial_state(system, stepper->u, error) &&
+      stage_share_traces(&stepper->solver, stepper->u, error));
   return system_load(system, 0, stepper->u, stepper->next, error) ||
          (system_guess_steady_state(system, stepper->u) &&
+          stage_share_traces(&stepper->solver, stepper->u, error) &&
           system_load(system, 0, stepper->u, stepper->next, error));
 }
 

@@ -67,7 +67,8 @@ Factor *factors_make(Factors *factors, double sigma, Error *error) {
   if (!entry)
     entry = touch(factors, choose_entry(factors));
   entry->fresh_iterations = entry->extra_iterations = 0;
-  bool ok = condensed_factor(factors->condenser, sigma, &entry->condensed, error);
+  bool ok = team_settle(factors->team, condensed_factor(factors->condenser, sigma, &entry->condensed, error),
+                        error);
   factors->count++;
   factors->seconds += clock_seconds() - start;
   if (ok)

@@ -3,7 +3,7 @@
 #include <kinsol/kinsol.h>
 #include <math.h>
 
-#include "time/sundials/context.h"
+#include "time/sundials/team_vector.h"
 
 enum {
   ANDERSON_DEPTH = 5,
@@ -30,7 +30,7 @@ typedef struct {
   int count;
   double size, best_size; /* of the latest correction, and the least */
   bool improved, converged, data_failed;
-  size_t worst; /* the unknown with the largest correction */
+  int worst; /* the region with the largest correction */
 } Round;
 
 struct Iteration {
@@ -79,9 +79,12 @@ static bool has_converged(Iteration *it, double size, double scale) {
          (round->count > 3 && size >= round->best_size && size <= STALL_TOLERANCE * scale);
 }
 
-static void note_worst(Round *round, size_t count, const double *correction, double size) {
-  for (round->worst = 0; round->worst + 1 < count && fabs(correction[round->worst]) < size;)
-    round->worst++;
+static int worst_region(const StageSolver *solver, const double *correction, double size) {
+  size_t count = unknown_count(solver->matrices), i = 0;
+  while (i < count && fabs(correction[i]) < size)
+    i++;
+  return (int)team_greatest(solver->sharing.team,
+                            i < count ? system_region_of_unknown(solver->system, i) : 0);
 }
 
 /* KINSOL's map u -> u + correction. It judges convergence itself, and ends the round by returning -1. */
@@ -91,16 +94,16 @@ static int fixed_point_map(N_Vector from, N_Vector to, void *context) {
   size_t count = unknown_count(it->solver->matrices);
   double *u = N_VGetArrayPointer(from), *next = N_VGetArrayPointer(to);
   it->solver->iterations++;
-  if (!dense_is_finite(count, u))
+  if (!stage_is_finite(it->solver, u))
     return -1;
   round->data_failed = !find_correction(it, u, next);
-  if (round->data_failed || !dense_is_finite(count, next))
+  if (round->data_failed || !stage_is_finite(it->solver, next))
     return -1;
-  double size = dense_largest(count, next);
-  round->converged = has_converged(it, size, dense_largest(count, u));
+  double size = stage_largest(it->solver, next);
+  round->converged = has_converged(it, size, stage_largest(it->solver, u));
   bool ends = ++round->count == ROUND_ITERATIONS || size > 100 * round->best_size;
   if (ends)
-    note_worst(round, count, next, size);
+    round->worst = worst_region(it->solver, next, size);
   dense_axpy(count, 1, u, next);
   if (round->converged || (size < round->best_size && round->count > 1)) {
     dense_copy(count, round->converged ? next : u, it->best);
@@ -111,9 +114,9 @@ static int fixed_point_map(N_Vector from, N_Vector to, void *context) {
   return ends || round->converged ? -1 : 0;
 }
 
-static bool start_kinsol(Iteration *it, sunindextype count) {
+static bool start_kinsol(Iteration *it) {
   TRY(sundials_context_create(&it->context));
-  TRY((it->iterate = N_VNew_Serial(count, it->context)) && (it->ones = N_VClone(it->iterate)));
+  TRY((it->iterate = team_vector_create(it->solver, it->context)) && (it->ones = N_VClone(it->iterate)));
   N_VConst(1, it->ones);
   TRY(it->kinsol = KINCreate(it->context));
 #if SUNDIALS_VERSION_MAJOR < 7
@@ -134,8 +137,7 @@ bool iteration_create(StageSolver *solver, Iteration **iteration, Error *error) 
   it->direction = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
   it->trial = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
   it->residual = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
-  return (!it->pool.failed && start_kinsol(it, (sunindextype)unknown_count(solver->matrices))) ||
-         FAIL_MEMORY(error);
+  return (!it->pool.failed && start_kinsol(it)) || FAIL_MEMORY(error);
 }
 
 void iteration_free(Iteration *it) {
@@ -170,11 +172,14 @@ static void run_round(Iteration *it, Factor *factor) {
 static void report_failure(const Iteration *it) {
   if (it->round.data_failed)
     return; /* the message names the formula, the place and the time */
-  const Region *region = system_region_of_unknown(it->solver->system, it->round.worst);
+  const StageSolver *solver = it->solver;
+  const Region *region = &system_problem(solver->system)->regions[it->round.worst];
+  double reach =
+      team_greatest(solver->sharing.team, dense_largest(cell_unknown_count(solver->matrices), it->best));
   error_set(it->error, ERROR_RUN, region->origin,
             "the nonlinear iteration does not converge at t = %.10g, worst in region '%s', where |u| reaches "
             "%.4g; likely causes are heating that runs away with u, or data that jump with u: smooth them",
-            it->stage->t, region->name, dense_largest(cell_unknown_count(it->solver->matrices), it->best));
+            it->stage->t, region->name, reach);
 }
 
 /* How hard the residual still pushes along the direction, this far along it; NAN where the data fail. */
@@ -183,7 +188,9 @@ static double push_at(Iteration *it, double distance) {
   it->solver->iterations++;
   dense_copy(count, it->best, it->trial);
   dense_axpy(count, distance, it->direction, it->trial);
-  return find_residual(it, it->trial, it->residual) ? dense_dot(count, it->direction, it->residual) : NAN;
+  if (!find_residual(it, it->trial, it->residual))
+    return NAN;
+  return team_total(it->solver->sharing.team, dense_dot(count, it->direction, it->residual));
 }
 
 /* Bisects for where the push, which is positive at 0, has about ended. For losses that grow with u this
@@ -209,7 +216,7 @@ typedef enum { DESCENT_FAILED, DESCENT_SHORT, DESCENT_WHOLE, DESCENT_DONE } Desc
 /* Moves along the correction in `direction`, whose size is given, as far as is useful. */
 static Descent move_along(Iteration *it, double size, double least_size) {
   size_t count = unknown_count(it->solver->matrices);
-  double scale = dense_largest(count, it->best);
+  double scale = stage_largest(it->solver, it->best);
   bool jumps = false, done = size <= (size >= least_size ? STALL_TOLERANCE : ITERATION_TOLERANCE) * scale;
   double distance = done ? 1 : search_line(it, push_at(it, 0), &jumps);
   /* Jumps at many points add up to a steep slope. So does latent heat, which must not be held. */
@@ -229,13 +236,12 @@ static Descent move_along(Iteration *it, double size, double least_size) {
 /* Newton's method with a line search: slower than the rounds, but it does not overshoot a steep law. A round
  * is tried again whenever the correction has shrunk tenfold. */
 static bool descend(Iteration *it) {
-  size_t count = unknown_count(it->solver->matrices);
   double least = INFINITY, tried = 0;
   for (int step = 0; step < MOST_DESCENTS; step++) {
     Factor *factor = refactor(it);
     TRY(it->round.factor = factor);
-    TRY(find_correction(it, it->best, it->direction) && dense_is_finite(count, it->direction));
-    double size = dense_largest(count, it->direction);
+    TRY(find_correction(it, it->best, it->direction) && stage_is_finite(it->solver, it->direction));
+    double size = stage_largest(it->solver, it->direction);
     Descent descent = size > 1e3 * least ? DESCENT_FAILED : move_along(it, size, least);
     if (descent == DESCENT_FAILED || descent == DESCENT_DONE)
       return descent == DESCENT_DONE;

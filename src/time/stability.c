@@ -47,7 +47,9 @@ static bool apply(void *context, const double *v, double *image, Error *error) {
   size_t count = unknown_count(&analysis->matrices);
   dense_zero(count, image);
   if (system_varies(analysis->system)) {
-    double step = NUDGE * fmax(dense_largest(count, analysis->u), 1) / dense_largest(count, v);
+    double sizes[2] = {dense_largest(count, analysis->u), dense_largest(count, v)};
+    team_largest(system_space(analysis->system)->mesh->team, 2, sizes);
+    double step = NUDGE * fmax(sizes[0], 1) / sizes[1];
     TRY(add_imbalance(analysis, v, step, 0.5 / step, image, error) &&
         add_imbalance(analysis, v, -step, -0.5 / step, image, error));
   }

@@ -9,6 +9,7 @@ bool stage_solver_create(Pool *pool, System *system, const SparseOptions *option
                          Error *error) {
   solver->system = system;
   solver->matrices = system_matrices(system);
+  solver->sharing = options->sharing;
   solver->work = POOL_NEW(pool, double, unknown_count(solver->matrices));
   if (!solver->work)
     return FAIL_MEMORY(error);
@@ -19,6 +20,30 @@ bool stage_solver_create(Pool *pool, System *system, const SparseOptions *option
 void stage_solver_free(StageSolver *solver) {
   iteration_free(solver->iteration);
   factors_free(&solver->factors);
+}
+
+double stage_dot(const StageSolver *solver, const double *x, const double *y) {
+  const CellMatrices *m = solver->matrices;
+  if (!solver->sharing.team)
+    return dense_dot(unknown_count(m), x, y);
+  double sum = dense_dot(cell_unknown_count(m), x, y);
+  for (int trace = 0; trace < m->trace_count; trace++)
+    for (size_t i = trace_offset(m, trace); solver->sharing.owned[trace] && i < trace_offset(m, trace + 1);
+         i++)
+      sum += x[i] * y[i];
+  return team_total(solver->sharing.team, sum);
+}
+
+double stage_largest(const StageSolver *solver, const double *x) {
+  return team_greatest(solver->sharing.team, dense_largest(unknown_count(solver->matrices), x));
+}
+
+bool stage_is_finite(const StageSolver *solver, const double *x) {
+  return !team_any(solver->sharing.team, !dense_is_finite(unknown_count(solver->matrices), x));
+}
+
+bool stage_share_traces(const StageSolver *solver, double *u, Error *error) {
+  return sparse_spread(solver->factors.condenser->solver, u + cell_unknown_count(solver->matrices), error);
 }
 
 bool stage_residual(const StageSolver *solver, double t, const double *u, double *r, Error *error) {
@@ -64,8 +89,7 @@ static bool check_settled(const StageSolver *solver, const double *u, double *r,
                           Error *error) {
   SparseSolver *sparse = solver->factors.condenser->solver;
   size_t count = unknown_count(solver->matrices), i = cell_unknown_count(solver->matrices);
-  double greatest = dense_largest(count, u);
-  team_largest(solver->factors.team, 1, &greatest);
+  double greatest = stage_largest(solver, u);
   cell_matrices_diagonal(solver->matrices, solver->work);
   TRY(sparse_collect(sparse, solver->work + i, error) && sparse_collect(sparse, r + i, error));
   while (i < count && fabs(r[i]) <= 1e-13 * greatest * fabs(solver->work[i]) + 1e-80)
@@ -76,7 +100,7 @@ static bool check_settled(const StageSolver *solver, const double *u, double *r,
 
 bool stage_settle_traces(StageSolver *solver, double t, double *u, double *scratch, Error *error) {
   bool settled;
-  TRY(sparse_spread(solver->factors.condenser->solver, u + cell_unknown_count(solver->matrices), error));
+  TRY(stage_share_traces(solver, u, error));
   TRY(stage_residual(solver, t, u, scratch, error) && check_settled(solver, u, scratch, &settled, error));
   if (settled)
     return true;

@@ -24,6 +24,7 @@ typedef struct Iteration Iteration;
 typedef struct {
   System *system;
   const CellMatrices *matrices;
+  SparseSharing sharing;
   Factors factors;
   Iteration *iteration; /* for a system that varies */
   double *work;         /* a whole vector, for anyone between calls */
@@ -50,6 +51,15 @@ bool stage_settle_traces(StageSolver *solver, double t, double *u, double *scrat
 
 /* The steady state at t = 0. u comes in as the first guess. `scratch` is a whole vector. */
 bool stage_solve_steady(StageSolver *solver, double *u, double *scratch, Error *error);
+
+/* Of whole vectors, over all ranks. These must agree on the traces that they share, as states do and
+ * residuals do not. */
+double stage_dot(const StageSolver *solver, const double *x, const double *y);
+double stage_largest(const StageSolver *solver, const double *x);
+bool stage_is_finite(const StageSolver *solver, const double *x);
+
+/* Makes the ranks agree on the traces of u. */
+bool stage_share_traces(const StageSolver *solver, double *u, Error *error);
 
 /* The stage's left side at u. `change` is scratch for the cell unknowns. */
 bool stage_heating(const StageSolver *solver, const Stage *stage, const double *u, double *change,

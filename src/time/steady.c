@@ -15,7 +15,9 @@ static double diffusion_rate(const StageSolver *solver) {
     stiffness += fabs(*stiffness_block(m, cell));
     mass += *mass_block(m, cell);
   }
-  return stiffness / mass / pow(m->cell_count, 2.0 / system_space(solver->system)->dimension);
+  double sums[3] = {stiffness, mass, m->cell_count};
+  team_sum(solver->sharing.team, 3, sums);
+  return sums[0] / sums[1] / pow(sums[2], 2.0 / system_space(solver->system)->dimension);
 }
 
 /* Solves from the guess `from` into u, and on success makes that the next guess. */
@@ -49,10 +51,12 @@ static bool approach(StageSolver *solver, double *guess, double *u, Error *error
 }
 
 bool stage_solve_steady(StageSolver *solver, double *u, double *scratch, Error *error) {
+  TRY(stage_share_traces(solver, u, error));
   dense_copy(unknown_count(solver->matrices), u, scratch);
   if (try_stage(solver, 0, scratch, u, error))
     return true;
   TRY(solver->iteration && error->kind == ERROR_RUN);
-  return (system_guess_steady_state(solver->system, scratch) && try_stage(solver, 0, scratch, u, error)) ||
-         approach(solver, scratch, u, error);
+  bool guessed = system_guess_steady_state(solver->system, scratch);
+  TRY(stage_share_traces(solver, scratch, error));
+  return (guessed && try_stage(solver, 0, scratch, u, error)) || approach(solver, scratch, u, error);
 }

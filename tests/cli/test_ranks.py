@@ -265,6 +265,31 @@ def test_features_work_across_ranks(tmp_path, scenario, count, options, settings
     compare(tmp_path, count, scenario, *options, settings=settings)
 
 
+# Every kind of law at once. Only one rank has the corner where the capacity and a flux follow u.
+LAWS = ["mesh.size=0.25", "time.end=0.3", "region.skin.conductivity=1 + (u - 30) / 20 + t",
+        "region.cyst.capacity=2 + u / 37", "region.implant.reaction=exp(-damage)", "region.tumour.initial=50",
+        "interface.tumour skin.flux_jump=-u / 20", "interface.skin implant.conductance=u / 10",
+        "boundary.right.emissivity=0.9", "region.skin.initial=steady", "region.cyst.initial=37 + x + y"]
+# The first guess of zero is beyond the law, and only one rank has the face that radiates.
+STEADY_LAWS = ["region.plate.conductivity=300 / u", "boundary.left.value=300", "region.plate.source=100 * y",
+               "boundary.hot.on=segment(1, 0, 1, 0.125)", "boundary.hot.emissivity=1",
+               "boundary.hot.ambient=900"]
+# In one corner, a long step has no solution, and its iterations leave the range of the law.
+RETRIED = ["region.plate.source=if(x + y > 1.6, u^2 + sqrt(50 - u) / 1e3, 0)", "region.plate.initial=1",
+           "region.plate.conductivity=0.001", "time.end=0.6", "time.step=0.6"]
+
+
+@needs_plugin
+@pytest.mark.parametrize("scenario, count, settings, least", [
+    pytest.param(TISSUE, 2, LAWS, {"iterations": 10}, id="transient"),
+    pytest.param(SQUARE, 2, STEADY_LAWS, {"iterations": 5}, id="steady"),
+    pytest.param(TRANSIENT, 2, RETRIED, {"shortened_steps": 1}, id="retried"),
+])
+def test_nonlinear_data_take_the_serial_iterations(tmp_path, scenario, count, settings, least):
+    summary = compare(tmp_path, count, scenario, settings=settings)[1].summary()
+    assert all(summary[key] >= least[key] for key in least)
+
+
 @needs_plugin
 def test_petsc_takes_its_options_from_the_line_and_the_environment(tmp_path, monkeypatch):
     monkeypatch.setenv("PETSC_OPTIONS", "-pc_type gamg -ksp_type bcgs")
@@ -313,13 +338,12 @@ def test_a_file_in_the_way_of_one_rank_stops_all(tmp_path):
 @pytest.mark.parametrize("command, scenario, options, settings, words", [
     ("run", TRANSIENT, (), ["time.scheme=ida"], "scheme ida is not supported across ranks"),
     ("run", SQUARE, (), ["method.name=pdwg"], "method pdwg is not supported across ranks"),
-    ("run", SQUARE + "[boundary hot]\non = segment(1, 0, 1, 0.125)\nflux = -u^2\n", (), [], "nonlinear"),
     ("converge", SQUARE, (), [], "converge is not supported across ranks"),
     ("run", SQUARE, (), ["mesh.grid=1, 1"], "2 cells, fewer than the 3 ranks"),
     ("run", SQUARE, (), ["method.solver=klu"], "only the solver petsc"),
     ("run", SQUARE, (), ["mesh.gird=1"], "gird"),
     ("run", SQUARE, ("-pc_type", "nonsense"), [], "nonsense"),
-], ids=["ida", "pdwg", "nonlinear", "converge", "few-cells", "klu", "misspelt", "petsc-option"])
+], ids=["ida", "pdwg", "converge", "few-cells", "klu", "misspelt", "petsc-option"])
 def test_refusals_are_said_once(tmp_path, command, scenario, options, settings, words):
     assert words in Ranks(tmp_path, 3).message(command, scenario, *options, settings=settings)
 

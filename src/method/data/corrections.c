@@ -18,6 +18,7 @@ bool survey_prepare_corrections(Survey *survey) {
       TRY(survey->face_corrections[term->role - ROLE_FLUX] = POOL_NEW(
               &survey->pool, double, times(survey->space->mesh->face_count, survey->space->face_size)));
   }
+  survey->corrects = team_any(survey->space->mesh->team, survey->corrects);
   return true;
 }
 

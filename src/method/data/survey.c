@@ -79,7 +79,6 @@ static double typical_level(const Problem *problem, const Mesh *mesh) {
                      ? formula_value(problem->regions[0].initial.formula, (double[VARIABLE_COUNT]){0})
                      : 0;
   level = level != 0 && isfinite(level) ? level : steady_level_guess(problem, mesh);
-  team_largest(mesh->team, 1, &level);
   return level + 0.137 * fmax(fabs(level), 1);
 }
 

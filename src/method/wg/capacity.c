@@ -81,7 +81,8 @@ bool capacity_assemble(System *system, Error *error) {
 bool system_update_mass(System *system, double t, const double *u, Error *error) {
   const Space *space = system->operators.space;
   CapacityTask task = {.system = system, .varying = true, .t = t, .to = u};
-  return parallel_for(space->batch_count, space->threads, mass_of_batch, &task, error);
+  return team_settle(space->mesh->team,
+                     parallel_for(space->batch_count, space->threads, mass_of_batch, &task, error), error);
 }
 
 /* The capacity at one point as a function of u, for adaptive Simpson quadrature. */
@@ -227,10 +228,11 @@ static bool storage_of_batch(void *context, int index, int thread, Error *error)
 bool system_storage(System *system, double t, const double *from, const double *to, const double *change,
                     double *out, Error *error) {
   cell_matrices_mass_rate(&system->matrices, 1, change, NULL, NULL, out);
+  const Space *space = system->operators.space;
   CapacityTask task = {system, true, t, from, to, change, out};
   return !system->cells.capacity_uses ||
-         parallel_for(system->operators.space->batch_count, system->operators.space->threads,
-                      storage_of_batch, &task, error);
+         team_settle(space->mesh->team,
+                     parallel_for(space->batch_count, space->threads, storage_of_batch, &task, error), error);
 }
 
 /* The first basis function is 1, so the first row of a block of M integrates capacity * u. */

@@ -22,6 +22,10 @@ void conductivity_find_range(System *system, const double *u) {
       widen(&system->instant,
             lift < 0 ? 0 : system->instant.lift_values[times(lift, system->operators.space->face_size)]);
   }
+  double ends[2] = {-system->instant.least_mean, system->instant.greatest_mean};
+  team_largest(system->operators.mesh->team, 2, ends);
+  system->instant.least_mean = -ends[0];
+  system->instant.greatest_mean = ends[1];
 }
 
 const double *conductivity_run(const CellTerms *cells, const Operators *operators, const Instant *instant,

@@ -74,11 +74,12 @@ static bool place_points(System *system, FaceTerm *term) {
   return true;
 }
 
-/* In a part of a mesh, a term goes with the cell it acts on: side B's for a jump, and otherwise side A's. */
+/* In a part of a mesh, a term goes with one cell: side B's for a jump and for a release, which may need the
+ * jump's lift, and otherwise side A's. */
 static void choose_faces(const Builder *builder, FaceTerm *term) {
   for (int i = 0; i < builder->count; i++) {
     OrientedFace at = {builder->entries[i].keys[KEY_FACE], builder->entries[i].side};
-    size_t side = (size_t)(at.side ^ (term->kind == TERM_JUMP));
+    size_t side = (size_t)(at.side ^ (term->kind == TERM_JUMP || term->kind == TERM_RELEASE));
     if (builder->system->operators.mesh->face_to_cell[2 * (size_t)at.face + side] != MESH_NONE)
       term->faces[term->face_count++] = at;
   }

@@ -47,7 +47,7 @@ double system_total(const System *system, const double *moments) {
 #pragma omp simd reduction(+ : total)
   for (int cell = 0; cell < system->operators.mesh->cell_count; cell++)
     total += moments[times(cell, system->operators.space->size)];
-  return total;
+  return team_total(system->operators.mesh->team, total);
 }
 
 int system_heat_rate_count(const System *system) {
@@ -75,14 +75,14 @@ void system_heat_rates(const System *system, const double *u, double *rates) {
   team_sum(system->operators.mesh->team, system_heat_rate_count(system), rates);
 }
 
-const Region *system_region_of_unknown(const System *system, size_t index) {
+int system_region_of_unknown(const System *system, size_t index) {
   const CellMatrices *m = &system->matrices;
   const Mesh *mesh = system->operators.mesh;
   if (index < cell_unknown_count(m))
-    return &system->problem->regions[mesh->cell_to_region[index / (size_t)m->cell_size]];
+    return mesh->cell_to_region[index / (size_t)m->cell_size];
   int trace = (int)((index - cell_unknown_count(m)) / (size_t)m->trace_size);
   size_t side = 0;
   while (system->faces.face_trace[side] != trace)
     side++;
-  return &system->problem->regions[mesh->face_to_region[side]];
+  return mesh->face_to_region[side];
 }

@@ -1,11 +1,12 @@
 /* Names the traces of one rank's part so that ranks recognise those they share. */
 #include <limits.h>
 
+#include "mesh/curves.h"
 #include "mesh/partition.h"
 #include "method/wg/parts.h"
 
-/* A trace belongs to a side of its face: side 0, unless imperfect contact gives each side its own. The rank
- * with that side's cell owns it. */
+/* A trace belongs to a side of its face, and the rank with that side's cell owns it. Where two cells have one
+ * trace that is side 1, whose mean is also a serial run's first guess of it. */
 bool system_share_traces(const System *system, Pool *pool, SparseSharing *sharing, Error *error) {
   const Mesh *mesh = system->operators.mesh;
   *sharing = (SparseSharing){0};
@@ -19,7 +20,7 @@ bool system_share_traces(const System *system, Pool *pool, SparseSharing *sharin
   if (!keys || !owned)
     return FAIL_MEMORY(error);
   for (int face = 0; face < mesh->face_count; face++)
-    for (int side = 1; side >= 0; side--) {
+    for (int side = 0; side < (mesh_face_is_outer(mesh, face) ? 1 : 2); side++) {
       int trace = system->faces.face_trace[2 * face + side];
       if (trace == NO_TRACE)
         continue;

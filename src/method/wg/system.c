@@ -6,6 +6,8 @@
 
 static bool allocate(System *system, Error *error) {
   Pool *pool = &system->pool;
+  /* A rank may lack the faces on which the data vary. */
+  system->varies = team_any(system->operators.mesh->team, system->varies);
   if (system->varies)
     system->instant.timed_load = POOL_NEW(pool, double, cell_unknown_count(&system->matrices));
   return (!pool->failed && cell_matrices_allocate(pool, &system->matrices)) || FAIL_MEMORY(error);
@@ -47,6 +49,10 @@ void system_free(System *system) {
   survey_free(system->survey);
   operators_release(&system->operators);
   pool_free(&system->pool);
+}
+
+const Problem *system_problem(const System *system) {
+  return system->problem;
 }
 
 const CellMatrices *system_matrices(const System *system) {
@@ -112,7 +118,7 @@ bool system_guess_steady_state(const System *system, double *u) {
     }
   }
   copy_means_to_traces(&system->matrices, u);
-  return changed;
+  return team_any(system->operators.mesh->team, changed);
 }
 
 void system_keep_given_initial(const System *system, const double *initial, double *u) {
@@ -125,12 +131,9 @@ void system_keep_given_initial(const System *system, const double *initial, doub
 /* Everything that depends on time and not on u. */
 static bool move_in_time(System *system, double t, double *cell_load, Error *error) {
   system->instant.time = t;
-  bool ok = source_load(system, t, cell_load, error) && correct_load(system, t, cell_load, error) &&
-            face_terms_update(system, EACH_TIME, NULL, error) &&
-            (!system->varies || cell_terms_update(system, EACH_TIME, NULL, cell_load, error));
-  if (!ok)
-    system->instant.time = NAN;
-  return ok;
+  return source_load(system, t, cell_load, error) && correct_load(system, t, cell_load, error) &&
+         face_terms_update(system, EACH_TIME, NULL, error) &&
+         (!system->varies || cell_terms_update(system, EACH_TIME, NULL, cell_load, error));
 }
 
 void system_set_window(System *system, Interval window) {
@@ -139,7 +142,7 @@ void system_set_window(System *system, Interval window) {
     system->instant.time = NAN;
 }
 
-bool system_load(System *system, double t, const double *u, double *load, Error *error) {
+static bool load_part(System *system, double t, const double *u, double *load, Error *error) {
   size_t cell_unknowns = cell_unknown_count(&system->matrices);
   if (!system->varies) {
     TRY(move_in_time(system, t, load, error));
@@ -156,6 +159,13 @@ bool system_load(System *system, double t, const double *u, double *load, Error 
   dense_zero(unknown_count(&system->matrices) - cell_unknowns, load + cell_unknowns);
   face_terms_add_load(system, load);
   return true;
+}
+
+bool system_load(System *system, double t, const double *u, double *load, Error *error) {
+  if (team_settle(system->operators.mesh->team, load_part(system, t, u, load, error), error))
+    return true;
+  system->instant.time = NAN;
+  return false;
 }
 
 void system_accept(System *system, double t, const double *u) {

@@ -85,16 +85,6 @@ bool ranks_check_problem(const Problem *problem, Error *error) {
   return true;
 }
 
-/* A rank sees only the boundaries and interfaces of its part, so some may refuse and others not. */
-bool ranks_check_system(const Simulation *simulation, Error *error) {
-  Origin origin = {simulation->problem->file, 0};
-  bool ok = !system_varies(simulation->system) ||
-            FAIL_INPUT(error, origin,
-                       "nonlinear data (formulas of u or damage, or emissivity) and coefficients that change "
-                       "with t are not supported across ranks; run without mpirun");
-  return team_agree(simulation->team, ok, error);
-}
-
 static bool find_probes(Pool *scratch, Simulation *simulation, Error *error) {
   const Problem *problem = simulation->problem;
   const MeshLocator *locator = problem->probe_count ? mesh_locator_create(scratch, simulation->mesh) : NULL;

@@ -17,9 +17,8 @@ bool ranks_perform(const char *name, bool (*command)(const Job *, Error *), Job 
  * interfaces and the probes. */
 bool ranks_divide(Simulation *simulation, Error *error);
 
-/* Refuse by name what does not work across ranks: before meshing, and once the system is assembled. */
+/* Refuses by name what does not work across ranks. */
 bool ranks_check_problem(const Problem *problem, Error *error);
-bool ranks_check_system(const Simulation *simulation, Error *error);
 
 /* Adds `ranks` to the results and, for solver = petsc, its statistics and each rank's cells and memory. */
 bool ranks_describe(const Simulation *simulation, json_t *results, Error *error);

@@ -124,6 +124,14 @@ static double progress_at(const Run *run, double fraction_of_pass) {
   return run->progress + (1 - run->progress) * share * fraction_of_pass;
 }
 
+static bool record_step(Run *run, bool solved, double previous, Error *error) {
+  if (team_agree(run->job->team, solved && recorder_record(run->recorder, previous, error), error))
+    return true;
+  recorder_flush(run->recorder, &(Error){0});
+  error_append(error, ". The results so far are in %s", folder_path(run->folder));
+  return false;
+}
+
 static bool step_to_end(Run *run, Error *error) {
   Simulation *simulation = run->passes->simulation;
   double longest = run->recorder ? simulation->problem->output.checkpoint : 0;
@@ -138,15 +146,8 @@ static bool step_to_end(Run *run, Error *error) {
       interval = fmin(2 * interval, longest);
     }
     double previous = simulation->time;
-    bool ok = simulation_advance(simulation, error) &&
-              (!run->recorder || recorder_record(run->recorder, previous, error));
-    if (!team_agree(run->job->team, ok, error)) {
-      if (run->recorder) {
-        recorder_flush(run->recorder, &(Error){0});
-        error_append(error, ". The results so far are in %s", folder_path(run->folder));
-      }
-      return false;
-    }
+    bool ok = simulation_advance(simulation, error);
+    TRY(run->recorder ? record_step(run, ok, previous, error) : ok);
   }
   return true;
 }

@@ -59,7 +59,6 @@ static bool discretise(Simulation *simulation, const StepPlan *plan, Error *erro
     return solve_at_once(simulation, mib_solve, error);
 
   TRY(system_create(problem, simulation->mesh, simulation->threads, &simulation->system, error));
-  TRY(!simulation->team || ranks_check_system(simulation, error));
   simulation->solution.space = system_space(simulation->system);
   simulation->bounds = maximum_principle_bounds(problem, simulation->mesh);
   simulation->solution.orders = system_orders(simulation->system);

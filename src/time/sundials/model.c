@@ -43,7 +43,9 @@ bool sundials_invert_mass(Sundials *sundials, Error *error) {
     if (!dense_invert(order, inverse))
       return FAIL_RUN(error,
                       "the capacity of region '%s' is too near zero for an adaptive scheme; use sdirk4",
-                      system_region_of_unknown(sundials->stepper->system, times(cell, m->cell_size))->name);
+                      sundials->stepper->problem
+                          ->regions[system_space(sundials->stepper->system)->mesh->cell_to_region[cell]]
+                          .name);
   }
   return true;
 }
