@@ -265,6 +265,10 @@ static void estimate(Assessment *assessment, Reported *reported) {
     reported->allowed =
         tolerance * (reported->kind == REPORTED_HEAT ? assessment->largest_heat : assessment->largest_flow);
     break;
+  case REPORTED_MISFIT:
+    reported->in_space.error = assessment->watch->space->mesh->misfit.share;
+    reported->allowed = tolerance;
+    break;
   case REPORTED_GRADIENT:
   case REPORTED_OVERSHOOT:
     reported->in_space = largest_share(assessment, reported->kind == REPORTED_OVERSHOOT);

@@ -23,6 +23,7 @@ typedef enum {
   REPORTED_PROBE_HISTORY,
   REPORTED_GRADIENT,
   REPORTED_OVERSHOOT,
+  REPORTED_MISFIT, /* of the faces to a `where`; no pass reduces it */
   REPORTED_COURSE, /* of the field in time */
 } ReportedKind;
 

@@ -27,6 +27,13 @@ static double spread_error(const Assessment *assessment, const Reported *reporte
              : 0;
 }
 
+/* A boundary that is too large by some share changes u and the heats by about as much. */
+static double misfit_error(const Assessment *assessment, const Reported *reported) {
+  double share =
+      reported->kind == REPORTED_MEASURE ? 0 : find_kind(assessment, REPORTED_MISFIT)->in_space.error;
+  return share > 0 ? share * reported->allowed / assessment->problem->accuracy.tolerance : 0;
+}
+
 static double change_bar(const EarlierPasses *earlier, int index, const Reported *reported, double ratio) {
   double value = reported->value;
   double factor = ratio < earlier->ratio ? ratio / (earlier->ratio - ratio) : ratio > 0 ? MOST_LEFT : 0;
@@ -45,8 +52,8 @@ double bars_set(Assessment *assessment, const EarlierPasses *earlier, double rat
   double noise = system_varies(assessment->watch->stepper->system) ? ITERATION : ROUNDING, largest = 0;
   for (int i = 0; i < assessment->reported.count; i++) {
     Reported *it = &assessment->reported.items[i];
-    double chosen = 0, given = 0, estimate = 0;
-    for (int in_space = 0; in_space < 2; in_space++) {
+    double chosen = 0, given = misfit_error(assessment, it), estimate = 0;
+    for (int in_space = 0; in_space < 2 && it->kind != REPORTED_MISFIT; in_space++) {
       bool is_chosen = in_space ? accuracy->chooses_mesh : accuracy->chooses_steps;
       double own = in_space ? it->in_space.error : it->in_time.error,
              spread = spread_error(assessment, it, in_space);

@@ -139,7 +139,8 @@ static const Reported *worst_through(const Assessment *assessment, bool in_space
        it < assessment->reported.items + assessment->reported.count; it++) {
     Fault fault = in_space ? it->in_space : it->in_time;
     double ratio = fault.error / it->allowed, sum = (it->in_space.error + it->in_time.error) / it->allowed;
-    if ((fault.term >= 0) == from_data && sum > 1 && ratio >= FAIR_SHARE * lesser(sum, 2) && ratio > most)
+    if (it->kind != REPORTED_MISFIT && (fault.term >= 0) == from_data && sum > 1 &&
+        ratio >= FAIR_SHARE * lesser(sum, 2) && ratio > most)
       most = ratio, worst = it;
   }
   return worst;
@@ -180,8 +181,21 @@ static void describe_bar(const Assessment *assessment, double limit, Causes *cau
     error_append(text, "Set `adapt = yes` in [accuracy]");
 }
 
+static void describe_misfit(const Assessment *assessment, Causes *causes) {
+  const Mesh *mesh = assessment->watch->space->mesh;
+  if (mesh->misfit.share > FAIR_SHARE * assessment->problem->accuracy.tolerance &&
+      assessment_ratio(assessment) > 1)
+    error_append(
+        new_cause(causes),
+        "the faces do not follow the edge of %.200s near %s: %.2g%% of a boundary is misplaced. Let the "
+        "condition cross the surface rather than run along it, or draw that edge with the shapes",
+        mesh->misfit.label, point_format(point_load(mesh->misfit.at), mesh->dimension).text,
+        100 * mesh->misfit.share);
+}
+
 void causes_describe(const Assessment *assessment, double limit, Causes *causes) {
   causes->count = 0;
+  describe_misfit(assessment, causes);
   describe_part(assessment, true, limit, causes);
   describe_part(assessment, false, limit, causes);
   if (!causes->count)

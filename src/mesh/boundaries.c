@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "mesh/corner_index.h"
 #include "mesh/curves.h"
-#include "mesh/groups.h"
 
 /* How far a face may lie from a side: shares of the domain's side and of its own width. */
 static const double OFF_SIDE = 1e-6, OFF_FACE = 1e-4;
@@ -13,15 +12,14 @@ static const double BEND_OFF_SIDE = 1e-10; /* of the face's width */
 static const char *const SIDES[] = {"all", "left", "right", "bottom", "top", "front", "back"};
 
 typedef struct {
-  Pool scratch;
-  Mesh *mesh;
-  const Problem *problem;
-  double snap;
+  Pool *pool;
+  const Mesh *mesh;
+  Naming naming;
+  BoundaryList list;
+  Claims *claims;
   Error *error;
   int outer_count;
-  int *outer; /* the outer faces */
-  int mark_count;
-  const DraftMark *marks;
+  int *outer;        /* the outer faces */
   int *mark_to_face; /* an outer face, or MESH_NONE */
   bool *matches;     /* a group */
 
@@ -32,11 +30,14 @@ typedef struct {
 } Tagger;
 
 static void tag_face(Tagger *tagger, int face) {
-  if (tagger->mesh->face_to_boundary[face] == MESH_AXIS) {
+  if (tagger->claims->face_to_section[face] == MESH_AXIS) {
     tagger->on_axis++;
     return;
   }
-  tagger->mesh->face_to_boundary[face] = tagger->boundary;
+  if (tagger->list.items[tagger->boundary].where.formula)
+    LIST_ADD(tagger->pool, tagger->claims->conditional, (Claim){face, tagger->boundary});
+  else
+    tagger->claims->face_to_section[face] = tagger->boundary;
   tagger->tagged++;
 }
 
@@ -77,7 +78,7 @@ static bool face_is_on_segment(const Tagger *tagger, int face, Point from, Point
   Point points[4];
   double width = sample_face(tagger->mesh, face, points);
   double allowance =
-      typing_allowance(greater(point_magnitude(from), point_magnitude(to)), width) + tagger->snap;
+      typing_allowance(greater(point_magnitude(from), point_magnitude(to)), width) + tagger->naming.snap;
   for (int i = 0; i < 3; i++)
     if (point_segment_distance(points[i], from, to) > allowance)
       return false;
@@ -104,25 +105,25 @@ static bool tag_side(Tagger *tagger, int side) {
       tag_face(tagger, tagger->outer[i]);
   if (tagger->tagged)
     return true;
-  if (tagger->on_axis || (side == 1 && tagger->problem->axisymmetric && level == 0))
+  if (tagger->on_axis || (side == 1 && tagger->naming.problem->axisymmetric && level == 0))
     return refuse_axis(tagger, SIDES[side]);
   return FAIL_INPUT(
       tagger->error, tagger->origin,
-      "'%s' matches no boundary: the domain has no flat side at %c = %g. Use 'all', and override "
-      "parts of it in later sections",
+      "'%s' matches no boundary: the domain has no flat side at %c = %g. Use 'all', with a 'where' "
+      "or with later sections that override parts of it",
       SIDES[side], "xyz"[axis], level);
 }
 
 static bool matched_groups_are_empty(const Tagger *tagger) {
-  for (int group = 0; group < tagger->mesh->group_count; group++)
-    if (tagger->matches[group] && tagger->mesh->groups[group].element_count)
+  for (int group = 0; group < tagger->naming.groups.count; group++)
+    if (tagger->matches[group] && tagger->naming.groups.groups[group].element_count)
       return false;
   return true;
 }
 
 static bool tag_groups(Tagger *tagger, const char *word) {
-  for (int mark = 0; mark < tagger->mark_count; mark++)
-    if (tagger->matches[tagger->marks[mark].group] && tagger->mark_to_face[mark] != MESH_NONE)
+  for (int mark = 0; mark < tagger->naming.mark_count; mark++)
+    if (tagger->matches[tagger->naming.marks[mark].group] && tagger->mark_to_face[mark] != MESH_NONE)
       tag_face(tagger, tagger->mark_to_face[mark]);
   if (tagger->tagged)
     return true;
@@ -150,15 +151,15 @@ static bool refuse_word(Tagger *tagger, GroupList list, const char *word) {
     error_set(tagger->error, ERROR_INPUT, tagger->origin,
               "'%s' is no part of the boundary. 'on' takes left, right, bottom, top, %sall%s", word,
               dimension == 3 ? "front, back, " : "segment(x0, y0, x1, y1), ",
-              tagger->problem->mesh.file ? ", or a physical group" : "");
+              tagger->naming.problem->mesh.file ? ", or a physical group" : "");
   groups_suggest(list, dimension - 1, word, SIDES, 2 * dimension + 1, tagger->error);
-  if (tagger->problem->mesh.file && !list.count)
+  if (tagger->naming.problem->mesh.file && !list.count)
     error_append(tagger->error, " The file has no groups. " GROUPS_SAVE_ALL);
   return false;
 }
 
 static bool tag_word(Tagger *tagger, const char *word) {
-  GroupList list = {tagger->mesh->group_count, tagger->mesh->groups};
+  GroupList list = tagger->naming.groups;
   if (groups_match(list, tagger->mesh->dimension - 1, word, tagger->matches))
     return tag_groups(tagger, word);
   for (int side = 0; side < (int)(sizeof SIDES / sizeof *SIDES); side++)
@@ -193,7 +194,7 @@ static bool tag_segment(Tagger *tagger, const double ends[4]) {
   if (tagger->mesh->dimension == 3)
     return FAIL_INPUT(tagger->error, tagger->origin,
                       "%s is no boundary in three dimensions; use a side or a physical surface", text);
-  if (tagger->problem->mesh.file)
+  if (tagger->naming.problem->mesh.file)
     TRY(check_segment_end(tagger, from) && check_segment_end(tagger, to));
   for (int i = 0; i < tagger->outer_count; i++)
     if (face_is_on_segment(tagger, tagger->outer[i], from, to))
@@ -207,35 +208,38 @@ static bool tag_segment(Tagger *tagger, const double ends[4]) {
 }
 
 static bool index_outer_faces(Tagger *tagger) {
-  Mesh *mesh = tagger->mesh;
-  tagger->outer = POOL_NEW(&tagger->scratch, int, mesh->face_count);
-  tagger->mark_to_face = POOL_NEW(&tagger->scratch, int, tagger->mark_count);
-  tagger->matches = POOL_NEW(&tagger->scratch, bool, mesh->group_count);
-  TRY(!tagger->scratch.failed);
-  for (int face = 0; face < mesh->face_count; face++)
+  const Mesh *mesh = tagger->mesh;
+  *tagger->claims = (Claims){.face_to_section = POOL_NEW(tagger->pool, int, mesh->face_count)};
+  tagger->outer = POOL_NEW(tagger->pool, int, mesh->face_count);
+  tagger->mark_to_face = POOL_NEW(tagger->pool, int, tagger->naming.mark_count);
+  tagger->matches = POOL_NEW(tagger->pool, bool, tagger->naming.groups.count);
+  TRY(!tagger->pool->failed);
+  for (int face = 0; face < mesh->face_count; face++) {
+    tagger->claims->face_to_section[face] = MESH_NONE;
     if (mesh_face_is_outer(mesh, face))
       tagger->outer[tagger->outer_count++] = face;
+  }
   CornerIndex index;
-  TRY(corner_index_init(&index, &tagger->scratch, mesh->dimension, mesh->vertex_count,
+  TRY(corner_index_init(&index, tagger->pool, mesh->dimension, mesh->vertex_count,
                         (size_t)tagger->outer_count));
   for (int i = 0; i < tagger->outer_count; i++)
     corner_index_add(&index, mesh_face_corners(mesh, tagger->outer[i]));
-  for (int mark = 0; mark < tagger->mark_count; mark++) {
-    int entry = corner_index_find(&index, tagger->marks[mark].corners);
+  for (int mark = 0; mark < tagger->naming.mark_count; mark++) {
+    int entry = corner_index_find(&index, tagger->naming.marks[mark].corners);
     tagger->mark_to_face[mark] = entry == MESH_NONE ? MESH_NONE : tagger->outer[entry];
   }
   return true;
 }
 
 static bool tag_all(Tagger *tagger) {
-  const Problem *problem = tagger->problem;
+  const Problem *problem = tagger->naming.problem;
   if (!index_outer_faces(tagger))
     return FAIL_MEMORY(tagger->error);
   for (int i = 0; i < tagger->outer_count && problem->axisymmetric; i++)
     if (face_is_on_plane(tagger->mesh, tagger->outer[i], 0, 0))
-      tagger->mesh->face_to_boundary[tagger->outer[i]] = MESH_AXIS;
-  for (tagger->boundary = 0; tagger->boundary < problem->boundary_count; tagger->boundary++) {
-    const Boundary *boundary = problem->boundaries + tagger->boundary;
+      tagger->claims->face_to_section[tagger->outer[i]] = MESH_AXIS;
+  for (tagger->boundary = 0; tagger->boundary < tagger->list.count; tagger->boundary++) {
+    const Boundary *boundary = tagger->list.items + tagger->boundary;
     tagger->origin = boundary->origin;
     for (const BoundaryPart *part = boundary->parts; part < boundary->parts + boundary->part_count; part++) {
       tagger->tagged = tagger->on_axis = 0;
@@ -245,15 +249,9 @@ static bool tag_all(Tagger *tagger) {
   return true;
 }
 
-bool mesh_tag_boundaries(Mesh *mesh, const Problem *problem, int mark_count, const DraftMark *marks,
-                         double snap, Error *error) {
-  Tagger tagger = {.mesh = mesh,
-                   .problem = problem,
-                   .error = error,
-                   .mark_count = mark_count,
-                   .marks = marks,
-                   .snap = snap};
-  bool ok = tag_all(&tagger);
-  pool_free(&tagger.scratch);
-  return ok;
+bool mesh_match_places(Pool *pool, const Mesh *mesh, const Naming *naming, BoundaryList list, Claims *claims,
+                       Error *error) {
+  Tagger tagger = {
+      .pool = pool, .mesh = mesh, .naming = *naming, .list = list, .claims = claims, .error = error};
+  return tag_all(&tagger) && (!pool->failed || FAIL_MEMORY(error));
 }

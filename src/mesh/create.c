@@ -3,7 +3,8 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "geometry/geometry.h"
-#include "mesh/boundaries.h"
+#include "mesh/boundary/follow.h"
+#include "mesh/boundary/selection.h"
 #include "mesh/corner_index.h"
 #include "mesh/curves.h"
 #include "mesh/generate.h"
@@ -24,6 +25,7 @@ typedef struct {
   DraftSequel sequel;
   MeshImport import;
   Mesh *mesh;
+  bool is_cut; /* along the edge of a `where` */
   Error *error;
 } Creation;
 
@@ -93,6 +95,42 @@ static bool apply_sequel(const DraftSequel *sequel, MeshDraft *draft) {
          (!sequel->halves_slivers || draft_halve_sliver_edges(draft));
 }
 
+static bool rebuild_if_changed(Creation *creation) {
+  return creation->draft.vertex_count == creation->mesh->vertex_count || rebuild(creation);
+}
+
+static Naming naming_of(const Creation *creation) {
+  return (Naming){creation->problem,
+                  {creation->import.group_count, creation->import.groups},
+                  creation->draft.mark_count,
+                  creation->draft.marks,
+                  creation->sequel.snap};
+}
+
+/* Before the uniform refinements, so that the levels of a study descend from one mesh. */
+static bool follow_conditions(Creation *creation, BoundaryList list) {
+  if (!boundary_list_has_condition(list))
+    return true;
+  Naming naming = naming_of(creation);
+  TRY(rebuild_if_changed(creation) &&
+      draft_follow_conditions(creation->mesh, &naming, list, &creation->draft, creation->error));
+  creation->is_cut |= creation->draft.vertex_count != creation->mesh->vertex_count;
+  return true;
+}
+
+/* Like refinement, cuts leave thin cells by design. */
+static void note_cuts(Creation *creation) {
+  creation->mesh->is_adapted |= creation->is_cut;
+  creation->mesh->has_needles |= creation->is_cut && creation->mesh->dimension == 2;
+  if (creation->is_cut && (creation->problem->mesh.file || creation->problem->mesh.grid[0]))
+    SEQUEL_NOTE(&creation->sequel, "cells of the given mesh were cut to follow the edge of a `where`");
+}
+
+static bool select_faces(Creation *creation, BoundaryList list, int *face_to_section) {
+  Naming naming = naming_of(creation);
+  return mesh_select_faces(creation->mesh, &naming, list, face_to_section, creation->error);
+}
+
 /* The coarse mesh is built first, so that a fault in it is reported as the user would see it there. */
 static bool build_refined(Creation *creation) {
   MeshDraft *draft = &creation->draft;
@@ -101,9 +139,10 @@ static bool build_refined(Creation *creation) {
   TRY(rebuild(creation) && check_half_plane(creation));
   draft->disjoint = true;
   TRY(draft_follow_sizes(creation->problem, creation->mesh, draft, creation->error));
+  TRY(follow_conditions(creation, problem_boundaries(creation->problem)));
   if (!apply_sequel(&creation->sequel, draft))
     return FAIL_MEMORY(creation->error);
-  return draft->vertex_count == creation->mesh->vertex_count || rebuild(creation);
+  return rebuild_if_changed(creation);
 }
 
 static bool make_polygons(Creation *creation) {
@@ -190,9 +229,9 @@ static bool complete_draft(Creation *creation) {
   TRY(build_refined(creation));
   if (problem->mesh.cells == CELLS_POLYGONS)
     TRY(make_polygons(creation));
-  TRY(keep_groups_and_notes(creation));
-  TRY(mesh_tag_boundaries(creation->mesh, problem, draft->mark_count, draft->marks, creation->sequel.snap,
-                          creation->error));
+  note_cuts(creation);
+  TRY(keep_groups_and_notes(creation) &&
+      select_faces(creation, problem_boundaries(problem), creation->mesh->face_to_boundary));
   /* The faces of an unfitted grid do not show which regions touch; mib checks its cut mesh. */
   if (problem->method.name == METHOD_MIB)
     return add_interfaces_of_arcs(problem, creation->error);

@@ -22,6 +22,12 @@ typedef struct {
   double measure;
 } MeshGroup;
 
+/* The largest share of a section's boundary that the faces misplace, since they do not follow its `where`. */
+typedef struct {
+  double share, at[3];
+  const char *label; /* of the condition; the problem owns it */
+} MeshMisfit;
+
 /* Cells are sorted by region and then along a space-filling curve; faces follow the cells' order. */
 typedef struct {
   Pool pool;
@@ -42,6 +48,8 @@ typedef struct {
   MeshCurves *curves;    /* NULL when every face is flat */
   bool is_adapted;       /* its cells may be thin by design */
   bool has_needles;      /* and some are very thin */
+
+  MeshMisfit misfit;
 
   int group_count;
   MeshGroup *groups;

@@ -172,6 +172,7 @@ static bool copy_description(const Mesh *whole, Mesh *mesh) {
   Pool *pool = &mesh->pool;
   memcpy(mesh->lower, whole->lower, sizeof mesh->lower);
   memcpy(mesh->upper, whole->upper, sizeof mesh->upper);
+  mesh->misfit = whole->misfit;
   mesh->groups = POOL_NEW(pool, MeshGroup, mesh->group_count = whole->group_count);
   mesh->notes = POOL_NEW(pool, const char *, mesh->note_count = whole->note_count);
   TRY(!pool->failed);

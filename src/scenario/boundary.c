@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "base/text.h"
+#include "formula/loosen.h"
 #include "scenario/readers.h"
 #include "scenario/values.h"
 
@@ -20,9 +21,9 @@ static const char *segment_bracket(const char *text) {
   return *open == '(' ? open : NULL;
 }
 
-static bool read_segment(Problem *problem, const Section *section, const char *open, BoundaryPart *part,
-                         Error *error) {
-  Origin origin = section_origin(problem, section, KEY_ON);
+static bool read_segment(Problem *problem, const Section *section, Key on, const char *open,
+                         BoundaryPart *part, Error *error) {
+  Origin origin = section_origin(problem, section, on);
   const char *close = split_closing_bracket(open);
   if (!close || close[1])
     return FAIL_INPUT(error, origin,
@@ -37,49 +38,51 @@ static bool read_segment(Problem *problem, const Section *section, const char *o
     return false;
   }
   for (int i = 0; i < 4; i++)
-    TRY(item_number(problem, section, KEY_ON, list.items[i], &part->segment[i], error));
+    TRY(item_number(problem, section, on, list.items[i], &part->segment[i], error));
   if (part->segment[0] == part->segment[2] && part->segment[1] == part->segment[3])
     return FAIL_INPUT(error, origin, "the two ends of the segment are the same point; move one");
   return true;
 }
 
 /* Without a mesh file there are no groups, so a word must be a side. */
-static bool read_side(const Problem *problem, const Section *section, BoundaryPart *part, Error *error) {
+static bool read_side(const Problem *problem, const Section *section, Key on, BoundaryPart *part,
+                      Error *error) {
   int count = problem->dimension == 3 ? SOLID_WORDS : PLANE_WORDS;
   for (int i = 0; i < count; i++)
     if (text_same(part->word, WORDS[i])) {
       part->word = WORDS[i];
       return true;
     }
-  Origin origin = section_origin(problem, section, KEY_ON);
-  bool named_by_override = !section->entries[KEY_ON] && origin_is_override(origin);
+  Origin origin = section_origin(problem, section, on);
+  bool named_by_override = !section->entries[on] && origin_is_override(origin);
   if (named_by_override && text_nearest(part->word, WORDS, count) < 0) {
     error_set(error, ERROR_INPUT, origin, "the scenario has no %s (to add it, set its 'on' too)",
               section->title);
-    sections_suggest(problem->sections, SECTION_BOUNDARY, section->name, error);
+    sections_suggest(problem->sections, section->kind, section->name, error);
     return false;
   }
   error_set(error, ERROR_INPUT, origin, "'%.250s' is not a side of the %dD domain%s", part->word,
             problem->dimension,
-            section->entries[KEY_ON] ? "" : ", and the section has no 'on' to say where it is");
+            section->entries[on] ? "" : ", and the section has no 'on' to say where it is");
   names_suggest(error, part->word, WORDS, count);
   return false;
 }
 
-static bool read_part(Problem *problem, const Section *section, char *text, BoundaryPart *part,
+static bool read_part(Problem *problem, const Section *section, Key on, char *text, BoundaryPart *part,
                       Error *error) {
   const char *open = segment_bracket(text);
   if (open)
-    return read_segment(problem, section, open, part, error);
+    return read_segment(problem, section, on, open, part, error);
   part->word = split_unquote(text);
   if (!*part->word)
-    return FAIL_INPUT(error, section_origin(problem, section, KEY_ON),
+    return FAIL_INPUT(error, section_origin(problem, section, on),
                       "the list of %s has an empty entry; remove the spare comma", section->title);
-  return problem->mesh.file || read_side(problem, section, part, error);
+  return problem->mesh.file || read_side(problem, section, on, part, error);
 }
 
-static bool read_parts(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
-  const char *text = section->entries[KEY_ON] ? section->entries[KEY_ON]->text : section->name;
+bool boundary_read_places(Problem *problem, const Section *section, Key on, Boundary *boundary,
+                          Error *error) {
+  const char *text = section->entries[on] ? section->entries[on]->text : section->name;
   List list;
   if (!split_list(&problem->pool, text, strlen(text), &list))
     return FAIL_MEMORY(error);
@@ -87,11 +90,11 @@ static bool read_parts(Problem *problem, const Section *section, Boundary *bound
   if (!parts)
     return FAIL_MEMORY(error);
   *boundary = (Boundary){.name = section->name,
-                         .origin = section_origin(problem, section, KEY_ON),
+                         .origin = section_origin(problem, section, on),
                          .part_count = list.count,
                          .parts = parts};
   for (int i = 0; i < list.count; i++)
-    TRY(read_part(problem, section, list.items[i], &parts[i], error));
+    TRY(read_part(problem, section, on, list.items[i], &parts[i], error));
   return true;
 }
 
@@ -102,7 +105,7 @@ bool boundaries_read(Problem *problem, Error *error) {
     return FAIL_MEMORY(error);
   problem->boundary_count = list->names.count;
   for (int i = 0; i < problem->boundary_count; i++)
-    TRY(read_parts(problem, list->items[i], &problem->boundaries[i], error));
+    TRY(boundary_read_places(problem, list->items[i], KEY_ON, &problem->boundaries[i], error));
   return true;
 }
 
@@ -143,11 +146,32 @@ static bool add_exchange(Problem *problem, const Section *section, Boundary *bou
   return !section->entries[KEY_EMISSIVITY] || add_radiation(problem, section, boundary, error);
 }
 
-static bool read_data(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
+bool boundary_complete_places(Problem *problem, const Section *section, Key where, Boundary *boundary,
+                              Error *error) {
   for (int i = 0; i < boundary->part_count; i++)
     if (problem->dimension == 3 && !boundary->parts[i].word)
       return FAIL_INPUT(error, boundary->origin,
                         "a segment cannot bound a 3D body; name a side or a physical group");
+  Datum *condition = &boundary->where;
+  TRY(value_datum(problem, section, where, condition, error));
+  if (!condition->formula)
+    return true;
+  if (!(condition->label = pool_format(&problem->pool, "the 'where' of %s", section->title)))
+    return FAIL_MEMORY(error);
+  return !formula_uses(condition->formula) || formula_compares(condition->formula) ||
+         FAIL_INPUT(error, condition->origin,
+                    "%s compares nothing; write a condition such as x > 0.5 and nx < 0", condition->label);
+}
+
+bool boundary_list_has_condition(BoundaryList list) {
+  for (int i = 0; i < list.count; i++)
+    if (list.items[i].where.formula)
+      return true;
+  return false;
+}
+
+static bool read_data(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
+  TRY(boundary_complete_places(problem, section, KEY_WHERE, boundary, error));
   TRY(value_datum(problem, section, KEY_VALUE, &boundary->value, error));
   TRY(value_datum_or(problem, section, KEY_FLUX, 0, &boundary->supply, error));
   TRY(value_datum_or(problem, section, KEY_TRANSFER, 0, &boundary->transfer, error));

@@ -27,6 +27,14 @@ static void mix_formula(uint64_t *hash, const Formula *formula) {
   mix_bytes(hash, &value, sizeof value);
 }
 
+/* For what release 0.1.0 could not state, so that its fingerprints stand. The tag tells the keys apart. */
+static void mix_if_given(uint64_t *hash, char tag, const Datum *datum) {
+  if (!datum->formula)
+    return;
+  mix_bytes(hash, &tag, 1);
+  mix_formula(hash, datum->formula);
+}
+
 /* Long chains of set operations grow to the left, so recursion is no deeper than their brackets. */
 static void mix_shape(uint64_t *hash, const Shape *shape) {
   for (; shape; shape = shape->left) {
@@ -66,6 +74,7 @@ static void mix_boundary(uint64_t *hash, const Boundary *boundary) {
     mix_text(hash, boundary->parts[i].word);
     mix_numbers(hash, boundary->parts[i].segment, 4);
   }
+  mix_if_given(hash, 'w', &boundary->where);
   mix_formula(hash, boundary->value.formula);
   mix_formula(hash, boundary->transfer.formula);
   mix_formula(hash, boundary->supply.formula);

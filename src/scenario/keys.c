@@ -58,6 +58,7 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_CONDUCTANCE] = {"conductance", SECTION_INTERFACE, FACE_LAW, .range = RANGE_POSITIVE},
 
     [KEY_ON] = {"on", .section = SECTION_BOUNDARY},
+    [KEY_WHERE] = {"where", SECTION_BOUNDARY, .variables = USES_POSITION | USES_NORMAL},
     [KEY_VALUE] = {"value", SECTION_BOUNDARY, FACE_FIELD, .alternative = 1},
     [KEY_FLUX] = {"flux", SECTION_BOUNDARY, FACE_LAW, .alternative = 2},
     [KEY_TRANSFER] = {"transfer", SECTION_BOUNDARY, FACE_LAW, RANGE_NOT_NEGATIVE, .alternative = 2},

@@ -58,6 +58,7 @@ typedef enum {
   KEY_CONDUCTANCE,
 
   KEY_ON,
+  KEY_WHERE,
   KEY_VALUE,
   KEY_FLUX,
   KEY_TRANSFER,

@@ -64,12 +64,21 @@ typedef struct {
   Origin origin; /* of `on`, or else of the section */
   int part_count;
   const BoundaryPart *parts;
+  Datum where;      /* absent, or a condition that narrows the parts */
   Datum value;      /* absent unless the value is prescribed */
   Datum transfer;   /* zero when not given */
   Datum supply;     /* flux + transfer * ambient + radiation, which depends on u */
   Datum emissivity; /* may be absent; supply includes it */
   Datum ambient;    /* may be absent; supply includes it */
 } Boundary;
+
+/* Sections that share out the outer faces among them. */
+typedef struct {
+  int count;
+  const Boundary *items;
+} BoundaryList;
+
+bool boundary_list_has_condition(BoundaryList list);
 
 typedef struct {
   const char *name;
@@ -188,6 +197,10 @@ typedef struct {
   Boundary *boundaries;
   Probe *probes;
 } Problem;
+
+static inline BoundaryList problem_boundaries(const Problem *problem) {
+  return (BoundaryList){problem->boundary_count, problem->boundaries};
+}
 
 typedef struct {
   const char *file;  /* names the scenario in messages, and its folder anchors relative paths */

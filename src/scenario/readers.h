@@ -21,6 +21,12 @@ bool interfaces_complete(Problem *problem, Error *error);
 bool boundaries_read(Problem *problem, Error *error);
 bool boundaries_complete(Problem *problem, Error *error);
 
+/* The name and the places of any section that selects outer faces by two such keys: in the first phase, and
+ * in the second. */
+bool boundary_read_places(Problem *problem, const Section *section, Key on, Boundary *boundary, Error *error);
+bool boundary_complete_places(Problem *problem, const Section *section, Key where, Boundary *boundary,
+                              Error *error);
+
 bool probes_complete(Problem *problem, Error *error);
 
 /* Finds the region that `user`, such as "[probe p]", names. */

@@ -16,6 +16,7 @@ typedef enum {
   FEATURE_CONTACT,
   FEATURE_FLUX,
   FEATURE_TRANSFER,
+  FEATURE_WHERE,
   FEATURE_COUNT
 } Feature;
 
@@ -30,12 +31,13 @@ static const char *const FEATURE_NAMES[FEATURE_COUNT] = {
     [FEATURE_CONTACT] = "imperfect contact (conductance)",
     [FEATURE_FLUX] = "a flux or insulated boundary",
     [FEATURE_TRANSFER] = "convection at a boundary (transfer)",
+    [FEATURE_WHERE] = "a condition on a boundary (where)",
 };
 
 enum {
   EVERYTHING = (1 << FEATURE_COUNT) - 1,
   TRIANGLES_ONLY = EVERYTHING & ~(1 << FEATURE_3D | 1 << FEATURE_OTHER_CELLS),
-  STEADY_CONVECTION = 1 << FEATURE_TENSOR | 1 << FEATURE_VELOCITY | 1 << FEATURE_FLUX,
+  STEADY_CONVECTION = 1 << FEATURE_TENSOR | 1 << FEATURE_VELOCITY | 1 << FEATURE_FLUX | 1 << FEATURE_WHERE,
   HIGHEST_3D_DEGREE = 3,
 };
 
@@ -135,6 +137,7 @@ static bool check_interface(const Problem *problem, const Interface *interface, 
 static bool check_boundary(const Problem *problem, const Boundary *boundary, Error *error) {
   const Datum *transfer = &boundary->transfer;
   return allow(problem, FEATURE_TRANSFER, !formula_is_zero(transfer->formula), transfer->origin, error) &&
+         allow(problem, FEATURE_WHERE, boundary->where.formula, boundary->where.origin, error) &&
          allow_datum(problem, &boundary->supply, error) &&
          allow(problem, FEATURE_FLUX, !boundary->value.formula, boundary->supply.origin, error);
 }

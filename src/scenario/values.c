@@ -22,6 +22,8 @@ static const char *objection(const Problem *problem, Key key, Variable variable)
     return "normals exist only on boundaries and interfaces";
   if (used & USES_DAMAGE & ~allowed)
     return "only the material data and the source of a region can";
+  if (used & ~allowed && allowed == (USES_POSITION | USES_NORMAL))
+    return "it may depend on position and normal only";
   if (used & ~allowed)
     return "it may depend on position and time only";
   if (problem->dimension == 2 && (variable == VARIABLE_Z || variable == VARIABLE_NZ))

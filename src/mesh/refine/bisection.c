@@ -215,6 +215,15 @@ bool leaf_touches_wall(const Bisection *bisection, const Leaf *leaf) {
   return touches;
 }
 
+void leaf_want_length(const Bisection *bisection, Leaf *leaf, double length) {
+  int edge_count = simplex_edge_count(bisection->first->dimension);
+  double longest = 0;
+  for (int edge = 0; edge < edge_count; edge++)
+    longest = greater(longest, leaf->stretch[edge] = point_length(leaf_edge(bisection, leaf, edge)));
+  for (int edge = 0; edge < edge_count; edge++)
+    leaf->stretch[edge] = pow(leaf->stretch[edge] / lesser(length, longest), 2);
+}
+
 /* The leaf's most stretched edge among those that can be split, or MESH_NONE. */
 static int worst_edge(const Bisection *bisection, const Leaf *leaf) {
   int worst = MESH_NONE;

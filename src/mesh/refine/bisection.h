@@ -59,6 +59,10 @@ bool bisection_split(Bisection *bisection, EdgeSplit split);
 
 bool leaf_touches_wall(const Bisection *bisection, const Leaf *leaf);
 
+/* Sets the stretches so that the edges beyond this length are split. Whatever the length, they tell which
+ * edges are the longest. */
+void leaf_want_length(const Bisection *bisection, Leaf *leaf, double length);
+
 /* Splits edges until no stretch exceeds 1, or there are `most_leaves`. */
 bool bisection_refine(Bisection *bisection, int most_leaves);
 
@@ -75,6 +79,9 @@ bool bisection_draft(const Bisection *bisection, MeshDraft *draft);
 /* The mesh of the leaves, with the first mesh's boundaries, groups and notes. `cell_to_leaf` has room for an
  * entry a leaf. */
 bool bisection_mesh(const Bisection *bisection, Mesh **mesh, int *cell_to_leaf, Error *error);
+
+/* The first mesh's face that holds a face of that mesh, or MESH_NONE. */
+int bisection_root_face(const Bisection *bisection, const Mesh *mesh, const int *cell_to_leaf, int face);
 
 static inline Point leaf_corner(const Bisection *bisection, const Leaf *leaf, int corner) {
   return bisection->vertices.items[leaf->corners[corner]];

@@ -151,13 +151,17 @@ static int opposite_corner(const Mesh *mesh, int face, const Leaf *leaf) {
   return corner;
 }
 
+int bisection_root_face(const Bisection *bisection, const Mesh *mesh, const int *cell_to_leaf, int face) {
+  const Leaf *leaf = &bisection->leaves.items[cell_to_leaf[mesh_face_cell(mesh, face, 0)]];
+  return leaf->root_face[opposite_corner(mesh, face, leaf)];
+}
+
 static void inherit_boundaries(const Bisection *bisection, const int *cell_to_leaf, Mesh *mesh) {
+  mesh->misfit = bisection->first->misfit;
   for (int face = 0; face < mesh->face_count; face++)
-    if (mesh_face_is_outer(mesh, face)) {
-      const Leaf *leaf = &bisection->leaves.items[cell_to_leaf[mesh_face_cell(mesh, face, 0)]];
+    if (mesh_face_is_outer(mesh, face))
       mesh->face_to_boundary[face] =
-          bisection->first->face_to_boundary[leaf->root_face[opposite_corner(mesh, face, leaf)]];
-    }
+          bisection->first->face_to_boundary[bisection_root_face(bisection, mesh, cell_to_leaf, face)];
 }
 
 /* Telling costs more than it saves in two dimensions. In three, bisection leaves a few anywhere. */

@@ -2,7 +2,7 @@
  * always takes the sharpest left turn goes round one of them. */
 #include "method/mib/cut.h"
 
-#include "mesh/boundaries.h"
+#include "mesh/boundary/selection.h"
 #include "method/mib/notch.h"
 
 enum { MOST_SIDES = 1024 };
@@ -183,7 +183,9 @@ bool cut_grid_build(const Problem *problem, CutGrid *cut, Error *error) {
                        .draft = {.dimension = 2, .origin = problem->mesh.origin, .trusted = true}};
   bool ok = build_mesh(&splitter, error);
   draft_free(&splitter.draft);
-  return ok && mesh_tag_boundaries(cut->mesh, problem, 0, NULL, problem->mesh.snap, error) &&
+  return ok &&
+         mesh_select_faces(cut->mesh, &(Naming){problem, .snap = problem->mesh.snap},
+                           problem_boundaries(problem), cut->mesh->face_to_boundary, error) &&
          (assign_nodes(cut) || FAIL_MEMORY(error));
 }
 
