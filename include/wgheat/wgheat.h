@@ -66,8 +66,8 @@ WGHEAT_API wgheat_status wgheat_simulation_step(wgheat_simulation *simulation, w
 WGHEAT_API int wgheat_simulation_finished(const wgheat_simulation *simulation);
 WGHEAT_API double wgheat_simulation_time(const wgheat_simulation *simulation);
 
-/* The field and its conducted flux, -k grad u, at a point; z is ignored in two dimensions. `region` picks a
- * side on an interface. `region`, `value` and `flux` may be NULL. */
+/* The field and its conducted flux, -k grad u, at a point; coordinates beyond the dimension are ignored.
+ * `region` picks a side on an interface. `region`, `value` and `flux` may be NULL. */
 WGHEAT_API wgheat_status wgheat_simulation_sample(wgheat_simulation *simulation, const double point[3],
                                                   const char *region, double *value, double flux[3],
                                                   wgheat_error *error);

@@ -39,8 +39,7 @@ static void share_gradient_error(Assessment *assessment) {
          level = system_survey(watch->stepper->system)->level;
   double measure = 0, negated_least = -INFINITY;
   for (int cell = 0; cell < space->mesh->cell_count; cell++) {
-    measure += space->cells[cell].measure *
-               (space->axisymmetric ? 2 * M_PI * space_cell_centre(space, cell).at[0] : 1);
+    measure += space_cell_volume(space, cell);
     negated_least =
         greater(negated_least, -typical_conductivity(assessment->problem->regions, space, cell, level));
   }

@@ -1,6 +1,7 @@
 #include "accuracy/bounds.h"
 
 #include "mesh/curves.h"
+#include "scenario/exact.h"
 #include "space/fragment.h"
 
 static const Interval UNBOUNDED = {-INFINITY, INFINITY};
@@ -112,9 +113,7 @@ static bool flows_are_level(const Prover *prover, const Mesh *mesh) {
   FormulaStore *store = problem->formulas;
   bool flows = false;
   for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++) {
-    const Formula *divergence = problem->axisymmetric ? formula_divide(store, region->velocity[0].formula,
-                                                                       formula_variable(store, VARIABLE_X))
-                                                      : formula_number(store, 0);
+    const Formula *divergence = radial_spreading(problem, region->velocity[0].formula);
     for (int a = 0; a < problem->dimension; a++)
       divergence =
           formula_add(store, divergence,

@@ -86,7 +86,7 @@ static double missed_share(const Assessment *assessment, const DataTerm *term, c
       extent = point_distance(point_load(space->mesh->lower), point_load(space->mesh->upper));
   find_materials(assessment, cell, gains);
   double felt =
-      gains[GAIN_CONDUCTIVITY] * assessment->span * pow(extent, space->dimension + space->axisymmetric - 2);
+      gains[GAIN_CONDUCTIVITY] * assessment->span * pow(extent, space->dimension + space->radial_power - 2);
   return term->role == ROLE_INITIAL
              ? doubt
              : doubt * fmin(1, FELT_MARGIN * data_term_strength(term) * term->size / felt);

@@ -6,7 +6,7 @@ static const double FIELD_SLACK = 2;
 static const double SMALLEST_SEEN = 1.0 / 32; /* of the body */
 
 /* The most by which one pass shortens a cell's edges, by dimension. */
-static const double MOST_SHRINKING[2] = {4, 2.5};
+static const double MOST_SHRINKING[3] = {8, 4, 2.5};
 /* Halving edges overshoots by about this much. */
 static const double OVERSHOOT = 1.2;
 /* A cell whose error has not fallen below this share of its parent's holds a singular point or a layer. */
@@ -181,7 +181,7 @@ void mark_cells(const Assessment *assessment, const double *ratios, double targe
                 Bisection *bisection) {
   const Space *space = assessment->watch->space;
   double even_share = find_even_share(assessment, target * assessment->problem->accuracy.tolerance);
-  double most = MOST_SHRINKING[space->dimension - 2];
+  double most = MOST_SHRINKING[space->dimension - 1];
   for (int cell = 0; cell < space->mesh->cell_count; cell++) {
     Leaf *leaf = &bisection->leaves.items[cell_to_leaf[cell]];
     double shrinking = greater(pow(ratios[cell] / target, 1.0 / (space->degree + 1)),

@@ -234,7 +234,7 @@ static bool check_vertices(Builder *builder, const Geometry *geometry, Error *er
 }
 
 static bool check_radius(const Problem *problem, const Geometry *geometry, Error *error) {
-  for (int i = 0; i < geometry->span_count && problem->axisymmetric; i++) {
+  for (int i = 0; i < geometry->span_count && problem->radial_power; i++) {
     const Span *span = &geometry->spans[i];
     const Arc *arc = &geometry->arcs[span->curve];
     double x = fmin(span->from.x, span->to.x);

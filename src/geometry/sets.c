@@ -29,6 +29,7 @@ static Bounds primitive_bounds(const Shape *shape) {
   Bounds bounds = bounds_empty();
   const double *numbers = shape->numbers;
   switch (shape->kind) {
+  case SHAPE_INTERVAL:
   case SHAPE_RECTANGLE:
   case SHAPE_POLYGON:
   case SHAPE_BOX:

@@ -1,4 +1,4 @@
-/* The regions' shapes as one list of set operations, in two or three dimensions, and the covering rule: a
+/* The regions' shapes as one list of set operations, in any dimension, and the covering rule: a
  * later shape covers an earlier one, and an unbounded shape is clipped to the union of the bounded ones. */
 #ifndef WGHEAT_GEOMETRY_SETS_H
 #define WGHEAT_GEOMETRY_SETS_H

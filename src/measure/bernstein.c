@@ -105,6 +105,8 @@ ALWAYS_INLINE const double *reduce(const Bernstein *form, int dimension, const d
 
 double bernstein_value(const Bernstein *form, const double *b, const Barycentric *at) {
   double work[BERNSTEIN_MAX_SIZE];
+  if (form->dimension == 1)
+    return *reduce(form, 1, b, *at, 0, work);
   return form->dimension == 2 ? *reduce(form, 2, b, *at, 0, work) : *reduce(form, 3, b, *at, 0, work);
 }
 
@@ -127,7 +129,9 @@ ALWAYS_INLINE void find_jet(const Bernstein *form, int dimension, const double *
 }
 
 void bernstein_jet(const Bernstein *form, const double *b, const Barycentric *at, Jet *jet) {
-  if (form->dimension == 2)
+  if (form->dimension == 1)
+    find_jet(form, 1, b, *at, jet);
+  else if (form->dimension == 2)
     find_jet(form, 2, b, *at, jet);
   else
     find_jet(form, 3, b, *at, jet);

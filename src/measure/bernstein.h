@@ -9,7 +9,7 @@
 
 enum { BERNSTEIN_MAX_SIZE = BASIS_MAX_SIZE };
 
-/* Entry 0 belongs to the reference origin, and entry a to e_a. In two dimensions the last is 0. */
+/* Entry 0 belongs to the reference origin, and entry a to e_a. Beyond the dimension they are 0. */
 typedef struct {
   double of[4];
 } Barycentric;

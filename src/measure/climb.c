@@ -108,8 +108,9 @@ double climb(const Bernstein *form, const double *b, double negligible, Barycent
   Jet jet;
   bernstein_jet(form, b, at, &jet);
   for (int i = 0; i < MOST_STEPS; i++)
-    if (!(form->dimension == 2 ? advance(form, 2, b, negligible, at, &jet)
-                               : advance(form, 3, b, negligible, at, &jet)))
+    if (!(form->dimension == 1   ? advance(form, 1, b, negligible, at, &jet)
+          : form->dimension == 2 ? advance(form, 2, b, negligible, at, &jet)
+                                 : advance(form, 3, b, negligible, at, &jet)))
       break;
   return jet.value;
 }

@@ -12,7 +12,7 @@ bool cones_create(Pool *pool, const Space *space, CellCones *cones) {
 void cone_point(const Cone *cone, const Barycentric *at, double local[3]) {
   double weights[BERNSTEIN_MAX_SIZE];
   bernstein_node_weights(cone->form, at, weights);
-  local[2] = 0;
+  local[1] = local[2] = 0;
   for (int a = 0; a < cone->form->dimension; a++)
     local[a] = dense_dot((size_t)cone->form->size, weights, cone_coordinates(cone, a));
 }

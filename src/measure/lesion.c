@@ -10,19 +10,15 @@ typedef struct {
   double dead, whole;
 } Tally;
 
-/* 1 unless the problem is axisymmetric. */
-static double radius_at(const Space *space, int cell, const double *local, int stride) {
+static double radial_weight_at(const Space *space, int cell, const Cone *cone, int node) {
   const Frame *frame = &space->cells[cell].frame;
-  return space->axisymmetric
-             ? frame->origin[0] + local[0] * frame->axes[0][0] + local[stride] * frame->axes[1][0]
-             : 1;
+  double x = frame->origin[0];
+  for (int b = 0; b < space->dimension; b++)
+    x += cone_coordinates(cone, b)[node] * frame->axes[b][0];
+  return space_radial_weight(space, x);
 }
 
-static double radius_at_node(const Space *space, int cell, const Cone *cone, int node) {
-  return radius_at(space, cell, cone_coordinates(cone, 0) + node, cone->samples->point_count);
-}
-
-/* The Jacobian of the cone's map times the radius, in Bernstein form. */
+/* The Jacobian of the cone's map times the radial weight, in Bernstein form. */
 static void find_weight(const Space *space, int cell, const Cone *cone, double *weight) {
   const Bernstein *form = cone->form;
   double map[3][BERNSTEIN_MAX_SIZE], values[BERNSTEIN_MAX_SIZE], sum = 0;
@@ -30,14 +26,14 @@ static void find_weight(const Space *space, int cell, const Cone *cone, double *
     bernstein_interpolate(form, cone_coordinates(cone, a), map[a]);
   for (int node = 0; node < form->size; node++) {
     Barycentric at = bernstein_node(form, node);
-    Frame tangents = {.axes[2][2] = 1};
+    Frame tangents = frame_without_axes(space->dimension);
     for (int a = 0; a < form->dimension; a++) {
       Jet jet;
       bernstein_jet(form, map[a], &at, &jet);
       for (int b = 0; b < form->dimension; b++)
         tangents.axes[b][a] = jet.slope[b + 1] - jet.slope[0];
     }
-    sum += values[node] = frame_determinant(&tangents) * radius_at_node(space, cell, cone, node);
+    sum += values[node] = frame_determinant(&tangents) * radial_weight_at(space, cell, cone, node);
   }
   for (int node = 0; sum < 0 && node < form->size; node++)
     values[node] = -values[node];
@@ -59,14 +55,14 @@ static void tally_smooth(const Space *space, int cell, const Cone *cone, const D
 /* A cone's pieces are listed together, and there are order^dimension of them. */
 static void tally_rough(const Space *space, int cell, const Cone *cone, const DoseLevel *level,
                         double threshold, Tally *tally) {
-  int d = space->dimension, order = cone->form->order, count = order * order * (d == 3 ? order : 1);
+  int d = space->dimension, count = lattice_piece_count(d, cone->form->order);
   const int *corners = cone->samples->pieces + cone->first / cone->form->size * count * (d + 1);
   for (int piece = 0; piece < count; piece++, corners += d + 1) {
-    Frame edges = {.axes[2][2] = 1};
-    double excess[4] = {0}, radii[4] = {0};
+    Frame edges = frame_without_axes(space->dimension);
+    double excess[4] = {0}, weights[4] = {0};
     for (int i = 0; i <= d; i++) {
       excess[i] = level->values[corners[i] - cone->first] - threshold;
-      radii[i] = radius_at_node(space, cell, cone, corners[i] - cone->first);
+      weights[i] = radial_weight_at(space, cell, cone, corners[i] - cone->first);
     }
     for (int a = 0; a < d; a++) {
       const double *x = cone->samples->points + a * cone->samples->point_count;
@@ -74,8 +70,8 @@ static void tally_rough(const Space *space, int cell, const Cone *cone, const Do
         edges.axes[b][a] = x[corners[b + 1]] - x[corners[0]];
     }
     double size = fabs(frame_determinant(&edges));
-    tally->dead += size * level_set_of_linear(d, excess, radii);
-    tally->whole += size * level_set_of_linear(d, (double[4]){0}, radii);
+    tally->dead += size * level_set_of_linear(d, excess, weights);
+    tally->whole += size * level_set_of_linear(d, (double[4]){0}, weights);
   }
 }
 
@@ -93,13 +89,7 @@ static double dead_share(const Tracker *tracker, const Kinetics *dose, double th
   return fmin(fmax(tally.dead / tally.whole, 0), 1);
 }
 
-/* A body of revolution has the volume of its section times the path of the section's centroid. */
 double lesion_in_cell(const Tracker *tracker, const Kinetics *dose, double threshold, int cell) {
-  const Space *space = tracker->space;
-  double share = dose->total ? dead_share(tracker, dose, threshold, cell) : 0, centroid[3];
-  if (!space->axisymmetric || share == 0)
-    return share * space->cells[cell].measure;
-  const Quadrature *rule = &space->cells[cell].table->rule;
-  dense_product(2, 1, rule->count, rule->points, rule->weights, centroid);
-  return share * space->cells[cell].measure * 2 * M_PI * radius_at(space, cell, centroid, 1);
+  double share = dose->total ? dead_share(tracker, dose, threshold, cell) : 0;
+  return share > 0 ? share * space_cell_volume(tracker->space, cell) : 0;
 }

@@ -4,7 +4,7 @@
 
 #include "measure/tracker.h"
 
-/* An area, or a volume in three dimensions and in axisymmetric problems. `dose` is one of the tracker's two;
+/* A length, an area or a volume, under the radial weight. `dose` is one of the tracker's two;
  * if the scenario does not ask for it, the lesion is 0. Threads may call this at the same time. */
 double lesion_in_cell(const Tracker *tracker, const Kinetics *dose, double threshold, int cell);
 

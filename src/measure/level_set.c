@@ -8,8 +8,8 @@
 #include "base/dense.h"
 
 /* By dimension: halving ends at this e, or when e^2 of the piece is this share of the whole simplex. */
-static const double NEARLY_LINEAR[4] = {[2] = 4e-3, [3] = 4e-2};
-static const double NEGLIGIBLE[4] = {[2] = 1e-10, [3] = 1e-5};
+static const double NEARLY_LINEAR[4] = {[1] = 1e-3, [2] = 4e-3, [3] = 4e-2};
+static const double NEGLIGIBLE[4] = {[1] = 1e-14, [2] = 1e-10, [3] = 1e-5};
 static const double NEWTON_REACH = 0.25; /* the largest e at which the cut is moved */
 
 typedef struct {

@@ -10,9 +10,10 @@ static const double ROUND_OFF = 1e-14, STEP_ROUND_OFF = 1e-12;
 /* A cell that can pass the best sample by no more than this share of its own range gains little. Near a true
  * summit the range is itself small, and far less than that share is lost. */
 static const double LITTLE = 2e-3;
-static const double CROWD[4] = {[2] = 12, [3] = 48}; /* by dimension: more rivals than surround a summit */
-static const double CURVED_RIVAL = 2;                /* counts as so many, since it costs more */
-static const double HARDLY = 2e-3;                   /* of the region's range, in one step */
+static const double CROWD[4] = {
+    [1] = 4, [2] = 12, [3] = 48};     /* by dimension: more rivals than surround a summit */
+static const double CURVED_RIVAL = 2; /* counts as so many, since it costs more */
+static const double HARDLY = 2e-3;    /* of the region's range, in one step */
 
 /* u is at most its greatest Bernstein coefficient, and those are linear in u. So u passes its samples by at
  * most the sum of |u_j| e_j, where e_j is the largest gap between a coefficient of phi_j and its sample. */

@@ -6,7 +6,7 @@ static void integrate_cell(const Tracker *tracker, int cell, const double *value
   const Space *space = tracker->space;
   Batch batch = space_single_batch(space, &cell);
   double *weights = batch_scratch_row(&tracker->scratch, 0, 0), moments[BASIS_MAX_SIZE] = {0};
-  int used = space->axisymmetric ? space->size : 1; /* unweighted, all but the first have mean zero */
+  int used = space->radial_power ? space->size : 1; /* unweighted, all but the first have mean zero */
   batch_weights(space, &batch, weights);
   dense_product(used, 1, batch.point_count, batch.table->basis.values, weights, moments);
   region->measure += moments[0];

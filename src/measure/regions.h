@@ -5,7 +5,7 @@
 #include "measure/tracker.h"
 
 typedef struct {
-  double measure; /* area, or volume in three dimensions and in axisymmetric problems */
+  double measure; /* length, area or volume, under the radial weight */
   double integral;
   double lesion_cem43, lesion_damage; /* the measure where each dose has reached its threshold */
 } RegionIntegrals;

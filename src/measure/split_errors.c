@@ -109,7 +109,7 @@ static bool prepare(Pool *kept, Pool *pool, const Problem *problem, SplitErrors 
 }
 
 SplitErrors *split_errors_create(Pool *pool, const Problem *problem, const Space *space) {
-  SplitErrors *split = space->axisymmetric ? NULL : POOL_NEW(pool, SplitErrors, 1);
+  SplitErrors *split = space->radial_power ? NULL : POOL_NEW(pool, SplitErrors, 1);
   if (!split)
     return NULL;
   Pool scratch = {0};

@@ -86,6 +86,11 @@ static bool face_is_on_segment(const Tagger *tagger, int face, Point from, Point
 }
 
 static bool refuse_axis(const Tagger *tagger, const char *part) {
+  if (tagger->naming.problem->radial_power == 2)
+    return FAIL_INPUT(tagger->error, tagger->origin,
+                      "'%s' is the centre x = 0, which is no boundary in a spherical problem: no heat "
+                      "crosses it. Leave it out",
+                      part);
   return FAIL_INPUT(tagger->error, tagger->origin,
                     "'%s' lies on the axis x = 0, which is no boundary in an axisymmetric problem: no heat "
                     "crosses it. Leave it out",
@@ -105,7 +110,7 @@ static bool tag_side(Tagger *tagger, int side) {
       tag_face(tagger, tagger->outer[i]);
   if (tagger->tagged)
     return true;
-  if (tagger->on_axis || (side == 1 && tagger->naming.problem->axisymmetric && level == 0))
+  if (tagger->on_axis || (side == 1 && tagger->naming.problem->radial_power && level == 0))
     return refuse_axis(tagger, SIDES[side]);
   return FAIL_INPUT(
       tagger->error, tagger->origin,
@@ -235,7 +240,7 @@ static bool tag_all(Tagger *tagger) {
   const Problem *problem = tagger->naming.problem;
   if (!index_outer_faces(tagger))
     return FAIL_MEMORY(tagger->error);
-  for (int i = 0; i < tagger->outer_count && problem->axisymmetric; i++)
+  for (int i = 0; i < tagger->outer_count && problem->radial_power; i++)
     if (face_is_on_plane(tagger->mesh, tagger->outer[i], 0, 0))
       tagger->claims->face_to_section[tagger->outer[i]] = MESH_AXIS;
   for (tagger->boundary = 0; tagger->boundary < tagger->list.count; tagger->boundary++) {

@@ -11,8 +11,9 @@ static const double MESHING_BYTES = 1000;
  */
 static double bytes_per_cell(const Problem *problem) {
   double k = fmax(problem->method.degree, 1);
-  double unknowns = problem->dimension == 2 ? (k + 1) * (k + 2) / 2 + 3 * k
-                                            : (k + 1) * (k + 2) * (k + 3) / 6 + 2 * k * (k + 1);
+  double unknowns = problem->dimension == 1   ? k + 3
+                    : problem->dimension == 2 ? (k + 1) * (k + 2) / 2 + 3 * k
+                                              : (k + 1) * (k + 2) * (k + 3) / 6 + 2 * k * (k + 1);
   return fmax(2000 * (unknowns / 6) * (unknowns / 6) / problem->rank_count, MESHING_BYTES);
 }
 

@@ -45,8 +45,8 @@ static bool cell_is_degenerate(const MeshDraft *draft, int cell, double measure)
 
 /* Whether two lists of the same corners give opposite normals. */
 static bool corners_are_opposed(int dimension, const int *first, const int *second) {
-  if (dimension == 2)
-    return first[0] == second[1];
+  if (dimension < 3)
+    return dimension == 1 || first[0] == second[1];
   int match = first[0] == second[0] ? 0 : first[0] == second[1] ? 1 : 2;
   return first[1] != second[(match + 1) % 3];
 }
@@ -54,7 +54,7 @@ static bool corners_are_opposed(int dimension, const int *first, const int *seco
 /* Makes the cell side 0 of a new face, or side 1 of one that a neighbour made. */
 static bool attach_face(Builder *builder, int cell, const int corners[3], int *face) {
   Mesh *mesh = builder->mesh;
-  size_t width = mesh->dimension == 2 ? 2 : 3;
+  size_t width = (size_t)lesser_int(mesh->dimension, 3);
   *face = corner_index_add(&builder->faces, corners);
   int *sides = mesh->face_to_cell + 2 * (size_t)*face, *known = mesh->face_to_vertex + width * (size_t)*face;
   if (*face == mesh->face_count) {
@@ -94,7 +94,8 @@ static bool add_cell(Builder *builder, int cell, int drafted) {
     int corners[3];
     draft_face_corners(draft, drafted, measure < 0 ? size - 1 - i : i, corners);
     const int reversed[3] = {corners[1], corners[0], corners[2]};
-    TRY(attach_face(builder, cell, measure < 0 ? reversed : corners, mesh->cell_to_face + first + i));
+    TRY(attach_face(builder, cell, measure < 0 && draft->dimension > 1 ? reversed : corners,
+                    mesh->cell_to_face + first + i));
   }
   return true;
 }

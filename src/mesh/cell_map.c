@@ -63,11 +63,11 @@ static void load_face(const Mesh *mesh, int face, const int corners[3], Patch *p
     patch_set_bend(patch, stored.order, stored.bend, source);
 }
 
-/* Vertex i starts a polygon's face i, and lies opposite a tetrahedron's. */
+/* Vertex i is an interval's face i, starts a polygon's face i, and lies opposite a tetrahedron's. */
 static int cell_vertex(const Mesh *mesh, int cell, int i) {
   const int *faces = mesh_cell_faces(mesh, cell), *own = mesh_face_corners(mesh, faces[i]);
-  if (mesh->dimension == 2)
-    return own[mesh_side(mesh, faces[i], cell)];
+  if (mesh->dimension < 3)
+    return own[mesh->dimension == 2 && mesh_side(mesh, faces[i], cell)];
   const int *other = mesh_face_corners(mesh, faces[(i + 1) % 4]);
   while (*other == own[0] || *other == own[1] || *other == own[2])
     other++;

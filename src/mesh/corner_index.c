@@ -29,7 +29,8 @@ static void order_pair(int *low, int *high) {
 
 /* A sorting network, on corners padded with the largest int. */
 static Key key_sort(int width, const int *corners) {
-  Key key = {{corners[0], corners[1], width > 2 ? corners[2] : INT_MAX, width > 3 ? corners[3] : INT_MAX}};
+  Key key = {{corners[0], width > 1 ? corners[1] : INT_MAX, width > 2 ? corners[2] : INT_MAX,
+              width > 3 ? corners[3] : INT_MAX}};
   int *c = key.corners;
   order_pair(c, c + 1), order_pair(c + 2, c + 3);
   order_pair(c, c + 2), order_pair(c + 1, c + 3);

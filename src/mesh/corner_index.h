@@ -5,7 +5,7 @@
 #include "mesh/mesh.h"
 
 typedef struct {
-  int width; /* corners a key: 2 to 4 */
+  int width; /* corners a key: 1 to 4 */
   int count;
   size_t mask, stride;
   int *slots; /* an entry's number plus one, or 0 */

@@ -52,7 +52,7 @@ static void snap_to_axis(MeshDraft *draft) {
 
 static bool check_half_plane(const Creation *creation) {
   const Mesh *mesh = creation->mesh;
-  if (!creation->problem->axisymmetric || mesh->lower[0] >= -1e-9 * mesh->upper[0])
+  if (!creation->problem->radial_power || mesh->lower[0] >= -1e-9 * mesh->upper[0])
     return true;
   const Problem *problem = creation->problem;
   Origin origin = problem->mesh.origin;
@@ -224,7 +224,7 @@ static bool complete_draft(Creation *creation) {
   Problem *problem = creation->problem;
   MeshDraft *draft = &creation->draft;
   TRY(name_regions(creation) && problem_complete(problem, draft->dimension, creation->error));
-  if (problem->axisymmetric)
+  if (problem->radial_power)
     snap_to_axis(draft);
   TRY(build_refined(creation));
   if (problem->mesh.cells == CELLS_POLYGONS)

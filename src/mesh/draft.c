@@ -16,8 +16,7 @@ void draft_free(MeshDraft *draft) {
 }
 
 bool draft_add_vertex(MeshDraft *draft, const double *point) {
-  Point copy = {
-      {point[0], point[1], draft->dimension == 3 ? point[2] : 0}}; /* `point` may be about to move */
+  Point copy = point_of_dimension(point, draft->dimension); /* `point` may be about to move */
   size_t used = 3 * (size_t)draft->vertex_count;
   TRY(RESERVE(draft, coordinates, coordinates, used + 3));
   memcpy(draft->coordinates + used, copy.at, sizeof copy.at);

@@ -53,8 +53,8 @@ void draft_free(MeshDraft *draft);
 /* Reads `dimension` coordinates. Vertices are numbered from 0 in the order in which they are added. */
 bool draft_add_vertex(MeshDraft *draft, const double *point);
 
-/* A polygon of three or more vertices in order, or a tetrahedron's four. Either orientation will do. Faces
- * are identified by their corners, so two different edges cannot join the same two vertices. */
+/* An interval's ends, a polygon's vertices in order, or a tetrahedron's four. Either orientation will do.
+ * Faces are identified by their corners, so two different edges cannot join the same two vertices. */
 bool draft_add_cell(MeshDraft *draft, int count, const int *vertices, int region);
 
 /* The parameter in [0, 1] of node 0 to `order` of a curved edge: (1 - cos(pi node / order)) / 2. */

@@ -41,6 +41,8 @@ void draft_faces_patch(const DraftFaces *faces, const int *corners, Patch *patch
 double draft_faces_cell_measure(const DraftFaces *faces, int cell) {
   const MeshDraft *draft = faces->draft;
   Point apex = point_load(draft_vertex(draft, draft_cell_vertices(draft, cell)[0]));
+  if (draft->dimension == 1)
+    return draft_vertex(draft, draft_cell_vertices(draft, cell)[1])[0] - apex.at[0];
   double measure = 0;
   for (int face = 0; face < draft_cell_size(draft, cell); face++) {
     int corners[3];

@@ -21,11 +21,11 @@ const DraftPatch *draft_faces_find(const DraftFaces *faces, const int *corners);
 /* The shape of a face, flat or curved, parametrised from its corners in the order given. */
 void draft_faces_patch(const DraftFaces *faces, const int *corners, Patch *patch);
 
-/* Positive for an anticlockwise polygon or a right-handed tetrahedron. */
+/* Positive for an interval from left to right, an anticlockwise polygon or a right-handed tetrahedron. */
 double draft_faces_cell_measure(const DraftFaces *faces, int cell);
 
-/* A polygon's face i runs from its vertex i to the next; a tetrahedron's lies opposite its vertex i. The
- * normals leave a cell of positive measure. */
+/* An interval's face i is its vertex i; a polygon's runs from its vertex i to the next; a tetrahedron's lies
+ * opposite its vertex i. The normals leave a cell of positive measure. */
 void draft_face_corners(const MeshDraft *draft, int cell, int face, int corners[3]);
 
 /* The mean of a cell's vertices. */

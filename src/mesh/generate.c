@@ -4,6 +4,7 @@
 
 #include "geometry/outline.h"
 #include "mesh/curves.h"
+#include "mesh/line.h"
 #include "mesh/plane/generate.h"
 #include "mesh/solid/gaps.h"
 #include "mesh/solid/generate.h"
@@ -179,6 +180,8 @@ static bool rescue(const Generation *generation, const Gaps *typed, Gaps *left) 
 bool mesh_generate(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error) {
   draft->dimension = problem->dimension;
   *sequel = (DraftSequel){0};
+  if (problem->dimension == 1)
+    return generate_line(problem, draft, sequel, error);
   Generation generation = {problem, draft, sequel, shapes_extent(problem)};
   Gaps gaps;
   if (!attempt(&generation, problem->mesh.snap, &gaps, error)) {

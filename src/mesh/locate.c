@@ -160,7 +160,7 @@ static Placement place_in_cell(const Query *query, int cell) {
     patch.order = 1;
     placement.surface += patch_measure(&patch);
   }
-  if (mesh->dimension == 3) /* at an edge two faces are nearest, and only one need face the point */
+  if (mesh->dimension != 2) /* at an edge two faces are nearest, and only one need face the point */
     placement.inside = facing > 1.5 * placement.distance;
   return placement;
 }
@@ -217,7 +217,7 @@ static void try_near_cells(Query *query) {
 static int search(const MeshLocator *locator, const double point[3], Match match, int region, int capacity,
                   int *cells) {
   Query query = {.locator = locator,
-                 .point = {{point[0], point[1], locator->mesh->dimension == 3 ? point[2] : 0}},
+                 .point = point_of_dimension(point, locator->mesh->dimension),
                  .match = match,
                  .region = region,
                  .capacity = capacity,

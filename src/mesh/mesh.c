@@ -11,12 +11,29 @@ bool mesh_face_is_curved(const Mesh *mesh, int face) {
   return mesh->curves && mesh->curves->face_to_order[face] > 1;
 }
 
+/* The normal of a point along x. In one rank's part, either side may be the only one that has its cell. */
+static double point_facing(const Mesh *mesh, int face) {
+  int side = mesh_face_cell(mesh, face, 0) == MESH_NONE;
+  bool is_left_end = mesh_cell_faces(mesh, mesh_face_cell(mesh, face, side))[0] == face;
+  return is_left_end == side ? 1 : -1;
+}
+
 void mesh_face_patch(const Mesh *mesh, int face, Patch *patch) {
   const MeshCurves *curves = mesh->curves;
   patch_set_flat(patch, mesh->dimension, mesh->coordinates, mesh_face_corners(mesh, face));
+  if (mesh->dimension == 1)
+    patch->facing = point_facing(mesh, face);
   if (mesh_face_is_curved(mesh, face))
     patch_set_bend(patch, curves->face_to_order[face], curves->values + curves->face_to_value[face],
                    (int[3]){0, 1, 2});
+}
+
+static void map_point(const Mesh *mesh, int face, int count, double *position, double *normal) {
+  for (int i = 0; i < 3 * count; i++) {
+    position[i] = mesh_face_vertex(mesh, face, 0)[i / count];
+    if (normal)
+      normal[i] = i < count ? point_facing(mesh, face) : 0;
+  }
 }
 
 static void map_flat_face(const Mesh *mesh, int face, int count, const double *restrict reference,
@@ -54,7 +71,9 @@ static void map_curved_face(const Mesh *mesh, int face, int count, const double 
 
 void mesh_face_map(const Mesh *mesh, int face, int count, const double *reference, double *position,
                    double *normal) {
-  if (mesh_face_is_curved(mesh, face))
+  if (mesh->dimension == 1)
+    map_point(mesh, face, count, position, normal);
+  else if (mesh_face_is_curved(mesh, face))
     map_curved_face(mesh, face, count, reference, position, normal);
   else
     map_flat_face(mesh, face, count, reference, position, normal);

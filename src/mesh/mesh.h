@@ -1,5 +1,5 @@
-/* Cells and faces in two or three dimensions. A cell is a list of faces; a face is the image of the
- * reference segment [0, 1] or of the reference triangle, and is flat or a polynomial patch. */
+/* Cells and faces in one to three dimensions. A cell is a list of faces; a face is a point, or the image of
+ * the reference segment [0, 1] or of the reference triangle, and is flat or a polynomial patch. */
 #ifndef WGHEAT_MESH_MESH_H
 #define WGHEAT_MESH_MESH_H
 
@@ -32,11 +32,11 @@ typedef struct {
 typedef struct {
   Pool pool;
   int dimension, vertex_count, face_count, cell_count;
-  double *coordinates;       /* 3 a vertex; z = 0 in two dimensions */
+  double *coordinates;       /* 3 a vertex; 0 beyond the dimension */
   double lower[3], upper[3]; /* the whole domain's bounding box, curves included */
 
   int *cell_face_start; /* cell_count + 1 offsets into cell_to_face */
-  int *cell_to_face;    /* anticlockwise in two dimensions; four a cell in three */
+  int *cell_to_face;    /* left and right in one dimension; anticlockwise in two; four a cell in three */
   int *cell_to_region;  /* cell_count indices into the problem's regions */
 
   int *face_to_vertex; /* `dimension` a face: the images of the reference corners 0, e1, e2 */
@@ -72,7 +72,7 @@ bool cell_is_curved(const Mesh *mesh, int cell);
 void mesh_face_map(const Mesh *mesh, int face, int count, const double *reference, double *position,
                    double *normal);
 
-/* Area or volume, curved faces respected, without the weight of axisymmetry. */
+/* Length, area or volume, curved faces respected, without the radial weight. */
 double mesh_cell_measure(const Mesh *mesh, int cell);
 
 static inline int mesh_cell_face_count(const Mesh *mesh, int cell) {

@@ -34,6 +34,14 @@ ALWAYS_INLINE void hilbert_keys(int dimension, uint32_t grid[3][BATCH], uint64_t
       keys[i] ^= keys[i] >> shift;
 }
 
+static void fill_keys_along_line(const MeshDraft *draft, Entry *entries) {
+  Box box = box_around(draft->vertex_count, draft->coordinates);
+  double scale = ldexp(1, KEY_BITS - 1) / box_extent(&box);
+  for (int cell = 0; cell < draft->cell_count; cell++)
+    entries[cell] =
+        (Entry){(uint64_t)greater(0, scale * (draft_cell_centre(draft, cell).at[0] - box.lower.at[0])), cell};
+}
+
 static void fill_keys(const MeshDraft *draft, Entry *entries) {
   Box box = box_around(draft->vertex_count, draft->coordinates);
   double last = (1 << KEY_BITS / draft->dimension) - 1, scale = last / box_extent(&box);
@@ -77,7 +85,7 @@ bool draft_order_cells(const MeshDraft *draft, int *cells) {
   Entry *entries = POOL_NEW(&pool, Entry, count), *spare = POOL_NEW(&pool, Entry, count);
   bool ok = !pool.failed;
   if (ok) {
-    fill_keys(draft, entries);
+    (draft->dimension == 1 ? fill_keys_along_line : fill_keys)(draft, entries);
     sort_entries(count, KEY_BITS, &entries, &spare);
     for (int i = 0; i < count; i++) {
       entries[i].key = (uint32_t)draft->cell_to_region[entries[i].cell];

@@ -11,6 +11,7 @@ static const double FLAT_BEND = 1e-10;
 
 void patch_set_flat(Patch *patch, int dimension, const double *coordinates, const int *corners) {
   patch->dimension = dimension;
+  patch->facing = 1;
   patch->order = 1;
   for (int i = 0; i < 3; i++)
     patch->corners[i] = point_load(coordinates + 3 * (size_t)corners[i < dimension ? i : 0]);
@@ -23,6 +24,8 @@ int patch_value_count(int dimension, int order) {
 }
 
 static PatchPoint evaluate_flat(const Patch *patch, double u, double v) {
+  if (patch->dimension == 1)
+    return (PatchPoint){patch->corners[0], {{{0, patch->facing, 0}}, {{0, 0, 1}}}};
   Point first = point_minus(patch->corners[1], patch->corners[0]);
   Point position = point_add(patch->corners[0], u, first);
   if (patch->dimension == 2)
@@ -187,12 +190,13 @@ static double integrate(const Patch *patch, const Point *apex) {
 double patch_measure(const Patch *patch) {
   if (patch->order > 1)
     return integrate(patch, NULL);
-  return point_length(patch_normal(evaluate_flat(patch, 0, 0))) / (patch->dimension - 1);
+  return point_length(patch_normal(evaluate_flat(patch, 0, 0))) *
+         reference_simplex_measure(patch->dimension - 1);
 }
 
 double patch_cone(const Patch *patch, Point apex) {
   if (patch->order > 1)
     return integrate(patch, &apex) / patch->dimension;
   double product = point_dot(point_minus(patch->corners[0], apex), patch_normal(evaluate_flat(patch, 0, 0)));
-  return product * (patch->dimension == 2 ? 0.5 : 1.0 / 6);
+  return product * reference_simplex_measure(patch->dimension);
 }

@@ -15,6 +15,7 @@ typedef struct {
   int dimension;
   int order; /* 1 when flat */
   Point corners[3];
+  double facing; /* of a point: its normal along x, 1 or -1 */
   double bend[PATCH_MAX_VALUES];
 } Patch;
 
@@ -49,7 +50,7 @@ double patch_reach(const Patch *patch);
 /* The greatest distance between two corners. */
 double patch_width(const Patch *patch);
 
-/* Length or area. */
+/* Length or area; 1 for a point. */
 double patch_measure(const Patch *patch);
 
 /* The signed area or volume of the cone from `apex` over the patch; positive when the normal leaves it. */

@@ -50,7 +50,7 @@ static void nearest_linearised(const Patch *patch, Point point, const double abo
   reference[0] = reference[1] = 0;
   if (patch->dimension == 2)
     reference[0] = point_project(point, origin, point_add(origin, 1, at.tangents[0]));
-  else
+  else if (patch->dimension == 3)
     nearest_on_triangle(point, origin, at.tangents[0], at.tangents[1], reference);
 }
 

@@ -15,6 +15,11 @@ static inline Point point_load(const double *xyz) {
   return (Point){{xyz[0], xyz[1], xyz[2]}};
 }
 
+/* Reads only so many coordinates. */
+static inline Point point_of_dimension(const double *x, int dimension) {
+  return (Point){{x[0], dimension > 1 ? x[1] : 0, dimension > 2 ? x[2] : 0}};
+}
+
 /* a + factor b */
 static inline Point point_add(Point a, double factor, Point b) {
   return (Point){{a.at[0] + factor * b.at[0], a.at[1] + factor * b.at[1], a.at[2] + factor * b.at[2]}};
@@ -50,8 +55,15 @@ static inline double point_distance(Point a, Point b) {
   return point_length(point_minus(a, b));
 }
 
+/* Of the simplex with corners 0, e1, ...; a point counts as 1. */
+static inline double reference_simplex_measure(int dimension) {
+  return dimension == 3 ? 1.0 / 6 : dimension == 2 ? 0.5 : 1;
+}
+
 /* The least height of a segment, a triangle or a tetrahedron, anywhere in space. */
 static inline double simplex_thickness(int dimension, const Point v[]) {
+  if (dimension == 0)
+    return 0;
   Point a = point_minus(v[1], v[0]);
   if (dimension == 1)
     return point_length(a);
@@ -91,10 +103,12 @@ typedef struct {
   char text[80];
 } PointText;
 
-/* "(x, y)" or "(x, y, z)", for messages. */
+/* "x = 1", "(x, y)" or "(x, y, z)", for messages. */
 static inline PointText point_format(Point a, int dimension) {
   PointText out;
-  if (dimension == 2)
+  if (dimension == 1)
+    snprintf(out.text, sizeof out.text, "x = %.7g", a.at[0]);
+  else if (dimension == 2)
     snprintf(out.text, sizeof out.text, "(%.7g, %.7g)", a.at[0], a.at[1]);
   else
     snprintf(out.text, sizeof out.text, "(%.7g, %.7g, %.7g)", a.at[0], a.at[1], a.at[2]);

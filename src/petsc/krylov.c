@@ -118,7 +118,7 @@ static PetscErrorCode use_iteration(KSP krylov, PC pc, Mat matrix, bool symmetri
 
 /* MUMPS pivots in its symmetric factorization too, so the matrix may be indefinite. */
 static PetscErrorCode use_factorization(KSP krylov, PC pc, bool symmetric, int dimension) {
-  if (dimension == 2) /* AMD orders far sooner than dissection, and this part takes one rank alone */
+  if (dimension < 3) /* AMD orders far sooner than dissection, and this part takes one rank alone */
     PetscCall(suggest(pc, "mat_mumps_icntl_7", "0"));
   PetscCall(KSPSetType(krylov, KSPPREONLY));
   PetscCall(PCSetType(pc, symmetric ? PCCHOLESKY : PCLU));

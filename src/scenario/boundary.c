@@ -9,8 +9,9 @@
 
 static const double STEFAN_BOLTZMANN = 5.670374419e-8;
 
-enum { PLANE_WORDS = 5, SOLID_WORDS = 7 };
-static const char *const WORDS[SOLID_WORDS] = {"left", "right", "bottom", "top", "all", "front", "back"};
+enum { SOLID_WORDS = 7 };
+/* A dimension d has the first 2 d + 1. */
+static const char *const WORDS[SOLID_WORDS] = {"left", "right", "all", "bottom", "top", "front", "back"};
 
 /* The bracket of "segment(...)", or NULL for any other text. */
 static const char *segment_bracket(const char *text) {
@@ -47,7 +48,7 @@ static bool read_segment(Problem *problem, const Section *section, Key on, const
 /* Without a mesh file there are no groups, so a word must be a side. */
 static bool read_side(const Problem *problem, const Section *section, Key on, BoundaryPart *part,
                       Error *error) {
-  int count = problem->dimension == 3 ? SOLID_WORDS : PLANE_WORDS;
+  int count = 2 * problem->dimension + 1;
   for (int i = 0; i < count; i++)
     if (text_same(part->word, WORDS[i])) {
       part->word = WORDS[i];
@@ -149,9 +150,9 @@ static bool add_exchange(Problem *problem, const Section *section, Boundary *bou
 bool boundary_complete_places(Problem *problem, const Section *section, Key where, Boundary *boundary,
                               Error *error) {
   for (int i = 0; i < boundary->part_count; i++)
-    if (problem->dimension == 3 && !boundary->parts[i].word)
-      return FAIL_INPUT(error, boundary->origin,
-                        "a segment cannot bound a 3D body; name a side or a physical group");
+    if (problem->dimension != 2 && !boundary->parts[i].word)
+      return FAIL_INPUT(error, boundary->origin, "a segment cannot bound a %dD body; name a side%s",
+                        problem->dimension, problem->dimension == 3 ? " or a physical group" : "");
   Datum *condition = &boundary->where;
   TRY(value_datum(problem, section, where, condition, error));
   if (!condition->formula)

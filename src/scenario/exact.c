@@ -32,15 +32,22 @@ static const Formula *total_flux(const Problem *problem, const Region *region, i
   return formula_subtract(store, conducted, carried);
 }
 
-/* div q. About an axis, (1/x) d(x q_x)/dx adds q_x / x. */
+const Formula *radial_spreading(const Problem *problem, const Formula *flux) {
+  FormulaStore *store = problem->formulas;
+  const Formula *power = formula_number(store, problem->radial_power);
+  return problem->radial_power ? formula_divide(store, formula_multiply(store, power, flux),
+                                                formula_variable(store, VARIABLE_X))
+                               : power;
+}
+
 static const Formula *flux_divergence(const Problem *problem, const Region *region) {
   FormulaStore *store = problem->formulas;
   const Formula *sum = formula_number(store, 0);
   for (int axis = 0; axis < problem->dimension; axis++) {
     const Formula *flux = total_flux(problem, region, axis);
     sum = formula_add(store, sum, formula_derivative(store, flux, (Variable)(VARIABLE_X + axis)));
-    if (axis == 0 && problem->axisymmetric)
-      sum = formula_add(store, sum, formula_divide(store, flux, formula_variable(store, VARIABLE_X)));
+    if (axis == 0)
+      sum = formula_add(store, sum, radial_spreading(problem, flux));
   }
   return sum;
 }

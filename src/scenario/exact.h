@@ -14,4 +14,7 @@ bool exact_derive_flux_jump(Problem *problem, Interface *interface, Error *error
 /* q . n on side 0 or 1 of an interface, for q = conductivity grad u - velocity u. */
 const Formula *exact_normal_flux(const Problem *problem, const Interface *interface, int side);
 
+/* What the weight x^m adds to the divergence of a flux with this x component: m flux / x. */
+const Formula *radial_spreading(const Problem *problem, const Formula *flux);
+
 #endif

@@ -35,10 +35,17 @@ static void mix_if_given(uint64_t *hash, char tag, const Datum *datum) {
   mix_formula(hash, datum->formula);
 }
 
+/* Release 0.1.0 numbered the set operations right after the cylinder. */
+static int shape_code(ShapeKind kind) {
+  if (kind >= SHAPE_UNION)
+    return (int)kind - SHAPE_UNION + SHAPE_CYLINDER + 1;
+  return kind <= SHAPE_CYLINDER ? (int)kind : -(int)kind;
+}
+
 /* Long chains of set operations grow to the left, so recursion is no deeper than their brackets. */
 static void mix_shape(uint64_t *hash, const Shape *shape) {
   for (; shape; shape = shape->left) {
-    MIX(hash, shape->kind, shape->number_count);
+    MIX(hash, shape_code(shape->kind), shape->number_count);
     mix_numbers(hash, shape->numbers, (size_t)shape->number_count);
     mix_formula(hash, shape->formulas[0]);
     mix_formula(hash, shape->formulas[1]);
@@ -86,7 +93,7 @@ static void mix_settings(uint64_t *hash, const Problem *problem) {
   const MethodSettings *method = &problem->method;
   const char *slash = mesh->file ? strrchr(mesh->file, '/') : NULL; /* the folder varies with the caller's */
   mix_text(hash, slash ? slash + 1 : mesh->file);
-  MIX(hash, problem->dimension, problem->axisymmetric, problem->kelvin_offset);
+  MIX(hash, problem->dimension, problem->radial_power, problem->kelvin_offset);
   MIX(hash, mesh->size, mesh->scale, mesh->refine, mesh->cells, mesh->grid[0], mesh->grid[1]);
   if (mesh->snap > 0)
     MIX(hash, mesh->snap);

@@ -56,8 +56,9 @@ static bool is_multiple_of_identity(const Region *region, int dimension) {
 static bool read_tensor(Problem *problem, const Section *section, const List *list, Region *region,
                         Error *error) {
   int dimension = problem->dimension, item = 0;
-  const char *form =
-      dimension == 2 ? "one value or kxx, kxy, kyy" : "one value or kxx, kxy, kxz, kyy, kyz, kzz";
+  static const char *const FORMS[] = {"one value in 1D", "one value or kxx, kxy, kyy",
+                                      "one value or kxx, kxy, kxz, kyy, kyz, kzz"};
+  const char *form = FORMS[dimension - 1];
   TRY(value_check_count(section, KEY_CONDUCTIVITY, list, dimension * (dimension + 1) / 2, form, error));
   for (int i = 0; i < dimension; i++)
     for (int j = i; j < dimension; j++) {
@@ -109,7 +110,7 @@ static bool read_velocity(Problem *problem, const Section *section, Region *regi
   if (!section->entries[KEY_VELOCITY])
     return true;
   List list;
-  const char *form = problem->dimension == 2 ? "vx, vy" : "vx, vy, vz";
+  const char *form = (const char *[]){"vx", "vx, vy", "vx, vy, vz"}[problem->dimension - 1];
   TRY(value_list(problem, section, KEY_VELOCITY, &list, error));
   TRY(value_check_count(section, KEY_VELOCITY, &list, problem->dimension, form, error));
   for (int axis = 0; axis < problem->dimension; axis++) {

@@ -29,6 +29,7 @@ static const Primitive PRIMITIVES[PRIMITIVE_COUNT] = {
     [SHAPE_BOX] = {"box", "x0, y0, z0, x1, y1, z1", 3, .number_count = 6},
     [SHAPE_SPHERE] = {"sphere", "x, y, z, r", 3, 4, .radius_count = 1},
     [SHAPE_CYLINDER] = {"cylinder", "x0, y0, z0, x1, y1, z1, r", 3, 7, .radius_count = 1},
+    [SHAPE_INTERVAL] = {"interval", "x0, x1", 1, .number_count = 2},
 };
 
 static bool find_kind(const char *name, Origin origin, ShapeKind *kind, Error *error) {
@@ -124,6 +125,8 @@ static const char *normalize(Shape *shape, double *numbers) {
   if ((shape->kind == SHAPE_RECTANGLE || shape->kind == SHAPE_BOX) &&
       !order_corners(numbers, shape->dimension))
     return "is flat; give two opposite corners";
+  if (shape->kind == SHAPE_INTERVAL && !order_corners(numbers, 1))
+    return "has no length; give its two ends";
   if (shape->kind == SHAPE_CYLINDER && same_point(numbers, numbers + 3, 3))
     return "has no length; give the centres of its two ends";
   if (shape->kind == SHAPE_POLYGON) {

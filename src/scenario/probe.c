@@ -7,7 +7,7 @@ static bool read_probe(Problem *problem, const Section *section, Probe *probe, E
   if (text_same(section->name, "time"))
     return FAIL_INPUT(error, section->origin,
                       "a probe cannot be called 'time', the first column of probes.csv; rename it");
-  const char *form = problem->dimension == 2 ? "x, y" : "x, y, z";
+  const char *form = (const char *[]){"x", "x, y", "x, y, z"}[problem->dimension - 1];
   TRY(section_require(section, KEY_AT, form, error));
   *probe = (Probe){.name = section->name, .origin = section->entries[KEY_AT]->origin, .region = -1};
   List list;

@@ -72,7 +72,7 @@ bool problem_read(const ScenarioSource *source, Problem **problem, Error *error)
 }
 
 bool problem_complete(Problem *problem, int dimension, Error *error) {
-  if (dimension < 2 || dimension > 3 || (problem->dimension && problem->dimension != dimension))
+  if (dimension < 1 || dimension > 3 || (problem->dimension && problem->dimension != dimension))
     return FAIL_INPUT(error, problem->mesh.origin, "a %dD mesh does not fit this scenario", dimension);
   if (problem->sections->complete)
     return true;

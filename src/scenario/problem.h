@@ -176,8 +176,8 @@ typedef struct {
   int override_count;
   int rank_count; /* the processes whose memory will share the cells: 1, unless set before meshing */
 
-  int dimension; /* with a mesh file, 0 until problem_complete */
-  bool axisymmetric;
+  int dimension;    /* with a mesh file, 0 until problem_complete */
+  int radial_power; /* integrals carry the weight x to this power: 0 planar, 1 axisymmetric, 2 spherical */
   double kelvin_offset;             /* u + kelvin_offset is the absolute temperature */
   const Formula *blood_temperature; /* NULL without [blood] */
   bool has_exact;
@@ -244,5 +244,6 @@ void problem_free(Problem *problem);
 
 const char *scheme_name(Scheme scheme);
 const char *method_name(MethodName method);
+const char *coordinates_name(int radial_power);
 
 #endif

@@ -12,7 +12,7 @@
 enum { NEWEST_FORMAT = 1, MOST_REFINEMENTS = 12, DEFAULT_STEPS = 100 };
 
 /* In the order of their enumerations; the first is the default. */
-static const char *const COORDINATES[] = {"planar", "axisymmetric", NULL};
+static const char *const COORDINATES[] = {"planar", "axisymmetric", "spherical", NULL};
 static const char *const UNITS[] = {"celsius", "kelvin", NULL};
 static const char *const CELLS[] = {"triangles", "quadrilaterals", "polygons", NULL};
 static const char *const SCHEMES[] = {"crank-nicolson", "backward-euler", "sdirk4", "cvode", "ida", NULL};
@@ -28,6 +28,10 @@ const char *scheme_name(Scheme scheme) {
 
 const char *method_name(MethodName method) {
   return METHODS[method];
+}
+
+const char *coordinates_name(int radial_power) {
+  return COORDINATES[radial_power];
 }
 
 static const char *text_or(const Section *section, Key key, const char *otherwise) {
@@ -52,18 +56,17 @@ static bool read_orders(Problem *problem, const Section *section, Error *error) 
 }
 
 static bool read_problem(Problem *problem, const Section *section, Error *error) {
-  int format = NEWEST_FORMAT, axisymmetric = 0, kelvin = 0;
+  int format = NEWEST_FORMAT, kelvin = 0;
   TRY(value_integer(problem, section, KEY_FORMAT, 1, INT_MAX, &format, error));
   if (format > NEWEST_FORMAT)
     return FAIL_INPUT(error, section_origin(problem, section, KEY_FORMAT),
                       "the scenario has format %d, but this version reads format %d; use a newer wgheat",
                       format, NEWEST_FORMAT);
-  TRY(value_choice(section, KEY_COORDINATES, COORDINATES, &axisymmetric, error));
+  TRY(value_choice(section, KEY_COORDINATES, COORDINATES, &problem->radial_power, error));
   TRY(value_choice(section, KEY_TEMPERATURE_UNIT, UNITS, &kelvin, error));
   problem->title = text_as_utf8(&problem->pool, text_or(section, KEY_TITLE, problem->name));
   if (!problem->title)
     return FAIL_MEMORY(error);
-  problem->axisymmetric = axisymmetric;
   problem->kelvin_offset = kelvin ? 0 : 273.15;
   return read_orders(problem, section, error);
 }
@@ -222,16 +225,27 @@ bool settings_read(Problem *problem, Error *error) {
          read_damage(problem, sections_single(sections, SECTION_DAMAGE), error);
 }
 
+static bool check_coordinates(const Problem *problem, Error *error) {
+  Origin origin =
+      section_origin(problem, sections_single(problem->sections, SECTION_PROBLEM), KEY_COORDINATES);
+  if (problem->radial_power == 2 && (problem->dimension > 1 || problem->mesh.file))
+    return FAIL_INPUT(error, origin,
+                      "a spherical problem has the radius x alone; give its regions shapes such as "
+                      "interval(0, 1), or remove 'coordinates'");
+  return !problem->radial_power || problem->dimension < 3 ||
+         FAIL_INPUT(error, origin,
+                    "an axisymmetric problem is drawn in 2D, but the geometry is 3D; remove 'coordinates'");
+}
+
 bool settings_check_dimension(const Problem *problem, Error *error) {
-  if (problem->dimension != 3)
+  TRY(check_coordinates(problem, error));
+  if (problem->dimension != 1 && problem->dimension != 3)
     return true;
-  if (problem->axisymmetric) {
-    const Section *section = sections_single(problem->sections, SECTION_PROBLEM);
-    return FAIL_INPUT(error, section_origin(problem, section, KEY_COORDINATES),
-                      "an axisymmetric problem is drawn in 2D, but the geometry is 3D; remove 'coordinates'");
-  }
   if (problem->mesh.grid[0])
-    return FAIL_INPUT(error, problem->mesh.origin, "'grid' is 2D, but the shapes are 3D; use 'size'");
+    return FAIL_INPUT(error, problem->mesh.origin, "'grid' is 2D, but the shapes are %dD; use 'size'",
+                      problem->dimension);
   return section_forbid(sections_single(problem->sections, SECTION_MESH), KEY_CELLS,
-                        "in 3D, where cells are tetrahedra", error);
+                        problem->dimension == 1 ? "in 1D, where cells are intervals"
+                                                : "in 3D, where cells are tetrahedra",
+                        error);
 }

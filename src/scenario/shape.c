@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/order.h"
 #include "base/text.h"
 #include "scenario/primitive.h"
 
@@ -93,8 +94,10 @@ static bool parse_operand(Parser *parser, const Shape **shape) {
 
 static bool combine(const Parser *parser, ShapeKind kind, const Shape **left, const Shape *right) {
   if ((*left)->dimension != right->dimension)
-    return FAIL_INPUT(parser->error, parser->context.origin,
-                      "the shape mixes 2D and 3D parts; in 3D use box, sphere and cylinder alone");
+    return FAIL_INPUT(
+        parser->error, parser->context.origin,
+        "the shape mixes %dD and %dD parts; in 3D use box, sphere and cylinder alone, and in 1D interval",
+        lesser_int((*left)->dimension, right->dimension), greater_int((*left)->dimension, right->dimension));
   Shape *shape = POOL_NEW(parser->context.pool, Shape, 1);
   if (!shape)
     return FAIL_MEMORY(parser->error);

@@ -17,6 +17,7 @@ typedef enum {
   SHAPE_BOX,      /* x0, y0, z0, x1, y1, z1, ordered as for a rectangle */
   SHAPE_SPHERE,   /* x, y, z, r */
   SHAPE_CYLINDER, /* x0, y0, z0, x1, y1, z1, r: the centres of its ends, and its radius */
+  SHAPE_INTERVAL, /* x0, x1 with x0 < x1 */
   SHAPE_UNION,
   SHAPE_DIFFERENCE,
   SHAPE_INTERSECTION,

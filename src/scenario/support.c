@@ -6,6 +6,7 @@
 #include "scenario/values.h"
 
 typedef enum {
+  FEATURE_1D,
   FEATURE_3D,
   FEATURE_AXISYMMETRY,
   FEATURE_OTHER_CELLS,
@@ -21,6 +22,7 @@ typedef enum {
 } Feature;
 
 static const char *const FEATURE_NAMES[FEATURE_COUNT] = {
+    [FEATURE_1D] = "1D problems",
     [FEATURE_3D] = "3D problems",
     [FEATURE_AXISYMMETRY] = "axisymmetric coordinates",
     [FEATURE_OTHER_CELLS] = "cells other than triangles",
@@ -36,7 +38,7 @@ static const char *const FEATURE_NAMES[FEATURE_COUNT] = {
 
 enum {
   EVERYTHING = (1 << FEATURE_COUNT) - 1,
-  TRIANGLES_ONLY = EVERYTHING & ~(1 << FEATURE_3D | 1 << FEATURE_OTHER_CELLS),
+  TRIANGLES_ONLY = EVERYTHING & ~(1 << FEATURE_1D | 1 << FEATURE_3D | 1 << FEATURE_OTHER_CELLS),
   STEADY_CONVECTION = 1 << FEATURE_TENSOR | 1 << FEATURE_VELOCITY | 1 << FEATURE_FLUX | 1 << FEATURE_WHERE,
   HIGHEST_3D_DEGREE = 3,
 };
@@ -107,8 +109,9 @@ static bool check_options(Problem *problem, Error *error) {
 
 bool support_check_settings(Problem *problem, Error *error) {
   Origin origin = problem->method.origin;
-  return allow(problem, FEATURE_3D, problem->dimension == 3, origin, error) &&
-         allow(problem, FEATURE_AXISYMMETRY, problem->axisymmetric, origin, error) &&
+  return allow(problem, FEATURE_1D, problem->dimension == 1, origin, error) &&
+         allow(problem, FEATURE_3D, problem->dimension == 3, origin, error) &&
+         allow(problem, FEATURE_AXISYMMETRY, problem->radial_power, origin, error) &&
          allow(problem, FEATURE_TIME, problem->time.transient, origin, error) &&
          allow(problem, FEATURE_OTHER_CELLS, problem->mesh.cells != CELLS_TRIANGLES,
                problem->mesh.cells_origin, error) &&

@@ -26,8 +26,11 @@ static const char *objection(const Problem *problem, Key key, Variable variable)
     return "it may depend on position and normal only";
   if (used & ~allowed)
     return "it may depend on position and time only";
+  if (problem->dimension == 1 && used & (USES_POSITION | USES_NORMAL) && variable != VARIABLE_X &&
+      variable != VARIABLE_NX)
+    return problem->radial_power ? "the problem is 1D, and x is the radius" : "the problem is 1D, in x";
   if (problem->dimension == 2 && (variable == VARIABLE_Z || variable == VARIABLE_NZ))
-    return problem->axisymmetric ? "in an axisymmetric problem x is the radius and y the axis"
+    return problem->radial_power ? "in an axisymmetric problem x is the radius and y the axis"
                                  : "the problem is 2D, in x and y";
   if ((used & USES_DAMAGE) && !problem->damage.arrhenius)
     return "that needs [time], and [damage] with frequency_factor and activation_energy";

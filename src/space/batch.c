@@ -24,7 +24,7 @@ VECTOR_KERNEL static void map_coordinate(const Space *space, const Batch *batch,
       frames[b][c] = frame->axes[b][axis];
   }
   for (int q = 0; q < count; q++) {
-    double r = local[q], s = local[count + q], t = d == 3 ? local[2 * count + q] : 0;
+    double r = local[q], s = d > 1 ? local[count + q] : 0, t = d == 3 ? local[2 * count + q] : 0;
     for (int c = 0; c < cells; c++)
       x[q * cells + c] = frames[3][c] + (r * frames[0][c] + s * frames[1][c] + t * frames[2][c]);
   }
@@ -48,12 +48,14 @@ void batch_weights(const Space *space, const Batch *batch, double *weights) {
   int cells = batch->cell_count;
   double measures[BATCH_MAX_CELLS];
   for (int c = 0; c < cells; c++)
-    measures[c] = space->cells[batch->cells[c]].measure * (space->axisymmetric ? 2 * M_PI : 1);
-  if (!space->axisymmetric) {
+    measures[c] = space->cells[batch->cells[c]].measure * space_radial_weight(space, 1);
+  if (!space->radial_power) {
     dense_product_tn(rule->count, cells, 1, rule->weights, measures, weights);
     return;
   }
   map_coordinate(space, batch, rule->count, rule->points, 0, weights);
+  if (space->radial_power == 2)
+    dense_scale_columns(1, batch->point_count, weights, weights, weights);
   for (int q = 0; q < rule->count; q++)
     for (int c = 0; c < cells; c++)
       weights[q * cells + c] *= rule->weights[q] * measures[c];
@@ -138,11 +140,11 @@ void batch_add_moments(const Batch *batch, int size, const double *weighted, dou
   }
 }
 
-/* Only the axisymmetric weight keeps the Gram matrix from being diagonal. */
+/* Only the radial weight keeps the Gram matrix from being diagonal. */
 void batch_divide_by_gram(const Space *space, const Batch *batch, int index, const double *weights,
                           double *x) {
   int size = space->size, count = batch->table->rule.count;
-  if (!space->axisymmetric) {
+  if (!space->radial_power) {
     for (int i = 0; i < size; i++)
       x[i] /= space->cells[batch->cells[index]].measure;
     return;

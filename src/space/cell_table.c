@@ -19,6 +19,7 @@ typedef struct {
 } Cones;
 
 enum { BASE_MAX_POINTS = 169 };
+enum { LEAST_LINE_PIECES = 6 }; /* of an interval, for a graph that looks smooth */
 
 /* One cone's base: physical points, weighted by measure times height. */
 typedef struct {
@@ -29,7 +30,8 @@ typedef struct {
 bool table_recipe_create(Pool *pool, int dimension, int degree, int drawn_degree, TableRecipe *recipe) {
   /* Exact to degree 2 k + 3 on flat cells: products of the basis with smooth data keep the method's order. */
   int order = degree + 2, curved_order = dimension == 2 ? order + 2 : order;
-  int drawn = drawn_degree > 1 ? drawn_degree : 1, least_curved = dimension == 2 ? 6 : 2;
+  int drawn = greater_int(drawn_degree, dimension == 1 ? LEAST_LINE_PIECES : 1),
+      least_curved = dimension == 2 ? 6 : 2;
   *recipe = (TableRecipe){.dimension = dimension, .degree = degree};
   recipe->radial = gauss_rule(order, dimension - 1);
   /* Folded cones have negative weights, and their sum is a true inner product only if it is exact. This order

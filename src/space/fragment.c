@@ -57,8 +57,8 @@ Fragment fragment_part(const Fragment *fragment, int kept, int moved, double fra
 /* Signed, and in the corners' own coordinates. */
 static double simplex_measure(int dimension, const Point corners[4]) {
   Point a = point_minus(corners[1], corners[0]);
-  if (dimension == 1)
-    return a.at[0];
+  if (dimension < 2)
+    return dimension ? a.at[0] : 1;
   Point normal = point_cross(a, point_minus(corners[2], corners[0]));
   return dimension == 2 ? normal.at[2] / 2 : point_dot(normal, point_minus(corners[3], corners[0])) / 6;
 }

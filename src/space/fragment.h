@@ -39,7 +39,7 @@ typedef struct {
   int count;
   double position[3 * FRAGMENT_MAX_POINTS], normal[3 * FRAGMENT_MAX_POINTS]; /* 3 rows; normals on faces */
   double reference[3 * FRAGMENT_MAX_POINTS];                                 /* as for the corners */
-  double weights[FRAGMENT_MAX_POINTS]; /* without the weight of axisymmetry */
+  double weights[FRAGMENT_MAX_POINTS];                                       /* without the radial weight */
 } FragmentPoints;
 
 /* The box of the whole body, with any normal, from t = 0 to `end`. */

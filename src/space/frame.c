@@ -50,7 +50,7 @@ static void try_face(const Mesh *mesh, int face, int axis, Frame *frame) {
 
 Frame frame_of_cell(const Mesh *mesh, int cell) {
   const int *faces = mesh_cell_faces(mesh, cell);
-  Frame frame = {.axes[2][2] = mesh->dimension == 2};
+  Frame frame = frame_without_axes(mesh->dimension);
   memcpy(frame.origin, mesh_face_vertex(mesh, faces[0], 0), sizeof frame.origin);
   for (int axis = 0; axis < mesh->dimension; axis++)
     for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++)

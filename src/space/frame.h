@@ -7,8 +7,13 @@
 
 typedef struct {
   double origin[3];
-  double axes[3][3]; /* right-handed; the third is e_z in two dimensions */
+  double axes[3][3]; /* right-handed; beyond the dimension they are e_y and e_z */
 } Frame;
+
+/* At the origin, with the first `dimension` axes zero. */
+static inline Frame frame_without_axes(int dimension) {
+  return (Frame){.axes = {[1][1] = dimension < 2, [2][2] = dimension < 3}};
+}
 
 /* Spans the cell with its own corners, picked far apart. */
 Frame frame_of_cell(const Mesh *mesh, int cell);

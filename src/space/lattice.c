@@ -33,7 +33,7 @@ static void add_node(int dimension, int order, const int c[4], Lattice *lattice)
   int node = node_index(dimension, order, c);
   for (int a = 0; a < dimension; a++)
     lattice->points[a * lattice->point_count + node] = (double)(c[a] - c[a + 1]) / order;
-  for (int i = 0; i < (dimension == 2 ? 2 : 6); i++)
+  for (int i = 0; i < (dimension == 3 ? 6 : dimension); i++)
     add_piece(dimension, order, c, axis_orders[i], lattice);
 }
 
@@ -44,13 +44,13 @@ bool lattice_allocate(Pool *pool, int dimension, int point_count, int piece_coun
 }
 
 bool lattice_create(Pool *pool, int dimension, int order, Lattice *lattice) {
-  int piece_count = dimension == 2 ? order * order : order * order * order;
+  int piece_count = lattice_piece_count(dimension, order);
   if (!lattice_allocate(pool, dimension, basis_size(dimension, order), piece_count, lattice))
     return false;
   lattice->piece_count = 0;
   int c[4] = {0};
   for (c[0] = 0; c[0] <= order; c[0]++)
-    for (c[1] = 0; c[1] <= c[0]; c[1]++)
+    for (c[1] = 0; c[1] <= (dimension > 1 ? c[0] : 0); c[1]++)
       for (c[2] = 0; c[2] <= (dimension == 3 ? c[1] : 0); c[2]++)
         add_node(dimension, order, c, lattice);
   lattice_orient(dimension, lattice);
@@ -60,7 +60,7 @@ bool lattice_create(Pool *pool, int dimension, int order, Lattice *lattice) {
 void lattice_orient(int dimension, Lattice *lattice) {
   for (int piece = 0; piece < lattice->piece_count; piece++) {
     int *corners = lattice->pieces + (dimension + 1) * piece;
-    Frame frame = {.axes[2][2] = 1};
+    Frame frame = frame_without_axes(dimension);
     for (int a = 0; a < dimension; a++) {
       const double *x = lattice->points + a * lattice->point_count;
       for (int b = 0; b < dimension; b++)

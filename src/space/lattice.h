@@ -12,6 +12,10 @@ typedef struct {
   int *pieces;    /* dimension + 1 points a piece */
 } Lattice;
 
+static inline int lattice_piece_count(int dimension, int order) {
+  return order * (dimension > 1 ? order : 1) * (dimension > 2 ? order : 1);
+}
+
 bool lattice_allocate(Pool *pool, int dimension, int point_count, int piece_count, Lattice *lattice);
 bool lattice_create(Pool *pool, int dimension, int order, Lattice *lattice);
 

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/error.h"
+
 bool quadrature_allocate(Pool *pool, int dimension, int count, Quadrature *rule) {
   *rule = (Quadrature){count, POOL_NEW(pool, double, dimension *count), POOL_NEW(pool, double, count)};
   return rule->points && rule->weights;
@@ -31,6 +33,10 @@ static void lift_to_far_face(int dimension, const Quadrature *lower, Quadrature 
 bool quadrature_simplex(Pool *pool, int dimension, int order, Quadrature *rule) {
   double one = 1;
   Quadrature lower = {1, &one, &one};
+  if (dimension == 0) {
+    TRY(quadrature_allocate(pool, 0, 1, rule));
+    rule->weights[0] = 1;
+  }
   for (int d = 1; d <= dimension; d++) {
     Quadrature face;
     if (!quadrature_allocate(pool, d, lower.count, &face) ||

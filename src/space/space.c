@@ -37,7 +37,7 @@ static bool build_face_basis(Space *space, int degree) {
   Basis *basis = &space->face_basis;
   TRY(quadrature_simplex(&space->pool, space->dimension - 1, degree + 1, &mean));
   for (int q = 0; q < mean.count; q++)
-    mean.weights[q] *= space->dimension - 1; /* the reference triangle has area 1/2 */
+    mean.weights[q] /= reference_simplex_measure(space->dimension - 1);
   TRY(basis_create(&space->pool, space->dimension - 1, degree, &mean, basis));
   for (int curved = 0; curved < 2; curved++) {
     const Quadrature *rule = &space->recipe.face_rules[curved];
@@ -124,7 +124,7 @@ bool space_create(const Mesh *mesh, const SpaceOptions *options, Space **result,
   space->threads = larger(options->threads, 1);
   space->degree = options->degree;
   space->gradient_degree = options->gradient_degree;
-  space->axisymmetric = options->axisymmetric;
+  space->radial_power = options->radial_power;
   if (!build(space, options, error)) {
     space_free(space);
     return false;
@@ -149,6 +149,15 @@ Point space_cell_centre(const Space *space, int cell) {
   return centre;
 }
 
+/* The weight's mean is its value at the centroid, but for the variance h^2 / 12 of x in a spherical shell. */
+double space_cell_volume(const Space *space, int cell) {
+  double measure = space->cells[cell].measure;
+  if (!space->radial_power)
+    return measure;
+  double mean = space_radial_weight(space, space_cell_centre(space, cell).at[0]);
+  return measure * (space->radial_power == 2 ? mean + space_radial_weight(space, measure) / 12 : mean);
+}
+
 void space_face_points(const Space *space, int face, int side, FacePoints *points) {
   bool curved = mesh_face_is_curved(space->mesh, face);
   const Quadrature *rule = &space->recipe.face_rules[curved];
@@ -161,8 +170,7 @@ void space_face_points(const Space *space, int face, int side, FacePoints *point
     double scale = (side ? -1 : 1) / length;
     for (int a = 0; a < 3; a++)
       n[a * count] *= scale;
-    points->weights[q] =
-        rule->weights[q] * length * (space->axisymmetric ? 2 * M_PI * points->position[q] : 1);
+    points->weights[q] = rule->weights[q] * length * space_radial_weight(space, points->position[q]);
   }
 }
 

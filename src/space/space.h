@@ -1,5 +1,6 @@
 /* Discontinuous polynomials on a mesh. Every method gives its answer in such a space, so all of them share
- * the code that measures and draws it. In axisymmetric problems every integral carries the weight 2 pi x. */
+ * the code that measures and draws it. Every integral carries the radial weight: 2 pi x in axisymmetric
+ * problems, and 4 pi x^2 in spherical ones. */
 #ifndef WGHEAT_SPACE_SPACE_H
 #define WGHEAT_SPACE_SPACE_H
 
@@ -9,7 +10,7 @@
 
 typedef struct {
   Frame frame;
-  double measure; /* area or volume, without the axisymmetric weight */
+  double measure; /* length, area or volume, without the radial weight */
   const CellTable *table;
   int batch, place; /* it is batches[batch].cells[place] */
 } Cell;
@@ -28,7 +29,7 @@ typedef struct {
   int degree;          /* of the values */
   int gradient_degree; /* of each component of a gradient: at least degree - 1 */
   int face_degree;
-  bool axisymmetric;
+  int radial_power;
   int threads;
 } SpaceOptions;
 
@@ -39,7 +40,7 @@ typedef struct {
   Pool *thread_pools; /* one a thread, for the tables */
   const Mesh *mesh;
   int dimension, threads, degree, gradient_degree;
-  bool axisymmetric;
+  int radial_power;
   int size, gradient_size, face_size; /* functions on a cell, in one component of a gradient, on a face */
   int basis_size;                     /* in each table: the larger of size and gradient_size */
   TableRecipe recipe;
@@ -66,6 +67,13 @@ bool space_create(const Mesh *mesh, const SpaceOptions *options, Space **space, 
 void space_free(Space *space);
 
 Point space_cell_centre(const Space *space, int cell);
+
+static inline double space_radial_weight(const Space *space, double x) {
+  return space->radial_power == 2 ? 4 * M_PI * x * x : space->radial_power ? 2 * M_PI * x : 1;
+}
+
+/* The cell's measure under the radial weight. */
+double space_cell_volume(const Space *space, int cell);
 
 /* The normal leaves `side`. */
 void space_face_points(const Space *space, int face, int side, FacePoints *points);

@@ -48,7 +48,7 @@ bool subdivision_create(Pool *pool, Support support, const Datum *datum, Subdivi
       !quadrature_simplex(pool, d, order, &subdivision->rule))
     return FAIL_MEMORY(error);
   for (int q = 0; q < subdivision->rule.count; q++)
-    subdivision->rule.weights[q] *= d == 3 ? 6 : d;
+    subdivision->rule.weights[q] /= reference_simplex_measure(d);
   return basis_create(pool, d, order - ORDER_BEYOND_DEGREE, &subdivision->rule, &subdivision->fit) ||
          FAIL_MEMORY(error);
 }
@@ -72,8 +72,8 @@ static double *sample(const Search *search, const Fragment *fragment, FragmentPo
 }
 
 static void weigh_by_radius(const Support *support, FragmentPoints *points) {
-  for (int q = 0; q < points->count && support->space->axisymmetric; q++)
-    points->weights[q] *= 2 * M_PI * points->position[q];
+  for (int q = 0; q < points->count && support->space->radial_power; q++)
+    points->weights[q] *= space_radial_weight(support->space, points->position[q]);
 }
 
 /* The error of the rule, for each unit of measure. The rule is exact to over twice the degree of the fit, so
@@ -281,7 +281,7 @@ typedef struct {
   double basis[2][BASIS_MAX_SIZE];
 } Extremes;
 
-/* Adds the fragment's moments, and its coefficients times its measure, which axisymmetry leaves alone. */
+/* Adds the fragment's moments, and its coefficients times its measure, without the radial weight. */
 static void integrate(const Search *search, const FragmentRecord *record, Feature *feature,
                       double *coefficients, Extremes *extremes) {
   const Subdivision *subdivision = search->subdivision;
@@ -385,7 +385,7 @@ static bool search_support(Search *search, Pool *scratch) {
   Subdivision *subdivision = search->subdivision;
   TRY(examine_items(search, scratch));
   int first_count = subdivision->records.count;
-  for (bool done = false; !done;)
+  for (bool done = !support_dimension(&subdivision->support); !done;) /* a point hides nothing */
     TRY(divide_worst(search, first_count, &done));
   TRY(subdivision->records.count == first_count || describe_features(search, scratch));
   subdivision->matters = corrections_matter(search);

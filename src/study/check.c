@@ -3,10 +3,6 @@
 #include "study/simulation/passes.h"
 #include "study/simulation/terminal_summary.h"
 
-static const char *measure_name(int dimension) {
-  return dimension == 3 ? "volume" : dimension == 2 ? "area" : "length";
-}
-
 static void say_groups(const Job *job, const Mesh *mesh) {
   for (const MeshGroup *group = mesh->groups; group < mesh->groups + mesh->group_count; group++)
     job_say(job, "  group %d%s%s: dimension %d, %d elements, %s %.10g", group->number, group->name ? " " : "",
@@ -26,7 +22,7 @@ static bool say_regions(Pool *pool, const Job *job, const Simulation *simulation
   team_sum(job->team, problem->region_count, cells);
   for (int r = 0; r < problem->region_count; r++)
     job_say(job, "  region %s: %.0f cells, %s %.10g", problem->regions[r].name, cells[r],
-            measure_name(mesh->dimension + problem->axisymmetric), integrals[r].measure);
+            measure_name(mesh->dimension + problem->radial_power), integrals[r].measure);
   return true;
 }
 

@@ -7,7 +7,8 @@
 static const double NUDGE = 1e-13;     /* relative: well above the rounding of a switching time */
 static const double SLIVER = 1e-6;     /* of a step: an event this near to a grid time takes its place */
 static const double SAME_TIME = 1e-12; /* relative */
-static const double FIRST_INSTANTS[2] = {0.05, 0.2}; /* by dimension: thin layers cost far more in a solid */
+static const double FIRST_INSTANTS[3] = {0.05, 0.05,
+                                         0.2}; /* by dimension: thin layers cost far more in a solid */
 enum { DAMPED_STEPS = 2, FIRST_STEPS = 2 };
 
 static int list_region(const Region *region, const Formula **list) {
@@ -72,7 +73,7 @@ bool schedule_create(Pool *pool, const Problem *problem, const StepPlan *plan, S
   *schedule = (Schedule){.end = time->end,
                          .step = time->step,
                          .damping = time->damped,
-                         .first_instants = FIRST_INSTANTS[problem->dimension - 2],
+                         .first_instants = FIRST_INSTANTS[problem->dimension - 1],
                          .carries_loads = time->scheme == SCHEME_CRANK_NICOLSON,
                          .plan = plan};
   if (plan) {

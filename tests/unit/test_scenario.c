@@ -14,7 +14,7 @@ START_TEST(defaults_are_filled_in) {
   const Region *region = &problem->regions[0];
   ck_assert_str_eq(problem->title, "test");
   ck_assert_str_eq(problem->output.directory, "output/test");
-  ck_assert(problem->dimension == 2 && !problem->axisymmetric && problem->kelvin_offset == 273.15);
+  ck_assert(problem->dimension == 2 && !problem->radial_power && problem->kelvin_offset == 273.15);
   ck_assert(!problem->time.transient && !problem->has_exact && !problem->damage.enabled);
   ck_assert(problem->mesh.size == 0 && problem->mesh.scale == 1 && !problem->mesh.file);
   ck_assert(problem->method.name == METHOD_WG && problem->method.degree == 2);
@@ -38,7 +38,7 @@ START_TEST(settings_are_read) {
       NULL);
   ck_assert_str_eq(problem->title, "A rod");
   ck_assert_str_eq(problem->output.directory, "out/");
-  ck_assert(problem->axisymmetric && problem->kelvin_offset == 0);
+  ck_assert(problem->radial_power && problem->kelvin_offset == 0);
   ck_assert(problem->mesh.size == 0x1p-6 && problem->mesh.refine == 2 &&
             problem->mesh.cells == CELLS_POLYGONS);
   ck_assert(problem->time.end == 3 && problem->time.step == 1 && problem->time.tolerance == 1e-5);

@@ -34,7 +34,7 @@ typedef struct {
   bool cuts_exactly; /* the one cut lies on a straight edge of a condition, of which there may be more */
 } FaceFinding;
 
-/* Measures are without the weight of axisymmetry. */
+/* Measures are without the radial weight. */
 FaceFinding condition_examine(const Contest *contest);
 
 #endif

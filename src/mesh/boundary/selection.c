@@ -46,7 +46,7 @@ bool selection_create(Pool *pool, const Mesh *first, const Naming *naming, Bound
                       Selection *selection, Error *error) {
   *selection = (Selection){.pool = pool,
                            .list = list,
-                           .axisymmetric = naming->problem->axisymmetric,
+                           .radial_power = naming->problem->radial_power,
                            .claim_start = POOL_NEW(pool, int, first->face_count + 1),
                            .conditions = POOL_NEW(pool, Condition, list.count),
                            .tallies = POOL_NEW(pool, SectionTally, list.count)};
@@ -69,7 +69,7 @@ static void tally_side(Selection *selection, int section, const FaceFinding *fin
 }
 
 static bool tally_face(Selection *selection, FaceFinding finding) {
-  double weight = selection->axisymmetric ? finding.centre.at[0] : 1;
+  double weight = pow(finding.centre.at[0], selection->radial_power);
   finding.measure *= weight, finding.misplaced *= weight, finding.left *= weight;
   tally_side(selection, finding.section, &finding, finding.measure - finding.misplaced);
   if (!(finding.misplaced > 0))

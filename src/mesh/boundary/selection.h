@@ -20,12 +20,12 @@ typedef struct {
 typedef struct {
   Pool *pool;
   BoundaryList list;
-  bool axisymmetric;
+  int radial_power;
   Claims claims;    /* on the first mesh; by face, and for each the latest section first */
   int *claim_start; /* its face_count + 1 offsets into them */
   Condition *conditions;
 
-  /* Of the latest selection_examine. Measures have the weight of axisymmetry. */
+  /* Of the latest selection_examine. Measures have the radial weight. */
   SectionTally *tallies;
   LIST(FaceFinding) mixed; /* the faces with a misplaced part */
 } Selection;

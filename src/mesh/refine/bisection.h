@@ -49,7 +49,7 @@ typedef struct {
   LIST(EdgeSplit) splits; /* in order; they are all that a checkpoint needs */
 } Bisection;
 
-/* Borrows the mesh, whose cells are triangles, tetrahedra, or quadrilaterals, which are cut in two. Like the
+/* Borrows the mesh, whose cells are simplices, or quadrilaterals, which are cut in two. Like the
  * functions below, it fails only when memory runs out. */
 Bisection *bisection_create(const Mesh *first);
 void bisection_free(Bisection *bisection);

@@ -145,7 +145,7 @@ bool bisection_draft(const Bisection *bisection, MeshDraft *draft) {
 static int opposite_corner(const Mesh *mesh, int face, const Leaf *leaf) {
   const int *vertices = mesh_face_corners(mesh, face);
   int corner = 0;
-  while (leaf->corners[corner] == vertices[0] || leaf->corners[corner] == vertices[1] ||
+  while (leaf->corners[corner] == vertices[0] || leaf->corners[corner] == vertices[mesh->dimension / 2] ||
          leaf->corners[corner] == vertices[mesh->dimension - 1])
     corner++;
   return corner;
@@ -193,6 +193,6 @@ bool bisection_mesh(const Bisection *bisection, Mesh **mesh, int *cell_to_leaf, 
   (*mesh)->note_count = first->note_count;
   (*mesh)->notes = first->notes;
   (*mesh)->is_adapted = true;
-  (*mesh)->has_needles = first->dimension == 2 || has_needles(bisection);
+  (*mesh)->has_needles = first->dimension == 3 ? has_needles(bisection) : first->dimension == 2;
   return true;
 }

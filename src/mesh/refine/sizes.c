@@ -39,6 +39,8 @@ static bool find_size(const Bisection *bisection, const Leaf *leaf, const Datum 
 
 /* How many regular simplices of this size would fill the leaf. */
 static double expected_cells(const Bisection *bisection, const Leaf *leaf, double size) {
+  if (bisection->first->dimension == 1)
+    return point_length(leaf_edge(bisection, leaf, 0)) / size;
   Point normal = point_cross(leaf_edge(bisection, leaf, 0), leaf_edge(bisection, leaf, 1));
   return bisection->first->dimension == 2
              ? point_length(normal) / size / size * 2 / sqrt(3)

@@ -40,7 +40,7 @@ static bool add_middle(Refiner *refiner, Parent *parent, int from, int to) {
     return true;
   }
   int middle = parent->vertices[node] = refiner->edge_to_middle[edge] = fine->vertex_count;
-  if (fine->dimension == 3)
+  if (fine->dimension != 2)
     return draft_add_vertex(fine, cell_map_apply(&parent->map, parent->references[node]).at);
   const Patch *patch = parent->map.faces + from;
   return draft_add_vertex(fine, patch_middle(patch).position.at) &&
@@ -53,6 +53,11 @@ static bool add_child(Refiner *refiner, const Parent *parent, int size, const in
   for (int i = 0; i < size; i++)
     vertices[i] = parent->vertices[nodes[i]];
   return draft_add_cell(&refiner->fine, size, vertices, parent->region);
+}
+
+static bool split_interval(Refiner *refiner, Parent *parent) {
+  return add_middle(refiner, parent, 0, 1) && add_child(refiner, parent, 2, (int[2]){0, 2}) &&
+         add_child(refiner, parent, 2, (int[2]){2, 1});
 }
 
 static bool bend_inner_edge(Refiner *refiner, const Parent *parent, int from, int to) {
@@ -165,6 +170,8 @@ static bool split_cell(Refiner *refiner, int cell) {
     parent.vertices[i] = draft_cell_vertices(coarse, cell)[i];
     parent.references[i] = cell_map_corner(&parent.map, i);
   }
+  if (coarse->dimension == 1)
+    return split_interval(refiner, &parent);
   return coarse->dimension == 2 ? split_polygon(refiner, &parent) : split_tetrahedron(refiner, &parent);
 }
 
@@ -203,8 +210,8 @@ static size_t count_bent_triangles(const Refiner *refiner) {
 
 static bool refine(Refiner *refiner) {
   const MeshDraft *coarse = refiner->coarse;
-  size_t most_edges = coarse->dimension == 2 ? (size_t)coarse->cell_vertex_start[coarse->cell_count]
-                                             : 6 * (size_t)coarse->cell_count;
+  size_t most_edges = coarse->dimension < 3 ? (size_t)coarse->cell_vertex_start[coarse->cell_count]
+                                            : 6 * (size_t)coarse->cell_count;
   refiner->edge_to_middle = POOL_NEW(&refiner->scratch, int, most_edges);
   TRY(refiner->edge_to_middle && draft_faces_init(&refiner->shapes, &refiner->scratch, coarse));
   TRY(corner_index_init(&refiner->edges, &refiner->scratch, 2, coarse->vertex_count, most_edges));

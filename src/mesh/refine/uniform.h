@@ -4,9 +4,9 @@
 
 #include "mesh/draft.h"
 
-/* Splits each triangle and quadrilateral of the draft into four, or each tetrahedron into eight; it must
- * have no other cells. The domain and its interfaces keep their exact shape, and faces their marks. Returns
- * false when memory runs out, with the draft as it was. */
+/* Splits each interval into two, each triangle and quadrilateral into four, or each tetrahedron into eight;
+ * it must have no other cells. The domain and its interfaces keep their exact shape, and faces their marks.
+ * Returns false when memory runs out, with the draft as it was. */
 bool draft_refine(MeshDraft *draft);
 
 /* The same in two dimensions, but a triangle is cut from its centre into three quadrilaterals. Do this last:

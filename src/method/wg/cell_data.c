@@ -87,7 +87,7 @@ bool cell_terms_compile(System *system, Error *error) {
   for (int i = 0; i < 4; i++)
     TRY(cell_data_create(pool, system->operators.space, region_count, all[i], error));
   system->matrices.symmetric = true;
-  system->matrices.scalar_mass = !system->operators.space->axisymmetric;
+  system->matrices.scalar_mass = !system->operators.space->radial_power;
   unsigned uses = 0;
   for (int r = 0; r < region_count; r++) {
     TRY(compile_region(system, r, error));

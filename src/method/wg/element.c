@@ -64,7 +64,7 @@ static void find_flux_moments(const Space *space, int cell, Conductivity k, cons
   for (int a = 0; a < d; a++)
     for (int b = k.isotropic ? a : 0; b < (k.isotropic ? a + 1 : d); b++) {
       const double *entry = conductivity_entry(space, cell, k, a, b);
-      if (k.uniform && !space->axisymmetric) {
+      if (k.uniform && !space->radial_power) {
         dense_axpy((size_t)block, *entry * own->measure, gradient + b * block, flux + a * block);
         continue;
       }

@@ -65,7 +65,7 @@ static const double *make_table(Pool *pool, const Space *space, int cell, int fa
 static const double *find_table(Pool *pool, GapMeter *meter, int cell, int face) {
   const Space *space = meter->system->operators.space;
   int d = space->dimension, key = 0;
-  if (space->axisymmetric || mesh_cell_face_count(space->mesh, cell) > d + 1 ||
+  if (space->radial_power || mesh_cell_face_count(space->mesh, cell) > d + 1 ||
       cell_is_curved(space->mesh, cell))
     return make_table(pool, space, cell, face);
   double corners[9], local[9];
@@ -86,8 +86,7 @@ static void describe_cell(Pool *pool, GapMeter *meter, int cell) {
   const Space *space = system->operators.space;
   const Region *regions = system->problem->regions;
   double k = typical_conductivity(regions, space, cell, system->survey->level);
-  double radius = space->axisymmetric ? 2 * M_PI * space_cell_centre(space, cell).at[0] : 1;
-  meter->conductances[cell] = k * space->cells[cell].measure * radius;
+  meter->conductances[cell] = k * space_cell_volume(space, cell);
   for (int slot = space->mesh->cell_face_start[cell]; slot < space->mesh->cell_face_start[cell + 1]; slot++) {
     int face = space->mesh->cell_to_face[slot];
     if (space->mesh->face_to_boundary[face] == MESH_AXIS)
@@ -121,7 +120,7 @@ static void weigh_corners(GapMeter *meter) {
     if (cell == MESH_NONE || mesh->face_to_boundary[side / 2] == MESH_AXIS)
       continue;
     double weight = meter->conductances[cell] /
-                    pow(meter->widths[cell], mesh->dimension + meter->system->problem->axisymmetric);
+                    pow(meter->widths[cell], mesh->dimension + meter->system->problem->radial_power);
     meter->corner_weights[side] =
         weight * (meter->system->faces.face_trace[side] == NO_TRACE ? PRESCRIBED_WEIGHT : 1);
     for (size_t i = 0; i < d; i++)

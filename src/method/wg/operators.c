@@ -23,11 +23,11 @@ static bool allocate(Pool *pool, int widest, Operators *operators) {
   return !pool->failed;
 }
 
-bool operators_create(Pool *pool, const Mesh *mesh, Element element, bool axisymmetric, int threads,
+bool operators_create(Pool *pool, const Mesh *mesh, Element element, int radial_power, int threads,
                       Origin degree_origin, Operators *operators, Error *error) {
   operators->mesh = mesh;
   operators->element = element;
-  SpaceOptions options = {element.degree, element.gradient_degree, element.face_degree, axisymmetric,
+  SpaceOptions options = {element.degree, element.gradient_degree, element.face_degree, radial_power,
                           threads};
   TRY(space_create(mesh, &options, &operators->space, error));
   int widest = widest_local_size(operators->space);

@@ -19,7 +19,7 @@ typedef struct {
 
 /* The arrays go into `pool`. `degree_origin` is blamed for a cell with too many unknowns. The caller starts
  * from zero and releases the operators, also after a failure. */
-bool operators_create(Pool *pool, const Mesh *mesh, Element element, bool axisymmetric, int threads,
+bool operators_create(Pool *pool, const Mesh *mesh, Element element, int radial_power, int threads,
                       Origin degree_origin, Operators *operators, Error *error);
 void operators_release(Operators *operators);
 

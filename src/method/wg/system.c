@@ -19,7 +19,7 @@ static bool correct_load(System *system, double t, double *cell_load, Error *err
 
 static bool assemble(System *system, const Mesh *mesh, int threads, Error *error) {
   const Problem *problem = system->problem;
-  TRY(operators_create(&system->pool, mesh, element_of_problem(problem, mesh), problem->axisymmetric, threads,
+  TRY(operators_create(&system->pool, mesh, element_of_problem(problem, mesh), problem->radial_power, threads,
                        problem->method.degree_origin, &system->operators, error));
   return cell_terms_compile(system, error) && unknowns_number(system, error) &&
          face_terms_create(system, error) && allocate(system, error) && cell_terms_assemble(system, error) &&

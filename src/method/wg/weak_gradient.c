@@ -20,10 +20,10 @@ void weak_gradient_gram(const Space *space, int cell, const CellWork *work) {
   cell_gram(batch.table, space->gradient_size, work->weights, work->table, work->gram);
 }
 
-/* G_a = D_a + W^-1 B_a. The basis is orthogonal, with W = |K| I, but not under the weight of axisymmetry. */
+/* G_a = D_a + W^-1 B_a. The basis is orthogonal, with W = |K| I, but not under a radial weight. */
 void weak_gradient_finish(const Space *space, int cell, const CellWork *work, double *gradient) {
   int ng = space->gradient_size, n = element_local_size(space, cell);
-  if (space->axisymmetric) {
+  if (space->radial_power) {
     weak_gradient_gram(space, cell, work);
     dense_invert(ng, work->gram);
   }
@@ -31,7 +31,7 @@ void weak_gradient_finish(const Space *space, int cell, const CellWork *work, do
     double *component = gradient + a * ng * n;
     dense_zero(times(ng, n), work->derivative);
     space_derivative(space, cell, a, n, work->derivative);
-    if (space->axisymmetric)
+    if (space->radial_power)
       dense_add_product(ng, n, ng, 1, work->gram, component, work->derivative);
     else
       dense_axpy(times(ng, n), 1 / space->cells[cell].measure, component, work->derivative);

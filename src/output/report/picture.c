@@ -14,13 +14,14 @@
 #include "output/files/buffer.h"
 #include "output/report/axis.h"
 #include "output/report/colours.h"
+#include "output/report/graphs.h"
 #include "output/report/raster.h"
 
 // clang-format off
 #define CAIRO_FUNCTIONS(X) \
   X(create) X(destroy) X(status) X(fill) X(rectangle) X(move_to) X(set_source_rgb) X(select_font_face) \
   X(set_font_size) X(text_extents) X(show_text) X(image_surface_create_for_data) X(surface_destroy) \
-  X(surface_write_to_png_stream)
+  X(surface_write_to_png_stream) X(line_to) X(stroke)
 // clang-format on
 
 typedef struct {
@@ -44,6 +45,7 @@ typedef struct {
   Pool pool;
   Slice slice;
   Raster raster;
+  Abscissa abscissa; /* in one dimension, in place of those two */
   const double *values;
   Axis scale;
   int width, height;           /* of the field */
@@ -149,16 +151,37 @@ static void draw_vertical_axis(const Picture *picture, const Axis *axis, int x, 
   }
 }
 
+static void draw_horizontal_axis(const Picture *picture, const Axis *axis) {
+  int bottom = picture->top + picture->height;
+  for (int i = 0; i < axis->count; i++) {
+    double at = LEFT + (picture->width - 1) * axis_fraction(axis, axis->ticks[i]) + 0.5;
+    draw_mark(picture, at, bottom, 1, 5);
+    draw_text(picture, axis->labels[i], at, bottom + 17, 0.5);
+  }
+}
+
+static void draw_graph(const Picture *picture) {
+  const Abscissa *abscissa = &picture->abscissa;
+  int bottom = picture->top + picture->height;
+  Axis x = axis_linear(abscissa->x[0], abscissa->x[abscissa->count - 1], 5);
+  draw_horizontal_axis(picture, &x);
+  draw_vertical_axis(picture, &picture->scale, LEFT, picture->top, picture->height, -1);
+  draw_mark(picture, LEFT, bottom, picture->width, 1);
+  draw_mark(picture, LEFT, picture->top, 1, picture->height);
+  draw_text(picture, abscissa->label, LEFT + picture->width / 2.0, bottom + 42, 0.5);
+  for (size_t i = 0; i < abscissa->count; i++)
+    (i ? picture->cairo.line_to : picture->cairo.move_to)(
+        picture->pen, LEFT + picture->width * axis_fraction(&x, abscissa->x[i]),
+        bottom - picture->height * axis_fraction(&picture->scale, picture->values[abscissa->points[i]]));
+  picture->cairo.stroke(picture->pen);
+}
+
 static void draw_axes(const Picture *picture) {
   const Slice *slice = &picture->slice;
   int bottom = picture->top + picture->height;
   Axis x = axis_linear(slice->lower[0], slice->upper[0], picture->width < 300 ? 2 : 5);
   Axis y = axis_linear(slice->lower[1], slice->upper[1], picture->height < 200 ? 2 : 5);
-  for (int i = 0; i < x.count; i++) {
-    double at = LEFT + (picture->width - 1) * axis_fraction(&x, x.ticks[i]) + 0.5;
-    draw_mark(picture, at, bottom, 1, 5);
-    draw_text(picture, x.labels[i], at, bottom + 17, 0.5);
-  }
+  draw_horizontal_axis(picture, &x);
   draw_vertical_axis(picture, &y, LEFT, picture->top, picture->height, -1);
   draw_vertical_axis(picture, &picture->scale, picture->bar_left + BAR_WIDTH, TOP, picture->bar_height, 1);
   char label[64];
@@ -205,7 +228,8 @@ static bool draw(Picture *picture, const char *title, const char *field_name, Bu
   TRY(title = drawable_text(&picture->pool, title ? title : ""));
   for (int i = 0; i < picture->page_width * picture->page_height; i++)
     picture->pixels[i] = 0xFFFFFF;
-  paint_colours(picture);
+  if (!picture->abscissa.count)
+    paint_colours(picture);
   Turn turn;
   turn_begin(&turn);
   cairo_surface_t *surface = cairo->image_surface_create_for_data(
@@ -215,7 +239,7 @@ static bool draw(Picture *picture, const char *title, const char *field_name, Bu
   cairo->set_source_rgb(picture->pen, 0.19, 0.2, 0.23);
   cairo->select_font_face(picture->pen, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
   cairo->set_font_size(picture->pen, 14);
-  draw_axes(picture);
+  (picture->abscissa.count ? draw_graph : draw_axes)(picture);
   draw_text(picture, field_name, picture->bar_left, TOP - 16, 0);
   draw_title(picture, title);
   bool ok = cairo->status(picture->pen) == CAIRO_STATUS_SUCCESS &&
@@ -226,7 +250,25 @@ static bool draw(Picture *picture, const char *title, const char *field_name, Bu
   return ok;
 }
 
+static bool lay_out_graph(Picture *picture, const ViewerLayout *layout, const SampleField *field) {
+  double range[2];
+  picture->values = field->values;
+  slice_range(&(Slice){.grid = *layout->grid}, field->values, range);
+  double margin = 0.04 * (range[1] - range[0]);
+  picture->scale = axis_linear(range[0] - margin, range[1] + margin, 6);
+  picture->width = MAX_WIDTH;
+  picture->height = MAX_WIDTH / 2;
+  picture->top = TOP;
+  picture->bar_left = LEFT;
+  picture->page_width = LEFT + picture->width + LEFT / 2;
+  picture->page_height = TOP + picture->height + BOTTOM;
+  picture->pixels = POOL_NEW(&picture->pool, uint32_t, picture->page_width * picture->page_height);
+  return abscissa_create(&picture->pool, layout, &picture->abscissa);
+}
+
 static bool lay_out(Picture *picture, const ViewerLayout *layout, const SampleField *field) {
+  if (layout->grid->dimension == 1)
+    return lay_out_graph(picture, layout, field);
   TRY(slice_build(&picture->slice, layout, &picture->pool));
   double aspect = slice_aspect(&picture->slice), range[2];
   picture->width = (int)lround(fmin(MAX_WIDTH, MAX_HEIGHT * aspect));

@@ -139,7 +139,7 @@ static bool build_slice(Slice *slice, const ViewerLayout *layout, Pool *pool) {
 bool slice_build(Slice *slice, const ViewerLayout *layout, Pool *pool) {
   *slice = (Slice){.grid = *layout->grid,
                    .axes = {'x', 'y'},
-                   .remark = layout->axisymmetric ? " (the radius; y is the axis)" : ""};
+                   .remark = layout->radial ? " (the radius; y is the axis)" : ""};
   if (layout->grid->dimension == 3 && !build_slice(slice, layout, pool))
     return false;
   find_box(&slice->grid, 2, slice->lower, slice->upper);

@@ -9,7 +9,7 @@ typedef struct {
   const SampleGrid *grid; /* its arrays must outlive the viewer */
   int region_count;
   const char *const *region_names; /* must outlive the viewer */
-  bool axisymmetric;               /* x is labelled as the radius */
+  bool radial;                     /* x is labelled as the radius */
   bool steady;                     /* no time is shown */
   const double *slice_point;       /* 3D: x, y, z of a point of the slice, or NULL for the centre */
   char slice_axis;                 /* 3D: the slice's normal, 'x', 'y' or 'z'; 0 for the shortest side */

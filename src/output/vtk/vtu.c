@@ -14,7 +14,7 @@
 
 #include "output/files/packer.h"
 
-enum { BLOCK_BYTES = 1 << 18, VTK_TRIANGLE = 5, VTK_TETRA = 10, MOST_NAMED_REGIONS = 1000 };
+enum { BLOCK_BYTES = 1 << 18, VTK_LINE = 3, VTK_TRIANGLE = 5, VTK_TETRA = 10, MOST_NAMED_REGIONS = 1000 };
 
 /* Gives `count` items from `first` on, either in place or made in `scratch`. */
 typedef const void *(*Items)(const void *source, size_t first, size_t count, void *scratch);
@@ -69,7 +69,8 @@ static const void *corner_ends(const void *grid, size_t first, size_t count, voi
 
 static const void *piece_types(const void *grid, size_t first, size_t count, void *scratch) {
   (void)first;
-  return memset(scratch, ((const SampleGrid *)grid)->dimension == 3 ? VTK_TETRA : VTK_TRIANGLE, count);
+  static const int TYPES[] = {VTK_LINE, VTK_TRIANGLE, VTK_TETRA};
+  return memset(scratch, TYPES[((const SampleGrid *)grid)->dimension - 1], count);
 }
 
 static const void *region_numbers(const void *grid, size_t first, size_t count, void *scratch) {

@@ -89,7 +89,16 @@ double plan_progress(const Plan *plan, int level) {
   return (pow(growth, level) - 1) / (pow(growth, plan->level_count) - 1);
 }
 
+static double mean_interval(const Mesh *mesh) {
+  double sum = 0;
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    sum += mesh_cell_measure(mesh, cell);
+  return sum / mesh->cell_count;
+}
+
 static double mean_edge(const Mesh *mesh) {
+  if (mesh->dimension == 1)
+    return mean_interval(mesh);
   double sum = 0;
   for (int face = 0; face < mesh->face_count; face++)
     for (int i = 0; i < mesh->dimension; i++) {
@@ -107,7 +116,7 @@ static double estimate_bytes(const Simulation *simulation, double cells) {
   const Mesh *mesh = simulation->mesh;
   double faces = (double)mesh->cell_face_start[mesh->cell_count] / mesh->cell_count;
   double local = space->size + faces * space->face_size;
-  double fill = mesh->dimension == 2 ? 2.5 * log2(cells) : 8 * cbrt(cells);
+  double fill = mesh->dimension == 1 ? 2 : mesh->dimension == 2 ? 2.5 * log2(cells) : 8 * cbrt(cells);
   if (simulation->problem->method.solver == SOLVER_PETSC)
     fill = 0;
   return sizeof(double) * cells * (3 * local * local + 80 + fill * space->face_size * space->face_size);

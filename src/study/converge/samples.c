@@ -42,7 +42,8 @@ static SamplePoint point_in_cell(const Mesh *mesh, int cell, int index) {
     point.at[a] = centre[a] + fraction * (on_face[a] - centre[a]);
     height += (on_face[a] - centre[a]) * normal[a];
   }
-  point.weight = fmax(0, mesh_side(mesh, face, cell) ? -height : height) * count / (d * (d - 1));
+  point.weight =
+      fmax(0, mesh_side(mesh, face, cell) ? -height : height) * count * reference_simplex_measure(d);
   return point;
 }
 
@@ -65,7 +66,7 @@ bool samples_create(Pool *pool, const Simulation *coarsest, Samples *samples, Er
     return FAIL_MEMORY(error);
   for (int i = 0; i < samples->point_count; i++) {
     SamplePoint point = point_in_cell(mesh, i / each, i);
-    point.weight *= (space->axisymmetric ? 2 * M_PI * fabs(point.at[0]) : 1) / each;
+    point.weight *= space_radial_weight(space, fabs(point.at[0])) / each;
     samples->points[i] = point;
     samples->measure += point.weight;
   }

@@ -10,6 +10,14 @@
 
 enum { USUAL_SNAPSHOTS = 50 };
 
+static bool create_viewer(Recorder *recorder, Error *error) {
+  const Problem *problem = recorder->simulation->problem;
+  if (problem->dimension > 1)
+    return (recorder->viewer = viewer_create(&recorder->layout, error));
+  return (recorder->graphs = graphs_create(&recorder->pool, &recorder->layout, problem->time.end)) ||
+         FAIL_MEMORY(error);
+}
+
 static bool create_writers(Recorder *recorder, Error *error) {
   const Problem *problem = recorder->simulation->problem;
   const char **names = POOL_NEW(&recorder->pool, const char *, problem->region_count);
@@ -25,7 +33,7 @@ static bool create_writers(Recorder *recorder, Error *error) {
   recorder->layout = (ViewerLayout){.grid = &recorder->gathered.grid,
                                     .region_count = problem->region_count,
                                     .region_names = names,
-                                    .axisymmetric = problem->axisymmetric,
+                                    .radial = problem->radial_power,
                                     .steady = !problem->time.transient,
                                     .slice_point = problem->probe_count ? problem->probes[0].at : NULL};
   SeriesLayout layout = {.grid = &recorder->drawing.grid,
@@ -45,7 +53,7 @@ static bool create_writers(Recorder *recorder, Error *error) {
   if (!problem->output.report || !team_leads(team))
     return true;
   return folder_check_name(recorder->folder, REPORT_FILE, error) &&
-         (!recorder->gathered.fits || (recorder->viewer = viewer_create(&recorder->layout, error)));
+         (!recorder->gathered.fits || create_viewer(recorder, error));
 }
 
 bool recorder_create(Simulation *simulation, Folder *folder, Recorder **result, Error *error) {
@@ -131,6 +139,10 @@ static bool show_fields(Recorder *recorder, Error *error) {
       viewer_add_still(recorder->viewer, simulation->time, fields[i].values);
     else if (recorder->viewer)
       viewer_add_final(recorder->viewer, &fields[i]);
+    else if (recorder->graphs && i == 0)
+      graphs_add_still(recorder->graphs, simulation->time, fields[i].values);
+    else if (recorder->graphs)
+      graphs_add_final(recorder->graphs, &fields[i]);
     TRY(i > 0 || draw_picture(recorder, &fields[i], error));
   }
   return true;
@@ -166,12 +178,16 @@ bool recorder_flush(Recorder *recorder, Error *error) {
 }
 
 void recorder_archive(Recorder *recorder, Archive *archive) {
-  bool has_viewer = recorder->viewer;
+  bool has_viewer = recorder->viewer || recorder->graphs;
   if (team_leads(recorder->simulation->team))
     history_archive(&recorder->history, archive);
   if (recorder->series)
     series_archive(recorder->series, archive);
   archive_bool(archive, &has_viewer);
-  if (archive_require(archive, !has_viewer || recorder->viewer) && has_viewer)
+  if (!has_viewer || !archive_require(archive, recorder->viewer || recorder->graphs))
+    return;
+  if (recorder->viewer)
     viewer_archive(recorder->viewer, archive);
+  else
+    graphs_archive(recorder->graphs, archive);
 }

@@ -5,6 +5,7 @@
 #include <jansson.h>
 
 #include "measure/drawing.h"
+#include "output/report/graphs.h"
 #include "output/report/report.h"
 #include "output/vtk/series.h"
 #include "study/ranks/gathered_samples.h"
@@ -20,6 +21,7 @@ typedef struct {
   ViewerLayout layout;
   Series *series; /* NULL without snapshots */
   Viewer *viewer; /* on rank 0, if the gathered samples fit */
+  Graphs *graphs; /* in its place, in one dimension */
 } Recorder;
 
 /* Borrows both. Writes and removes nothing, but refuses if a user's file has a name that it needs.

@@ -101,6 +101,8 @@ void recorder_describe(Recorder *recorder, const json_t *results, Report *report
   report_heading(report, "Field");
   if (recorder->viewer)
     report_viewer(report, recorder->viewer);
+  else if (recorder->graphs)
+    report_graphs(report, recorder->graphs);
   else
     report_note(report, NOTE_WARNING,
                 "The field is too large to gather from the ranks; view its snapshots in ParaView.");

@@ -100,11 +100,11 @@ static bool sample(Pool *pool, const Simulation *simulation, const double point[
 bool simulation_sample(Simulation *simulation, const double point[3], int region, double *u, double flux[3],
                        Error *error) {
   Pool pool = {0};
-  double at[3] = {point[0], point[1], simulation->mesh->dimension == 3 ? point[2] : 0};
-  if (!dense_is_finite(3, at))
+  Point at = point_of_dimension(point, simulation->mesh->dimension);
+  if (!dense_is_finite(3, at.at))
     return FAIL_INPUT(error, NO_ORIGIN, "the point to sample is not finite");
-  bool ok =
-      simulation_prepare_locator(simulation, error) && sample(&pool, simulation, at, region, u, flux, error);
+  bool ok = simulation_prepare_locator(simulation, error) &&
+            sample(&pool, simulation, at.at, region, u, flux, error);
   pool_free(&pool);
   return ok;
 }

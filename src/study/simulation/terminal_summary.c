@@ -21,9 +21,10 @@ void terminal_summary_solution_notes(const Job *job, const Simulation *simulatio
 
 void terminal_summary_sizes(const Job *job, const Simulation *simulation) {
   const Problem *problem = simulation->problem;
+  static const char *const REMARKS[] = {"", " (axisymmetric)", " (spherical)"};
   job_say(job, "  %d cells%s, %s of degree %d, %d unknowns", simulation_cells(simulation),
-          problem->axisymmetric ? " (axisymmetric)" : "", method_name(problem->method.name),
-          problem->method.degree, simulation_unknowns(simulation));
+          REMARKS[problem->radial_power], method_name(problem->method.name), problem->method.degree,
+          simulation_unknowns(simulation));
   if (simulation->team)
     job_say(job, "  shared among %d ranks", simulation->team->size);
   if (problem->time.transient)
@@ -81,7 +82,7 @@ static void append_lesion(Error *line, const json_t *results, const char *name, 
 }
 
 static void say_lesions(const Job *job, const Problem *problem, const json_t *results) {
-  const char *measure = problem->dimension == 3 || problem->axisymmetric ? "volume" : "area";
+  const char *measure = measure_name(problem->dimension + problem->radial_power);
   for (int r = 0; problem->damage.enabled && r < problem->region_count && r < MOST_LINES; r++) {
     const char *name = problem->regions[r].name;
     Error line = {0};

@@ -9,6 +9,10 @@
 void terminal_summary_notes(const Job *job, const Simulation *simulation);
 void terminal_summary_solution_notes(const Job *job, const Simulation *simulation);
 
+static inline const char *measure_name(int dimension) {
+  return dimension == 3 ? "volume" : dimension == 2 ? "area" : "length";
+}
+
 void terminal_summary_sizes(const Job *job, const Simulation *simulation);
 void terminal_summary_problem(const Job *job, const Simulation *simulation);
 void terminal_summary_results(const Job *job, const Simulation *simulation, const json_t *results);

@@ -11,11 +11,11 @@ enum { LEAST_STEPS = 2000, SPARE_LEAVES = 40 };
 /* For each unknown, by dimension. */
 static const struct {
   double setup_seconds, step_seconds, bytes, most;
-} COSTS[2] = {{2e-5, 5e-8, 2000, 1e6}, {1.2e-4, 4e-7, 8000, 2.5e5}};
+} COSTS[3] = {{1e-5, 2e-7, 4000, 2e5}, {2e-5, 5e-8, 2000, 1e6}, {1.2e-4, 4e-7, 8000, 2.5e5}};
 
 static double step_seconds(const Passes *passes) {
   bool iterates = passes->simulation && system_varies(passes->simulation->system);
-  return COSTS[passes->problem->dimension - 2].step_seconds * (iterates ? ITERATIONS_COST : 1);
+  return COSTS[passes->problem->dimension - 1].step_seconds * (iterates ? ITERATIONS_COST : 1);
 }
 
 static double step_count(const Passes *passes) {
@@ -24,7 +24,7 @@ static double step_count(const Passes *passes) {
 }
 
 double passes_unknown_limit(const Passes *passes) {
-  int d = passes->problem->dimension - 2;
+  int d = passes->problem->dimension - 1;
   if (passes->problem->accuracy.limit > 0)
     return passes->problem->accuracy.limit;
   double in_time = LAST_PASS_SECONDS / (COSTS[d].setup_seconds + step_count(passes) * step_seconds(passes));
@@ -44,7 +44,7 @@ int passes_most_leaves(const Passes *passes) {
 /* A user who raises the limit accepts a longer wait, in steps too. */
 int passes_most_steps(const Passes *passes) {
   double patience =
-      fmax(1, 10 * passes->problem->accuracy.limit / COSTS[passes->problem->dimension - 2].most);
+      fmax(1, 10 * passes->problem->accuracy.limit / COSTS[passes->problem->dimension - 1].most);
   double each = SECONDS_A_STEP + simulation_unknowns(passes->simulation) * step_seconds(passes);
   return (int)fmin(fmax(fmax(patience * LAST_PASS_SECONDS / each, LEAST_STEPS), passes->plan.count),
                    LIMIT_STEPS);

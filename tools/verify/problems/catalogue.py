@@ -6,6 +6,8 @@ from typing import Callable, NamedTuple
 
 from .beams import absorbed_laser, focus, scan, transcranial
 from .contacts import cooled_skin, touch, tumour
+from .layered import CYLINDER, SPHERE, WALL
+from .lines import cooled_core, heated_core, heating_film, lagged
 from .materials import barrier, inclusion, laminate, outflow_layer, radiating_pebble
 from .nonlinear import freezing, radiating_slab
 from .problem import Problem
@@ -69,6 +71,15 @@ CHOSEN = {
     "weather": Entry(partial(weather, 10, seed=2), size=0.01, steps=2048),
     "wedge-ell": Entry(partial(wedge, 270), size=0.02),
     "wedge-mixed": Entry(partial(wedge, 300, degrees=10, insulated=True), 1e-3),
+    "1d-ball-cooled": Entry(partial(cooled_core, SPHERE, 0.02), 1e-4),
+    "1d-ball-heated": Entry(partial(heated_core, SPHERE, 1.1e6, 200, 300), 1e-3),
+    "1d-film": Entry(partial(heating_film, 0.37, 1e-6), 1e-6),
+    "1d-pipe-lagged": Entry(partial(lagged, CYLINDER, 2e-5, 30), 1e-3),
+    "1d-rod-cooled": Entry(partial(cooled_core, CYLINDER, 1e-4)),
+    "1d-shell-lagged": Entry(partial(lagged, SPHERE, 1e-4, 2)),
+    "1d-wall-cooled": Entry(partial(cooled_core, WALL, 0.01), size=0.02, steps=256),
+    "1d-wall-heated": Entry(partial(heated_core, WALL, 1.2e6, 60, 200)),
+    "1d-wall-lagged": Entry(partial(lagged, WALL, 1e-6, 600)),
     "3d-ball": Entry(partial(quench, "ball", 0.02)),
     "3d-brick": Entry(partial(quench, "brick", 0.05, biot=5)),
     "3d-chip": Entry(partial(chip, 0.002, 3e-5)),
