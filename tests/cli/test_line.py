@@ -50,7 +50,7 @@ at = 0.2
 """
 
 
-@pytest.mark.parametrize("name", ["1d-pipe-lagged", "1d-wall-heated", "1d-ball-cooled", "1d-film"])
+@pytest.mark.parametrize("name", ["1d-pipe-lagged", "1d-wall-heated", "1d-shell-lagged", "1d-film"])
 def test_true_errors_are_within_their_bars(wgheat, name):
     entry = CATALOGUE[name]
     problem = entry.make()
@@ -64,17 +64,18 @@ def test_true_errors_are_within_their_bars(wgheat, name):
 
 @pytest.mark.parametrize("coordinates", COORDINATES)
 def test_orders_are_full(wgheat, coordinates):
-    errors = [wgheat.run(EXACT, settings=[*QUIET, f"problem.coordinates={coordinates}", f"mesh.refine={level}",
-                                          "time.scheme=sdirk4"])["errors"] for level in (1, 2)]
+    settings = [*QUIET, f"problem.coordinates={coordinates}", "time.scheme=sdirk4"]
+    errors = [wgheat.run(EXACT, settings=[*settings, f"mesh.refine={level}"])["errors"] for level in (1, 2)]
     assert math.log2(errors[0]["l2"] / errors[1]["l2"]) == pytest.approx(3, abs=0.15)
     assert math.log2(errors[0]["h1"] / errors[1]["h1"]) == pytest.approx(2, abs=0.15)
 
 
-@pytest.mark.parametrize("command", ["check", "converge", "crosscheck"])
-def test_other_commands_pass(wgheat, command):
+@pytest.mark.parametrize("command, verdict", [("check", "volume 1.436755"), ("converge", "Verdict: passed"),
+                                              ("crosscheck", "is met")])
+def test_other_commands_pass(wgheat, command, verdict):
     options = ["--levels", 3] if command == "converge" else []
     done = wgheat.call(command, EXACT, *options, settings=["problem.coordinates=spherical", "time.steps=16"])
-    assert ("volume 1.436755" if command == "check" else "PASS") in done.stdout
+    assert verdict in done.stdout
 
 
 def test_a_wall_is_resistances_in_series(wgheat):
@@ -98,8 +99,9 @@ def test_a_wall_is_resistances_in_series(wgheat):
 
 
 def test_set_operations_and_sizes(wgheat):
-    shape = "region.brick.shape=(interval(0.5, -1) & interval(0, 9)) - interval(0.3, 0.4) + interval(0.1 + 0.4, 0.7)"
-    summary = wgheat.run(WALL, settings=[*QUIET, shape, "mesh.size=0.1", "region.board.size=0.001 + x / 10"])
+    shape = "(interval(0.5, -1) & interval(0, 9)) - interval(0.3, 0.4) + interval(0.5 + 1e-13, 0.7)"
+    summary = wgheat.run(WALL, settings=[*QUIET, f"region.brick.shape={shape}", "mesh.size=0.1",
+                                         "region.board.size=0.001 + x / 10"])
     assert summary["regions"]["brick"]["measure"] == pytest.approx(0.5)
     assert 5 + 18 <= summary["cells"] <= 5 + 40
     assert summary["probes"]["p"]["final"] == pytest.approx(40)
@@ -135,7 +137,7 @@ def test_a_stopped_run_resumes_to_the_same_report(wgheat):
     ("[boundary left]", "[boundary top]", 10, "not a side of the 1D domain"),
     ("value = 40", "on = segment(0, 0, 0, 1)", 11, "cannot bound a 1D body"),
     ("at = 0.2", "at = 0.2\n[problem]\ncoordinates = spherical", 10, "is the centre"),
-    ("0, 0.1)\nconductivity = 0.5", "-1, 0.1)\nconductivity = 1\n[problem]\ncoordinates = spherical", 6, "x is the radius"),
+    ("0, 0.1)\nconductivity = 0.5", "-1, 0.1)\n[problem]\ncoordinates = spherical", 6, "x is the radius"),
     ("at = 0.2", "at = 0.2\n[method]\nname = wg-rt", 17, "does not support 1D"),
     ("at = 0.2", "at = 0.2\n[mesh]\ngrid = 4, 4", 17, "'grid' is 2D"),
     ("at = 0.2", "at = 0.2\n[mesh]\nsize = 1e-12", 17, "cells"),

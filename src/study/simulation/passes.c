@@ -153,12 +153,13 @@ bool passes_judge(Passes *passes, bool thorough, bool *final, Error *error) {
   return !*final || verdict_write(passes, error);
 }
 
-/* A part whose error is slight is left alone, unless a pass has failed that seemed near enough in both. */
+/* A part whose error is slight is left alone, unless a pass has failed that seemed near enough in both.
+ * In one dimension a pass costs too little to be spared. */
 static void choose_targets(Passes *passes, const double ratios[2], bool near) {
   for (int part = 0; part < 2; part++) {
     double ratio = ratios[part], *target = &passes->targets[part];
-    bool slight =
-        ratio < (passes->may_be_last ? fmin(2 * SLIGHT, ratios[!part] / 2) : SLIGHT) || ratio < NEGLIGIBLE;
+    double spared = passes->may_be_last ? fmin(2 * SLIGHT, ratios[!part] / 2) : SLIGHT;
+    bool slight = ratio < NEGLIGIBLE || (ratio < spared && passes->problem->dimension > 1);
     if (slight && (near || part == IN_SPACE))
       *target = INFINITY;
     else

@@ -58,7 +58,8 @@ def heated_core(shape: int, power: float, on: float, end: float) -> Problem:
         return cem43(history(r), [0, on, end])
 
     edge, peak = lesion_edge(dose, 0.1 * radius, radius), 37 + body.value(0, 0, on)
-    truth = {**under("regions.core", peak=peak, cem43=dose(0), lesion_cem43=body.area(edge) * edge / (shape + 1),
+    lesion = body.area(edge) * edge / (shape + 1)
+    truth = {**under("regions.core", peak=peak, cem43=dose(0), lesion_cem43=lesion,
                      mean=37 + body.mean(0, end) - body.mean(0, end - on)),
              **under("probes.margin", maximum=largest(history(0.006), graded(on, end)), cem43=dose(0.006),
                      final=37 + body.value(1, 0.006, end) - body.value(1, 0.006, end - on))}
@@ -109,7 +110,7 @@ def cooled_core(shape: int, fourier: float) -> Problem:
 def heating_film(place: float, width: float) -> Problem:
     """A narrow Gaussian source of total 1 in a unit wall whose faces are at 0. Steady.
 
-    Away from the film u is Green's function. Within it, u is lower by the mean of |x - x'| / 2 less |x - place| / 2.
+    u is the mean over the source of Green's function (x + x' - |x - x'|) / 2 - x x'.
     """
     def u(x: float) -> float:
         s = (x - place) / width
