@@ -4,6 +4,7 @@ static const double ROUNDING = 1e-9; /* of u or of a heat: a span below this cou
 static const double LEAST_SLOPE =
     0.01;                        /* of the span across the body: a gradient below this decides nothing */
 static const double FADED = 0.1; /* of its mean over the run: what has fallen below this is judged by it */
+static const double LEAK_MARGIN = 2;
 static const double FIELD_SHARE = 0.5; /* of the field's largest error in time, that a reported number has */
 
 Fault fault_in_cell(const Assessment *assessment, int cell, double error, double time) {
@@ -304,6 +305,23 @@ static void find_largest_heats(Assessment *assessment) {
     }
 }
 
+/* Only a line has cells so thin that their conductance drowns their neighbours' in rounding. That acts as a
+ * source, which the energy balance misses. */
+static double find_leak(const Assessment *assessment) {
+  const Stepper *stepper = assessment->watch->stepper;
+  const EnergyBalance *balance = &stepper->balance;
+  const TimeSettings *time = &assessment->problem->time;
+  if (assessment->problem->dimension > 1 || stepper->sundials || stepper->solver.held_solves)
+    return 0;
+  double gap = time->transient ? balance->stored : 0;
+  for (int i = 0; i < balance->count; i++)
+    gap -= i == HEAT_GROSS ? 0 : time->transient ? balance->totals[i] : balance->rates[i];
+  double flow =
+      time->transient ? (fabs(gap) - ROUNDING * fabs(balance->initial_content)) / time->end : fabs(gap);
+  double allowed = assessment->problem->accuracy.tolerance * assessment->largest_flow;
+  return flow > 0 && allowed > 0 ? lesser(LEAK_MARGIN * flow / allowed, LARGEST_RATIO) : 0;
+}
+
 bool assessment_estimate(Assessment *assessment) {
   const Problem *problem = assessment->problem;
   for (int i = 0; i < problem->probe_count && problem->time.transient; i++)
@@ -312,6 +330,7 @@ bool assessment_estimate(Assessment *assessment) {
   for (ReportedKind kind = REPORTED_GRADIENT; kind <= REPORTED_COURSE; kind++)
     TRY(LIST_ADD(&assessment->pool, assessment->reported, (Reported){.kind = kind, .owner = -1}));
   find_largest_heats(assessment);
+  assessment->leak = find_leak(assessment);
   for (int i = 0; i < assessment->reported.count; i++)
     estimate(assessment, &assessment->reported.items[i]);
   return true;
@@ -323,7 +342,7 @@ double reported_ratio(const Reported *reported) {
 }
 
 double assessment_ratio(const Assessment *assessment) {
-  double ratio = 0;
+  double ratio = assessment->leak;
   for (int i = 0; i < assessment->reported.count; i++)
     ratio = greater(ratio, reported_ratio(&assessment->reported.items[i]));
   return ratio;

@@ -71,6 +71,7 @@ typedef struct {
   double span, allowed;     /* of u over the run, and the error in u that meets the tolerance */
   double energy_weights[2]; /* see energy_share */
   double largest_flow, largest_heat;
+  double leak; /* the error from heat that rounding has lost, in allowed errors */
   /* By cell: the error that narrow data add, their term, and the cell's share of the error in the gradient.
    */
   double *unseen, *unseen_at_end, *gradient_shares;

@@ -52,7 +52,8 @@ double bars_set(Assessment *assessment, const EarlierPasses *earlier, double rat
   double noise = system_varies(assessment->watch->stepper->system) ? ITERATION : ROUNDING, largest = 0;
   for (int i = 0; i < assessment->reported.count; i++) {
     Reported *it = &assessment->reported.items[i];
-    double chosen = 0, given = misfit_error(assessment, it), estimate = 0;
+    double leak = it->kind == REPORTED_MEASURE ? 0 : assessment->leak * it->allowed;
+    double chosen = 0, given = misfit_error(assessment, it) + leak, estimate = 0;
     for (int in_space = 0; in_space < 2 && it->kind != REPORTED_MISFIT; in_space++) {
       bool is_chosen = in_space ? accuracy->chooses_mesh : accuracy->chooses_steps;
       double own = in_space ? it->in_space.error : it->in_time.error,

@@ -193,9 +193,18 @@ static void describe_misfit(const Assessment *assessment, Causes *causes) {
         100 * mesh->misfit.share);
 }
 
+static void describe_leak(const Assessment *assessment, Causes *causes) {
+  if (assessment->leak > FAIR_SHARE && assessment_ratio(assessment) > 1)
+    error_append(
+        new_cause(causes),
+        "rounding loses heat, since a layer is very thin for its conductivity. Leave that layer out, "
+        "or make it thicker with the same heat capacity in all");
+}
+
 void causes_describe(const Assessment *assessment, double limit, Causes *causes) {
   causes->count = 0;
   describe_misfit(assessment, causes);
+  describe_leak(assessment, causes);
   describe_part(assessment, true, limit, causes);
   describe_part(assessment, false, limit, causes);
   if (!causes->count)

@@ -11,7 +11,8 @@
 enum { DEFAULT_CELLS = 32, DEFAULT_LAYER_CELLS = 4, MOST_GAP_NOTES = 5 };
 
 /* Shares of the domain's width. */
-static const double SAME_POINT = 1e-9;
+static const double SAME_POINT = 1e-9, THINNEST = 1e-8;
+static const double FOIL = 1e-3; /* a thinner layer is one cell, since more would add rounding alone */
 static const double SLIT = 1e-4; /* rounded numbers are the likeliest cause of a gap this narrow */
 
 /* A stretch of one region, or of REGION_NONE between two parts of the body. */
@@ -45,7 +46,7 @@ static bool list_ends(Line *line) {
       continue;
     const double *ends = node->shape->numbers;
     TRY(sets_check_snap(sets, i, ends[1] - ends[0], line->error));
-    if (ends[1] - ends[0] <= 2 * same)
+    if (ends[1] - ends[0] <= THINNEST / SAME_POINT * same)
       return FAIL_SHAPE(
           line->error, &line->problem->regions[node->region],
           "has a part only %.2g wide, which is too thin beside the whole domain; check its numbers, or "
@@ -132,8 +133,9 @@ static double cells_of(const Line *line, const Layer *layer) {
     return 0;
   double own = line->problem->regions[layer->region].size, given = own > 0 ? own : line->problem->mesh.size;
   double size = given > 0 ? given : line_width(line) / DEFAULT_CELLS;
-  return fmax(ceil((layer->to - layer->from) / size * (1 - TYPING_ERROR)),
-              given > 0 ? 1 : DEFAULT_LAYER_CELLS);
+  double width = layer->to - layer->from;
+  return fmax(ceil(width / size * (1 - TYPING_ERROR)),
+              given > 0 || width < FOIL * line_width(line) ? 1 : DEFAULT_LAYER_CELLS);
 }
 
 static bool check_budget(const Line *line) {

@@ -9,7 +9,7 @@ import pytest
 from library import INTERRUPTED, Library
 from test_snapshots import series
 from verify.problems.catalogue import CATALOGUE
-from verify.problems.lines import COORDINATES
+from verify.problems.lines import COORDINATES, lagged
 from verify.trials import compare, full_text
 
 QUIET = ["output.snapshots=no", "output.report=no"]
@@ -96,6 +96,12 @@ def test_a_wall_is_resistances_in_series(wgheat):
     curve = re.search(r'u over x.*?class="curve".*?points="([^"]*)"', page, re.S).group(1)
     across, down = np.array([point.split(",") for point in curve.split()], float).T
     assert np.all(np.diff(across) >= 0) and np.all(np.diff(down) >= 0) and down[-1] - down[0] > 200
+
+
+def test_heat_lost_to_rounding_is_not_hidden(wgheat):
+    text = full_text(lagged(0, 1e-9, 600), 1e-6)
+    summary = wgheat.run(text, settings=[*QUIET, "time.steps=50", "mesh.size=0.002"])
+    assert not summary["accuracy"]["met"] and "rounding loses heat" in summary["accuracy"]["causes"][0]
 
 
 def test_set_operations_and_sizes(wgheat):
