@@ -8,10 +8,11 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from bench import peers, ranks, scaling
+from bench import chosen, peers, ranks, scaling
 from bench.timing import Targets
 
 PARTS: dict[str, Callable[[Path, Targets], None]] = {
+    "chosen": chosen.main,
     "peers": peers.main,
     "memory": scaling.memory,
     "threads": scaling.threads,

@@ -7,8 +7,8 @@ from .framework import Block, Checks, ProgramError, Settings, error_cell, table
 from .problems.catalogue import CATALOGUE
 from .problems.problem import Problem
 from .problems.steady import checkerboard, smooth_checkerboard
-from .trials import (FALSE_ALARM, SILENT_MISS, Trial, attempt, ladder, measurable, median_width,
-                     share_within_bars)
+from .trials import (FALSE_ALARM, SILENT_MISS, Trial, attempt, course_error, ladder, measurable,
+                     median_width, share_within_bars)
 
 PAGE = "docs/accuracy-measured.md"
 
@@ -16,6 +16,7 @@ LEAST_WITHIN = 0.9
 WIDEST_MEDIAN = 10
 LEAST_MET = 0.9  # or never saying `met` would pass
 MOST_FALSE_ALARMS = 0.1  # of the runs whose true errors are all small
+REFERENCE_TOLERANCE = 0.05  # of the problem's
 SLOPE_SHORTFALL = 0.15  # of the smooth problem's slope
 MARKS = {"met": "", "not met": " ✗"}
 
@@ -66,8 +67,20 @@ def bars(checks: Checks) -> str:
          "error / allowed", "within bars", "median width"], map(bar_row, trials))
 
 
+def accurate(rungs: Sequence[Trial], problem: Problem, tolerance: float) -> list[Trial]:
+    """The verdict covers a probe at every step, where a far more accurate run stands for the truth."""
+    close = [rung for rung in rungs if rung.worst < FALSE_ALARM]
+    if not any(len(rung.courses) > 1 for rung in close):
+        return close
+    reference = attempt("", problem, tolerance * REFERENCE_TOLERANCE, {})
+    if not reference.summary:
+        raise ProgramError(reference.output)
+    return [rung for rung in close if course_error(rung, reference, problem.span) < FALSE_ALARM]
+
+
 def fixed(checks: Checks) -> str:
     trials: list[Trial] = []
+    right: list[Trial] = []
     rows = []
     for name, entry in CATALOGUE.items():
         if entry.size:
@@ -78,9 +91,9 @@ def fixed(checks: Checks) -> str:
             rows.append([name, f"{entry.tolerance:g}", f"{entry.size:g}", entry.steps or "",
                          ", ".join(cells)])
             trials += rungs
+            right += accurate(rungs, problem, entry.tolerance)
     judge_verdicts(checks, trials)
     wrong = [trial for trial in trials if trial.worst > SILENT_MISS]
-    right = [trial for trial in trials if trial.worst < FALSE_ALARM]
     alarms = [trial.name for trial in right if trial.is_false_alarm]
     checks.require(bool(wrong and right), "the ladders do not reach from wrong to right")
     checks.require(len(alarms) <= MOST_FALSE_ALARMS * len(right),

@@ -10,6 +10,8 @@ import threading
 from pathlib import Path
 from typing import Any, Iterable, NamedTuple, Optional
 
+import numpy
+
 from .framework import PROGRAM, Settings, Summary
 from .problems.catalogue import Entry
 from .problems.problem import TABLE_FILE, Problem
@@ -53,6 +55,7 @@ class Trial(NamedTuple):
     comparisons: list[Comparison]
     seconds: float  # of CPU
     output: str
+    courses: list[list[float]] = []  # rows of the time and the probes
 
     @property
     def verdict(self) -> str:
@@ -144,6 +147,11 @@ def run_limited(line: list[str], cpu_limit: int) -> tuple[int, float, str]:
     return process.returncode, usage.ru_utime + usage.ru_stime, output
 
 
+def read_rows(path: Path) -> list[list[float]]:
+    lines = path.read_text(encoding="utf-8").splitlines()[1:] if path.exists() else []
+    return [[float(cell) for cell in line.split(",")] for line in lines]
+
+
 def attempt(name: str, problem: Problem, tolerance: float, settings: Settings,
             cpu_limit: int = CPU_LIMIT) -> Trial:
     """`wgheat run` on one thread, without snapshots or a report."""
@@ -158,8 +166,19 @@ def attempt(name: str, problem: Problem, tolerance: float, settings: Settings,
             ending = f"exit {status} after {seconds:.0f} s of CPU"
             return Trial(name, tolerance, {}, [], seconds, output + ending)
         summary = json.loads((results / "summary.json").read_text(encoding="utf-8"))
+        courses = read_rows(results / "probes.csv")
     comparisons = [compare(key, problem, summary, tolerance) for key in problem.truth]
-    return Trial(name, tolerance, summary, comparisons, seconds, output)
+    return Trial(name, tolerance, summary, comparisons, seconds, output, courses)
+
+
+def course_error(trial: Trial, reference: Trial, span: float) -> float:
+    """In allowed errors: how far the probes stray from a far more accurate run's, at any step."""
+    if len(trial.courses) < 2:
+        return 0
+    own, true = numpy.array(trial.courses).T, numpy.array(reference.courses).T
+    errors = [abs(values - numpy.interp(own[0], true[0], exact)).max()
+              for values, exact in zip(own[1:], true[1:])]
+    return float(max(errors)) / (trial.tolerance * span)
 
 
 def ladder(entry: Entry) -> dict[str, Settings]:
