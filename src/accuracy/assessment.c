@@ -50,7 +50,9 @@ static void share_gradient_error(Assessment *assessment) {
   if (least > 0) {
     assessment->energy_weights[0] =
         (duration > 0 ? 0.5 : 1) / greater(greater(watch->state.energy, FADED * mean), least);
-    assessment->energy_weights[1] = duration > 0 ? 0.5 / duration / greater(mean, least) : 0;
+    /* An error in the energy is one in the rate of growth too, which the exponent multiplies. */
+    double weight = 0.5 * greater(1, watch->state.exponent / 4);
+    assessment->energy_weights[1] = duration > 0 ? weight / duration / greater(mean, least) : 0;
   }
   for (int cell = 0; cell < space->mesh->cell_count; cell++)
     assessment->gradient_shares[cell] =
@@ -225,7 +227,9 @@ static Fault time_fault(const Assessment *assessment, const Reported *reported) 
       return fault_at_time(watch->state.interface_flows, end);
     return fault_at_time(reported->owner < 0 ? 0 : watch->flows[reported->owner].error, end);
   case REPORTED_COURSE:
-    return worse(fault_at_time(FIELD_SHARE * field.value, field.time), assessment->brief_data);
+    return worse(worse(fault_at_time(FIELD_SHARE * field.value, field.time),
+                       fault_at_time(watch->state.most_grown.value, watch->state.most_grown.time)),
+                 assessment->brief_data);
   default:
     return NO_FAULT;
   }

@@ -19,8 +19,11 @@ static double step_ratio(const Assessment *assessment, int index) {
   const StepErrors *errors = &assessment->watch->steps[index];
   double allowed = lesser(assessment->allowed, dose_step_allowance(assessment, errors->hottest));
   double error = greater(errors->field, errors->signals), ratio = error > 0 ? error / allowed : 0;
-  if (errors->flows > 0 && assessment->watch->stepper->schedule.plan->items[index].end >=
-                               LAST_PART * assessment->problem->time.end)
+  double end = assessment->watch->stepper->schedule.plan->items[index].end;
+  Worst grown = assessment->watch->state.most_grown; /* every step before it has a part in that */
+  if (grown.value > 0 && end <= grown.time)
+    ratio = greater(ratio, grown.value / allowed);
+  if (errors->flows > 0 && end >= LAST_PART * assessment->problem->time.end)
     ratio =
         greater(ratio, errors->flows / (assessment->problem->accuracy.tolerance * assessment->largest_flow));
   return lesser(ratio, LARGEST_RATIO);

@@ -9,7 +9,8 @@ static const double PEAK_OVER_COEFFICIENT =
 static const double FIRST_STEP_FACTOR = 2.5; /* its error, over what the next two steps show */
 static const double ROOT_REACH = 2.4;  /* 1 / (sqrt(2) - 1): from the second step of sqrt(t) back to 0 */
 static const double NOISE_SHARE = 0.3; /* of a cell's error in space, that looks like one in time */
-static const double FIRST_ORDER_SHARE = 0.2; /* of a step's change: what backward Euler lags by */
+static const double MOST_GAIN_OVER_GROWTH = 3; /* conduction takes the rest */
+static const double FIRST_ORDER_SHARE = 0.2;   /* of a step's change: what backward Euler lags by */
 
 /* How slopes on steps of these lengths turn into the error of the second. */
 double step_bend_factor(const Watch *watch, const Step *step) {
@@ -80,6 +81,34 @@ static double add_drift(Watch *watch, const Step *step, double error, double cha
   return greater(error, watch->state.drift);
 }
 
+/* A step that is cut short by a switch has little error of its own, but keeps most of that before it. */
+static double error_left(const Watch *watch, const Step *step, double before, double own) {
+  bool is_shorter = !step->after_switch && step->length < watch->state.last_length;
+  return is_shorter ? greater(own, before * (1 - step->length / watch->state.last_length)) : own;
+}
+
+/* Over a step, a disturbance that grows by exp(x) is wrong by x / 2 of its change under backward Euler, by
+ * half that in two half steps, and by x^2 / 12 under Crank-Nicolson. Such errors then grow and fade as u'
+ * does. */
+static void add_growth(Watch *watch, const Step *step, double error, double change) {
+  WatchState *state = &watch->state;
+  Scheme scheme = watch->problem->time.scheme;
+  double most = step->length *
+                growth_bound_rate(watch->growth, (Interval){step->start, step->end}, watch->tracker->range);
+  double pace = change / step->length, last_pace = state->pace;
+  state->pace = pace;
+  if (step->after_switch || !(pace > 0 && last_pace > 0) || scheme > SCHEME_BACKWARD_EULER)
+    return;
+  double x = lesser(most, log(pace / last_pace) * 2 * step->length / (step->length + state->last_length));
+  double phase = lesser(lesser(most, 8 * error / change), 1);
+  double share = scheme == SCHEME_BACKWARD_EULER ? phase / 2
+                 : step->damped                  ? greater(x, 0) / 2 /* for the step before it too */
+                                                 : phase * phase / 12;
+  state->grown = state->grown * exp(x) + share * change;
+  state->exponent += lesser(most, MOST_GAIN_OVER_GROWTH * greater(x, 0));
+  worst_note(&state->most_grown, state->grown, step->end);
+}
+
 static double signal_value(const Watch *watch, int index) {
   int region = index - watch->problem->probe_count;
   double value =
@@ -110,7 +139,7 @@ static double follow_signal(const Watch *watch, const Step *step, int index, dou
   double bend = since > 1 ? fabs(slope - signal->slope) * step_bend_factor(watch, step) : 0;
   bend = greater(bend / 30, bend - signal_noise(watch, index));
   double error = step_error_of_change(watch, value - signal->value, bend);
-  if (since <= 2 && step->before_switch)
+  if (step->cut_short)
     error = greater(error, lesser(field, since > 1 ? bend : INFINITY));
   if (since == 2 && slope * signal->slope < 0) /* it has turned already, perhaps from much further out */
     error = greater(error, ROOT_REACH * (fabs(value - signal->value) - signal_noise(watch, index)));
@@ -128,7 +157,7 @@ static double follow_signal(const Watch *watch, const Step *step, int index, dou
   signal->top = greater(signal->top, value);
   signal->value = value;
   signal->slope = slope;
-  signal->latest = error;
+  signal->latest = error_left(watch, step, signal->latest, error);
   worst_note(&signal->worst, error, step->end);
   return error;
 }
@@ -170,7 +199,9 @@ void watch_time_error(Watch *watch, const Step *step, bool settled) {
   const Problem *problem = watch->problem;
   WatchState *state = &watch->state;
   double change, field = field_error(watch, step, &change);
-  state->field_latest = field = settled ? add_drift(watch, step, field, change) : field;
+  add_growth(watch, step, field, change);
+  field = settled ? add_drift(watch, step, field, change) : field;
+  state->field_latest = error_left(watch, step, state->field_latest, field);
   state->change_since_look += change;
   if (settled)
     worst_note(&state->field, field, step->end);

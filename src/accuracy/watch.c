@@ -52,6 +52,7 @@ bool watch_create(Pool *pool, const Problem *problem, const Stepper *stepper, co
                    .space = space,
                    .bounds = bounds,
                    .gaps = gap_meter_create(pool, stepper->system),
+                   .growth = growth_bound_create(pool, problem, space->mesh),
                    .cells = POOL_NEW(pool, CellErrors, cell_count),
                    .regions = POOL_NEW(pool, RegionErrors, problem->region_count),
                    .probes = POOL_NEW(pool, ProbeErrors, problem->probe_count),

@@ -5,6 +5,7 @@
 #ifndef WGHEAT_ACCURACY_WATCH_H
 #define WGHEAT_ACCURACY_WATCH_H
 
+#include "accuracy/growth.h"
 #include "measure/tracker.h"
 #include "method/coefficients.h"
 #include "method/gaps.h"
@@ -88,6 +89,9 @@ typedef struct {
   Worst overshoot;           /* beyond the maximum principle's bounds */
   Worst field;               /* the error in time of the field, outside the first instants */
   double field_latest, drift;
+  double pace, grown; /* the largest |u'| of the latest step, and the error that has grown with it */
+  Worst most_grown;
+  double exponent;        /* about the integral of the rate of gain, while u' grew */
   double interface_flows; /* the largest error in time of any */
   double ringing;         /* the largest of any flow, at the end */
   double is_whole;        /* 1 if the watch has seen the run from its start */
@@ -102,6 +106,7 @@ typedef struct {
   WatchState state;
 
   GapMeter *gaps;
+  GrowthBound *growth;
   CellErrors *cells;
   double (*directions)[6]; /* when the mesh is chosen: see cell_watch.c */
   RegionErrors *regions;

@@ -70,10 +70,6 @@ static Batch next_batch(const Space *space, const int *cells, int available) {
   return batch;
 }
 
-static int larger(int a, int b) {
-  return a > b ? a : b;
-}
-
 static bool build_batches(Space *space, const CellTable *simplex) {
   int cell_count = space->mesh->cell_count, *order = POOL_NEW(&space->pool, int, cell_count);
   TRY(order);
@@ -90,8 +86,9 @@ static bool build_batches(Space *space, const CellTable *simplex) {
     space->batches[space->batch_count++] = batch;
     space->point_count += (size_t)batch.point_count;
     space->sample_count += (size_t)batch.sample_count;
-    space->widest_batch = larger(space->widest_batch, larger(batch.point_count, batch.sample_count));
-    space->widest_cell = larger(space->widest_cell, batch.table->rule.count);
+    space->widest_batch =
+        greater_int(space->widest_batch, greater_int(batch.point_count, batch.sample_count));
+    space->widest_cell = greater_int(space->widest_cell, batch.table->rule.count);
     first += batch.cell_count;
   }
   return true;
@@ -99,7 +96,7 @@ static bool build_batches(Space *space, const CellTable *simplex) {
 
 static bool build(Space *space, const SpaceOptions *options, Error *error) {
   Pool *pool = &space->pool;
-  int d = space->dimension, degree = larger(options->degree, options->gradient_degree);
+  int d = space->dimension, degree = greater_int(options->degree, options->gradient_degree);
   space->size = basis_size(d, options->degree);
   space->gradient_size = basis_size(d, options->gradient_degree);
   space->face_size = basis_size(d - 1, options->face_degree);
@@ -121,7 +118,7 @@ bool space_create(const Mesh *mesh, const SpaceOptions *options, Space **result,
   space->mesh = mesh;
   space->widest_batch = FACE_MAX_POINTS;
   space->dimension = mesh->dimension;
-  space->threads = larger(options->threads, 1);
+  space->threads = greater_int(options->threads, 1);
   space->degree = options->degree;
   space->gradient_degree = options->gradient_degree;
   space->axisymmetric = options->axisymmetric;

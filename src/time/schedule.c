@@ -8,6 +8,7 @@ static const double NUDGE = 1e-13;     /* relative: well above the rounding of a
 static const double SLIVER = 1e-6;     /* of a step: an event this near to a grid time takes its place */
 static const double SAME_TIME = 1e-12; /* relative */
 static const double FIRST_INSTANTS[2] = {0.05, 0.2}; /* by dimension: thin layers cost far more in a solid */
+static const double NEAR = 0.9;                      /* of a step */
 enum { DAMPED_STEPS = 2, FIRST_STEPS = 2 };
 
 static int list_region(const Region *region, const Formula **list) {
@@ -178,13 +179,21 @@ static double next_switch(const Schedule *schedule, SchedulePosition position) {
   return position.time;
 }
 
+static bool switch_is_near(const Schedule *schedule, SchedulePosition position, const Step *step) {
+  bool switches = step->before_switch;
+  while (!switches && position.time < step->end + NEAR * step->length)
+    switches = advance(schedule, &position).before_switch;
+  return position.time < step->end + NEAR * step->length;
+}
+
 Step schedule_next(const Schedule *schedule, SchedulePosition *position) {
   bool is_early = position->since_switch < FIRST_STEPS;
   if (position->since_switch == 0)
     position->settling_time =
         position->time + schedule->first_instants * (next_switch(schedule, *position) - position->time);
   Step step = advance(schedule, position);
-  step.settled = step.before_switch || (!is_early && step.end >= position->settling_time);
+  step.cut_short = is_early && switch_is_near(schedule, *position, &step);
+  step.settled = step.before_switch || step.cut_short || (!is_early && step.end >= position->settling_time);
   if (schedule->carries_loads && !step.before_switch) {
     SchedulePosition further = *position;
     Step following = advance(schedule, &further);

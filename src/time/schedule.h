@@ -18,6 +18,7 @@ typedef struct {
   /* It ends after the first instants that follow a switch: a share of the time to the next one, and two steps
    * at least. A jump in the data starts a layer of no thickness, which no mesh or step resolves at first. */
   bool settled;
+  bool cut_short; /* one of the first two, and no whole step follows it before a switch or the end */
   double
       reach; /* how far beyond its end the load at its end stands for: Crank-Nicolson uses that load again */
 } Step;

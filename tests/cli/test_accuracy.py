@@ -119,6 +119,24 @@ end = 2
 at = 0, 0.1
 """
 
+# u = exp(8 t)
+GROWTH = MODE.replace("initial = cos(pi * x)", "initial = 1\nreaction = -8").replace("end = 2", "end = 1")
+
+# A half space, heated for the last second.
+LATE = """
+[region skin]
+shape = rectangle(0, 0, 0.02, 0.005)
+conductivity = 0.5
+capacity = 4e6
+[boundary left]
+flux = 1e4 * (t > 999)
+[time]
+end = 1000
+[probe p]
+at = 0, 0.002
+"""
+LATE_FINAL = 2e4 / math.sqrt(math.pi * 0.5 * 4e6)
+
 
 def cloud(r2, t):
     spread = 0.05**2 + 4 * t
@@ -142,6 +160,8 @@ def report(wgheat):
                              "boundaries.right.heat_flow": (0.2 * math.expm1(4),) * 2}, id="nonlinear"),
     pytest.param(CLOUD, {"probes.p.final": (cloud(0, 0.004), 1), "regions.air.peak": (1, 1)},
                  id="axisymmetric"),
+    pytest.param(GROWTH, {"probes.p.final": (math.exp(8),) * 2}, id="growth"),
+    pytest.param(LATE, {"probes.p.final": (LATE_FINAL,) * 2}, id="late"),
     pytest.param(CUBE, {"probes.p.final": (math.sqrt(0.5), 1), "maximum": (1, 1),
                         "boundaries.all.heat_flow": (-24 / math.pi, 24 / math.pi)}, id="3d"),
 ])
@@ -186,7 +206,9 @@ def place_in(cause):
      lambda cause: "near t = 0.32:" in cause),
     (MODE, ["mesh.size=0.1", "time.steps=3"], ["steps are too long", "try a step below"],
      lambda cause: "near t = " in cause),
-], ids=["narrow", "layer", "brief", "sundials", "long-steps"])
+    (GROWTH, ["mesh.size=0.2", "time.steps=50"], ["steps are too long"],
+     lambda cause: "near t = 1:" in cause),
+], ids=["narrow", "layer", "brief", "sundials", "long-steps", "growth"])
 def test_a_miss_is_told_with_its_cause_place_and_remedy(wgheat, scenario, settings, words, is_where):
     printed = wgheat.call("run", scenario, settings=settings).stdout
     accuracy = wgheat.summary()["accuracy"]

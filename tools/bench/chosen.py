@@ -33,18 +33,18 @@ class Uniform(NamedTuple):
 
 # The size at which the search starts, and what it found.
 PROBLEMS = {
-    "absorb": (0.01, Uniform(0)),
-    "borehole": (15, Uniform(0)),
-    "bursts": (0.012, Uniform(0)),
-    "checkerboard": (0.1, Uniform(0)),
-    "chip": (0.015, Uniform(0)),
-    "flash": (0.001, Uniform(0)),
-    "focus": (0.02, Uniform(0)),
-    "implant": (1e-5, Uniform(0)),
-    "layers": (0.015, Uniform(0)),
-    "scan": (0.0005, Uniform(0)),
-    "spot": (0.5, Uniform(0)),
-    "touch": (0.001, Uniform(0)),
+    "absorb": (0.01, Uniform(0.0035, 48)),
+    "borehole": (15, Uniform(15, 16)),
+    "bursts": (0.012, Uniform(0.0042, 144)),
+    "checkerboard": (0.1, Uniform(0.012)),
+    "chip": (0.015, Uniform(0.0014)),
+    "flash": (0.001, Uniform(0.001, 16)),
+    "focus": (0.02, Uniform(0.02, 16)),
+    "implant": (1e-5, Uniform(1e-5, 16)),
+    "layers": (0.015, Uniform(0.0055, 16)),
+    "scan": (0.0005, Uniform(6e-5, 432)),
+    "spot": (0.5, Uniform(0.5)),
+    "touch": (0.001, Uniform(0.0002, 16)),
 }
 QUIET = {"output.snapshots": "no", "output.report": "no"}
 

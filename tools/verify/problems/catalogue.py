@@ -6,6 +6,7 @@ from typing import Callable, NamedTuple
 
 from .beams import absorbed_laser, focus, scan, transcranial
 from .contacts import cooled_skin, touch, tumour
+from .growth import ignition, late_flux, runaway
 from .materials import barrier, inclusion, laminate, outflow_layer, radiating_pebble
 from .nonlinear import freezing, radiating_slab
 from .problem import Problem
@@ -42,12 +43,14 @@ CHOSEN = {
     "freezing": Entry(partial(freezing, 1e8, 4)),
     "front": Entry(partial(front, 500), size=0.015, steps=512),
     "hot-patch": Entry(partial(hot_patch, 0.1, 0.03, 2e-3, 25), size=0.025, steps=256),
+    "ignition": Entry(partial(ignition, 1e-5, 12), size=0.2, steps=256),
     "implant": Entry(partial(implant, 1.2e-8, 4e-9, 15)),
     "inclusion-contact": Entry(partial(inclusion, 0.3, 20, conductance=5), 1e-4, size=0.04),
     "inclusion-formula": Entry(partial(inclusion, 0.35, 10), size=0.02),
     "kirchhoff-quench": Entry(partial(quench, "cylinder", 0.02, softening=0.002)),
     "kirchhoff-spot": Entry(partial(spot, 0.04, 0.4, 70, stiffening=8), 1e-3, size=0.03),
     "laminate": Entry(partial(laminate, 30, 25, 0.05), size=0.02),
+    "late-flux": Entry(partial(late_flux, 1, 1000)),
     "outflow-layer": Entry(partial(outflow_layer, 200), size=0.006),
     "pennes-skin": Entry(partial(cooled_skin, 0.02, 100), 1e-3, size=0.002),
     "pennes-steady": Entry(partial(tumour, 0.004, 8e5), 1e-4),
@@ -60,6 +63,7 @@ CHOSEN = {
     "quench-sphere": Entry(partial(quench, "sphere", 3e-3, biot=50), size=0.0004, steps=128),
     "radiating-pebble": Entry(partial(radiating_pebble, 300, 2000), 1e-3),
     "radiating-slab": Entry(partial(radiating_slab, 1500, 20), size=0.001, steps=128),
+    "runaway": Entry(partial(runaway, 30, 1), size=0.05, steps=512),
     "scan": Entry(partial(scan, 8e-5, 0.4, 0.004)),
     "spot": Entry(partial(spot, 0.002, 0.55, 200)),
     "touch": Entry(partial(touch, 62, 2)),
