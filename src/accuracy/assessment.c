@@ -112,15 +112,15 @@ void assessment_free(Assessment *assessment) {
 static double reach_of(const Assessment *assessment, int cell, Extremum which, double *error) {
   const Watch *watch = assessment->watch;
   const CellErrors *own = &watch->cells[cell];
+  Interval bounds = watch_bounds(watch, watch->space->mesh->cell_to_region[cell]);
   if (which == EXTREMUM_PEAK) {
     double added = greater(0, assessment->unseen[cell] - own->reach_error);
     *error = own->reach_error + added;
-    return lesser(own->reach.value + added, greater(own->reach.value, watch->bounds->high));
+    return lesser(own->reach.value + added, greater(own->reach.value, bounds.high));
   }
   double value = which == EXTREMUM_MINIMUM ? -own->values.low : own->values.high;
   *error = error_at_end(assessment, cell);
-  return lesser(value + *error,
-                greater(value, which == EXTREMUM_MINIMUM ? -watch->bounds->low : watch->bounds->high));
+  return lesser(value + *error, greater(value, which == EXTREMUM_MINIMUM ? -bounds.low : bounds.high));
 }
 
 double extremum_error(const Assessment *assessment, int cell, Extremum which) {
@@ -279,6 +279,13 @@ static void estimate(Assessment *assessment, Reported *reported) {
   }
 }
 
+static double least_solubility(const Problem *problem) {
+  double least = 1;
+  for (int r = 0; r < problem->region_count; r++)
+    least = lesser(least, problem->regions[r].solubility);
+  return least;
+}
+
 /* Flows that have died away by the end are judged against those of the run, and none against rounding. */
 static void find_largest_heats(Assessment *assessment) {
   const EnergyBalance *balance = &assessment->watch->stepper->balance;
@@ -291,8 +298,10 @@ static void find_largest_heats(Assessment *assessment) {
       assessment->largest_flow = greater(assessment->largest_flow, FADED * balance->magnitudes[i] / end);
       assessment->largest_heat = greater(assessment->largest_heat, FADED * balance->magnitudes[i]);
     }
+  /* About the heat that moves within the body. The energy is that of u / solubility, whose span may be wider.
+   */
   double conducted =
-      assessment->watch->state.energy_sum / assessment->span; /* about the heat that moves within the body */
+      assessment->watch->state.energy_sum / assessment->span * least_solubility(assessment->problem);
   if (end > 0 && isfinite(conducted)) {
     assessment->largest_flow = greater(assessment->largest_flow, FADED * conducted / end);
     assessment->largest_heat = greater(assessment->largest_heat, FADED * conducted);

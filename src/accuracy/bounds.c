@@ -10,7 +10,8 @@ static const double TANGENTIAL = 1e-9; /* the share of a flow that may cross a f
 
 typedef struct {
   const Problem *problem;
-  FormulaDomain domain; /* the body's box, over the whole run */
+  FormulaDomain domain;   /* the body's box, over the whole run */
+  Interval *solubilities; /* by boundary: of the regions that it touches */
 } Prover;
 
 static FormulaBounds bounds_of(const Prover *prover, const Formula *formula) {
@@ -26,18 +27,36 @@ static Interval range_of(const Prover *prover, const Formula *formula) {
   return bounds_of(prover, formula).range;
 }
 
-static Interval join_datum(const Prover *prover, Interval levels, const Formula *formula) {
-  return formula ? interval_join(levels, range_of(prover, formula)) : levels;
+static Interval solubility_of(const Region *region) {
+  return (Interval){region->solubility, region->solubility};
+}
+
+/* The products of values with positive factors. */
+static Interval scaled(Interval values, Interval factors) {
+  return (Interval){lesser(values.low * factors.low, values.low * factors.high),
+                    greater(values.high * factors.low, values.high * factors.high)};
+}
+
+static Interval join_datum(const Prover *prover, Interval levels, const Formula *formula,
+                           Interval solubility) {
+  return formula ? interval_join(levels, scaled(range_of(prover, formula),
+                                                (Interval){1 / solubility.high, 1 / solubility.low}))
+                 : levels;
 }
 
 static Interval given_levels(const Prover *prover) {
   const Problem *problem = prover->problem;
-  Interval levels = join_datum(prover, NO_INTERVAL, problem->blood_temperature);
-  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
-    if (problem->time.transient && !region->starts_steady)
-      levels = join_datum(prover, levels, region->initial.formula);
-  for (const Boundary *it = problem->boundaries; it < problem->boundaries + problem->boundary_count; it++)
-    levels = join_datum(prover, join_datum(prover, levels, it->value.formula), it->ambient.formula);
+  Interval levels = join_datum(prover, NO_INTERVAL, problem->blood_temperature, (Interval){1, 1});
+  for (const Region *it = problem->regions; it < problem->regions + problem->region_count; it++) {
+    if (problem->time.transient && !it->starts_steady)
+      levels = join_datum(prover, levels, it->initial.formula, solubility_of(it));
+    if (!formula_is_zero(it->perfusion.formula))
+      levels = join_datum(prover, levels, problem->blood_temperature, solubility_of(it));
+  }
+  for (int b = 0; b < problem->boundary_count; b++) {
+    levels = join_datum(prover, levels, problem->boundaries[b].value.formula, prover->solubilities[b]);
+    levels = join_datum(prover, levels, problem->boundaries[b].ambient.formula, prover->solubilities[b]);
+  }
   return levels;
 }
 
@@ -53,35 +72,74 @@ static Interval values_to_hold(const Problem *problem, double level, double outw
   return interval_include((Interval){level, level}, has_steady_state(problem) ? outward * INFINITY : level);
 }
 
-/* Whether supply - loss u pushes u no further outward from the level. `outward` is 1 for the upper bound. */
-static bool holds_back(const Prover *prover, const Formula *supply, const Formula *loss, double level,
-                       double outward) {
+/* The level of u / solubility that is to be proved a bound. `outward` is 1 for the upper one. */
+typedef struct {
+  double level, outward;
+} Barrier;
+
+/* Whether supply - loss u pushes u no further outward from the barrier. */
+static bool holds_back(Prover *prover, Barrier barrier, Interval solubility, const Formula *supply,
+                       const Formula *loss) {
+  prover->domain.variables[VARIABLE_U] =
+      scaled(values_to_hold(prover->problem, barrier.level, barrier.outward), solubility);
   Interval gain = range_of(prover, supply), rate = loss ? range_of(prover, loss) : (Interval){0, 0};
-  double most_gain = outward > 0 ? gain.high : -gain.low;
-  double least_loss = lesser(outward * level * rate.low, outward * level * rate.high);
+  double most_gain = barrier.outward > 0 ? gain.high : -gain.low, height = barrier.outward * barrier.level;
+  double least_loss = scaled(scaled((Interval){height, height}, solubility), rate).low;
   return rate.low >= 0 && most_gain <= least_loss + ROUNDING * fabs(least_loss);
 }
 
-static bool is_bound(Prover *prover, double level, double outward) {
+/* A shape of one sign gives the heat the sign of its total. */
+static bool power_holds_back(const Prover *prover, Barrier barrier, const Power *power) {
+  if (!power->total.formula)
+    return true;
+  Interval total = range_of(prover, power->total.formula), shape = range_of(prover, power->shape.formula);
+  return (shape.low >= 0 || shape.high <= 0) && (barrier.outward > 0 ? total.high <= 0 : total.low >= 0);
+}
+
+/* A flow piles u up at a wall that is closed to it, or drains it; but never through zero. */
+static bool wall_holds_back(const Problem *problem, Barrier barrier, const Boundary *boundary) {
+  bool flows = false;
+  for (int r = 0; r < problem->region_count; r++)
+    flows |= problem->regions[r].has_velocity;
+  return !boundary->is_total || !flows || (barrier.level == 0 && !has_steady_state(problem));
+}
+
+static bool boundary_holds_back(Prover *prover, Barrier barrier, int index) {
+  const Boundary *it = &prover->problem->boundaries[index];
+  return it->value.formula ||
+         (holds_back(prover, barrier, prover->solubilities[index], it->supply.formula,
+                     it->transfer.formula) &&
+          power_holds_back(prover, barrier, &it->power) && wall_holds_back(prover->problem, barrier, it));
+}
+
+static bool interface_holds_back(Prover *prover, Barrier barrier, const Interface *it) {
+  double a = prover->problem->regions[it->regions[0]].solubility,
+         b = prover->problem->regions[it->regions[1]].solubility, across = (a - b) * barrier.level;
+  bool is_known = !it->conductance.formula && (a == b || !has_steady_state(prover->problem));
+  prover->domain.variables[VARIABLE_ACROSS] = is_known ? (Interval){across, across} : UNBOUNDED;
+  return formula_is_zero(it->jump.formula) &&
+         holds_back(prover, barrier, (Interval){(a + b) / 2, (a + b) / 2}, it->flux_jump.formula, NULL);
+}
+
+static bool is_bound(Prover *prover, Barrier barrier) {
   const Problem *problem = prover->problem;
-  bool holds = isfinite(level);
-  prover->domain.variables[VARIABLE_U] = values_to_hold(problem, level, outward);
+  bool holds = isfinite(barrier.level);
   for (const Region *it = problem->regions; it < problem->regions + problem->region_count; it++)
-    holds = holds && holds_back(prover, it->supply.formula, it->sink.formula, level, outward);
-  for (const Boundary *it = problem->boundaries; it < problem->boundaries + problem->boundary_count; it++)
-    holds = holds && (it->value.formula ||
-                      holds_back(prover, it->supply.formula, it->transfer.formula, level, outward));
+    holds = holds && holds_back(prover, barrier, solubility_of(it), it->supply.formula, it->sink.formula) &&
+            power_holds_back(prover, barrier, &it->power);
+  for (int b = 0; b < problem->boundary_count; b++)
+    holds = holds && boundary_holds_back(prover, barrier, b);
   for (const Interface *it = problem->interfaces; it < problem->interfaces + problem->interface_count; it++)
-    holds = holds && formula_is_zero(it->jump.formula) &&
-            holds_back(prover, it->flux_jump.formula, NULL, level, outward);
+    holds = holds && interface_holds_back(prover, barrier, it);
   return holds;
 }
 
+/* For u / solubility. */
 static Point velocity_at(const Region *region, Point at) {
   double variables[VARIABLE_COUNT] = {at.at[0], at.at[1], at.at[2]};
   Point velocity;
   for (int a = 0; a < 3; a++)
-    velocity.at[a] = formula_value(region->velocity[a].formula, variables);
+    velocity.at[a] = region->solubility * formula_value(region->velocity[a].formula, variables);
   return velocity;
 }
 
@@ -91,7 +149,8 @@ static bool crosses_evenly(const Region *first, const Region *second, PatchPoint
         normal = patch_normal(point);
   for (int axis = 0; axis < 3; axis++) {
     const Formula *own = first->velocity[axis].formula, *other = second->velocity[axis].formula;
-    TRY(own == other || !((formula_uses(own) | formula_uses(other)) & USES_T) ||
+    TRY((own == other && first->solubility == second->solubility) ||
+        !((formula_uses(own) | formula_uses(other)) & USES_T) ||
         fabs(normal.at[axis]) <= TANGENTIAL * point_length(normal));
   }
   return fabs(point_dot(point_minus(a, b), normal)) <=
@@ -133,13 +192,39 @@ static bool flows_are_level(const Prover *prover, const Mesh *mesh) {
   return true;
 }
 
-Interval maximum_principle_bounds(const Problem *problem, const Mesh *mesh) {
-  Prover prover = {problem, mesh_formula_domain(mesh, problem->time.end)};
-  prover.domain.variables[VARIABLE_U] = UNBOUNDED;
-  prover.domain.variables[VARIABLE_DAMAGE] = (Interval){0, INFINITY};
-  if (team_any(mesh->team, problem->has_exact || !flows_are_level(&prover, mesh)))
+static void find_boundary_solubilities(const Prover *prover, const Mesh *mesh) {
+  const Problem *problem = prover->problem;
+  for (int b = 0; b < problem->boundary_count; b++)
+    prover->solubilities[b] = NO_INTERVAL;
+  for (int face = 0; face < mesh->face_count; face++)
+    if (mesh->face_to_boundary[face] >= 0) {
+      Interval *range = &prover->solubilities[mesh->face_to_boundary[face]];
+      *range = interval_include(*range, problem->regions[mesh_face_region(mesh, face, 0)].solubility);
+    }
+  for (int b = 0; b < problem->boundary_count; b++) {
+    double ends[2] = {-prover->solubilities[b].low, prover->solubilities[b].high};
+    team_largest(mesh->team, 2, ends);
+    prover->solubilities[b] = ends[1] > 0 ? (Interval){-ends[0], ends[1]} : (Interval){1, 1};
+  }
+}
+
+static Interval prove(Prover *prover, const Mesh *mesh) {
+  prover->domain.variables[VARIABLE_U] = UNBOUNDED;
+  prover->domain.variables[VARIABLE_DAMAGE] = (Interval){0, INFINITY};
+  if (team_any(mesh->team,
+               !prover->solubilities || prover->problem->has_exact || !flows_are_level(prover, mesh)))
     return UNBOUNDED;
-  Interval levels = given_levels(&prover);
-  return (Interval){is_bound(&prover, levels.low, -1) ? levels.low : -INFINITY,
-                    is_bound(&prover, levels.high, 1) ? levels.high : INFINITY};
+  find_boundary_solubilities(prover, mesh);
+  Interval levels = given_levels(prover);
+  return (Interval){is_bound(prover, (Barrier){levels.low, -1}) ? levels.low : -INFINITY,
+                    is_bound(prover, (Barrier){levels.high, 1}) ? levels.high : INFINITY};
+}
+
+Interval maximum_principle_bounds(const Problem *problem, const Mesh *mesh) {
+  Pool pool = {0};
+  Prover prover = {problem, mesh_formula_domain(mesh, problem->time.end),
+                   POOL_NEW(&pool, Interval, problem->boundary_count)};
+  Interval bounds = prove(&prover, mesh);
+  pool_free(&pool);
+  return bounds;
 }

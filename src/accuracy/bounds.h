@@ -8,7 +8,7 @@
 #include "mesh/mesh.h"
 #include "scenario/problem.h"
 
-/* An end is infinite where no bound can be proved. */
+/* Of u / solubility. An end is infinite where no bound can be proved. */
 Interval maximum_principle_bounds(const Problem *problem, const Mesh *mesh);
 
 #endif

@@ -28,11 +28,11 @@ static void add_directions(const Space *space, int cell, const double *u, double
 static void note_cell(Watch *watch, int cell, CellGap gap, Interval values, bool settled, double duration) {
   CellErrors *own = &watch->cells[cell];
   int region = watch->space->mesh->cell_to_region[cell];
-  double time = watch->stepper->time, error = greater(gap.error, interval_excess(values, *watch->bounds));
-  double sample =
-      settled ? values.high : lesser(values.high, watch->bounds->high); /* beyond that it sets no peak */
+  Interval bounds = watch_bounds(watch, region);
+  double time = watch->stepper->time, error = greater(gap.error, interval_excess(values, bounds));
+  double sample = settled ? values.high : lesser(values.high, bounds.high); /* beyond that it sets no peak */
   double doubt = settled ? error : greater(error, UNSEEN_LAYER * gap.error);
-  double reach = lesser(values.high + doubt, greater(sample, watch->bounds->high));
+  double reach = lesser(values.high + doubt, greater(sample, bounds.high));
   own->error = error;
   own->values = values;
   own->steepest = greater(own->steepest, interval_width(values));
@@ -43,7 +43,7 @@ static void note_cell(Watch *watch, int cell, CellGap gap, Interval values, bool
   worst_note(&own->any, error, time);
   if (settled) {
     worst_note(&own->settled, error, time);
-    own->overshoot = greater(own->overshoot, interval_excess(values, *watch->bounds));
+    own->overshoot = greater(own->overshoot, interval_excess(values, bounds));
     own->energy_error_sum += duration * gap.energy_error;
     own->energy_sum += duration * gap.energy;
   }
@@ -85,12 +85,13 @@ void watch_cells(Watch *watch, bool settled, double duration) {
 void watch_probes(Watch *watch, bool is_given) {
   const Probes *probes = watch->tracker->probes;
   for (int i = 0; i < probes->count; i++) {
+    Interval bounds = watch_bounds(watch, probes->spots[i].region);
     double error = 0;
     for (int c = 0; c < probes->spots[i].cell_count && !is_given; c++)
       error = greater(error, POINT_SHARE * watch->cells[probes->spots[i].cells[c]].error);
     for (Sense sense = 0; sense < SENSE_COUNT; sense++) {
       double value = sense_sign(sense) * probes->values[i],
-             bound = sense == SENSE_HIGH ? watch->bounds->high : -watch->bounds->low;
+             bound = sense == SENSE_HIGH ? bounds.high : -bounds.low;
       watch->probes[i].floors[sense] = greater(watch->probes[i].floors[sense], lesser(value - error, bound));
       worst_note(&watch->probes[i].reaches[sense], lesser(value + error, greater(value, bound)),
                  watch->stepper->time);

@@ -78,11 +78,15 @@ static bool starts_steady(const Problem *problem) {
 }
 
 static void note_range(Watch *watch, bool settled) {
-  Interval range = watch->tracker->range, bounds = *watch->bounds;
-  worst_note(settled ? &watch->state.overshoot : &watch->state.early_overshoot,
-             interval_excess(range, bounds), watch->stepper->time);
-  range = (Interval){greater(range.low, bounds.low), lesser(range.high, bounds.high)};
-  watch->state.span = interval_join(watch->state.span, range);
+  for (int r = 0; r < watch->problem->region_count; r++) {
+    Interval range = watch->tracker->region_ranges[r], bounds = watch_bounds(watch, r);
+    if (!(range.low <= range.high))
+      continue;
+    worst_note(settled ? &watch->state.overshoot : &watch->state.early_overshoot,
+               interval_excess(range, bounds), watch->stepper->time);
+    range = (Interval){greater(range.low, bounds.low), lesser(range.high, bounds.high)};
+    watch->state.span = interval_join(watch->state.span, range);
+  }
 }
 
 void watch_start(Watch *watch) {

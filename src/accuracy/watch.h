@@ -98,7 +98,7 @@ typedef struct {
   const Stepper *stepper;
   const Tracker *tracker;
   const Space *space;
-  const Interval *bounds; /* of the maximum principle */
+  const Interval *bounds; /* of the maximum principle, for u / solubility */
   WatchState state;
 
   GapMeter *gaps;
@@ -125,6 +125,11 @@ void watch_start(Watch *watch);
 bool watch_step(Watch *watch, const Step *step, Error *error);
 
 void watch_archive(Watch *watch, Archive *archive);
+
+static inline Interval watch_bounds(const Watch *watch, int region) {
+  double solubility = watch->problem->regions[region].solubility;
+  return (Interval){solubility * watch->bounds->low, solubility * watch->bounds->high};
+}
 
 static inline const Signal *watch_region_signal(const Watch *watch, int region) {
   return &watch->signals[watch->problem->probe_count + region];

@@ -21,6 +21,7 @@ typedef enum {
   VARIABLE_U,
   VARIABLE_DAMAGE,
   VARIABLE_S,
+  VARIABLE_ACROSS, /* u_a - u_b on an interface, where u is their mean; it has no name of its own */
   VARIABLE_COUNT
 } Variable;
 
@@ -32,6 +33,7 @@ enum {
   USES_U = 1 << VARIABLE_U,
   USES_DAMAGE = 1 << VARIABLE_DAMAGE,
   USES_S = 1 << VARIABLE_S,
+  USES_ACROSS = 1 << VARIABLE_ACROSS,
 };
 
 FormulaStore *formula_store_create(void);

@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 
-/* The variables in their order, then the spellings of pi. */
+/* The variables that have names in their order, then the spellings of pi. */
 static const char *const VALUES[] = {"x", "y", "z", "nx", "ny", "nz", "t", "u", "damage", "s", "pi", "π"};
 
 static const Function OTHER_FUNCTIONS[] = {
@@ -96,6 +96,13 @@ static bool refuse_value(const char *name, const FormulaScope *scope, Origin ori
   return false;
 }
 
+/* u_a and u_b are not among the built-in names, since a parameter in any letter case wins over them. */
+static const Formula *side_value(FormulaStore *store, double share) {
+  return formula_add(
+      store, formula_variable(store, VARIABLE_U),
+      formula_multiply(store, formula_number(store, share), formula_variable(store, VARIABLE_ACROSS)));
+}
+
 bool names_find_value(FormulaStore *store, const char *name, const FormulaScope *scope, Origin origin,
                       const Formula **found, Error *error) {
   *found = NULL;
@@ -103,10 +110,14 @@ bool names_find_value(FormulaStore *store, const char *name, const FormulaScope 
     TRY(scope->lookup(scope, name, found, error));
   if (*found)
     return true;
+  if (text_same(name, "u_a") || text_same(name, "u_b")) {
+    *found = side_value(store, text_same(name, "u_a") ? 0.5 : -0.5);
+    return true;
+  }
   int index = value_index(name);
   if (index < 0 || strcmp(name, "T") == 0)
     return refuse_value(name, scope, origin, error);
-  *found = index < VARIABLE_COUNT ? formula_variable(store, (Variable)index) : formula_number(store, M_PI);
+  *found = index <= VARIABLE_S ? formula_variable(store, (Variable)index) : formula_number(store, M_PI);
   return true;
 }
 

@@ -176,7 +176,7 @@ static void release_operands(Emitter *emitter, int place, const Instruction *ins
 }
 
 static Slot input_slot(Variable variable) {
-  if (variable == VARIABLE_U || variable == VARIABLE_DAMAGE)
+  if (variable == VARIABLE_U || variable == VARIABLE_DAMAGE || variable == VARIABLE_ACROSS)
     return (Slot){variable == VARIABLE_U ? BANK_U : BANK_DAMAGE, 0};
   return (Slot){variable < VARIABLE_NX ? BANK_POSITION : BANK_NORMAL, (int)variable % 3};
 }

@@ -28,7 +28,8 @@ size_t formula_program_work_size(const FormulaProgram *program);
 void formula_program_prepare(const FormulaProgram *program, int count, const double *position,
                              const double *normal, double *cache, double *work);
 
-/* `u` and `damage` hold `count` values, or are NULL if unused. `values` gets a row of `count` a formula. */
+/* `u` and `damage` hold `count` values, or are NULL if unused. `values` gets a row of `count` a formula.
+ * Faces have no damage, and pass u_a - u_b in its place. */
 void formula_program_run(const FormulaProgram *program, int count, const double *cache, double t,
                          const double *u, const double *damage, double *values, double *work);
 

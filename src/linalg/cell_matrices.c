@@ -30,12 +30,13 @@ bool cell_matrices_allocate(Pool *pool, CellMatrices *m) {
 }
 
 void cell_matrices_gather(const CellMatrices *m, int cell, const double *u, double *local) {
+  double scale = trace_scale(m, cell);
   for (int i = 0; i < m->cell_size; i++)
     *local++ = u[times(cell, m->cell_size) + (size_t)i];
   for (int slot = m->slot_start[cell]; slot < m->slot_start[cell + 1]; slot++) {
     int trace = m->slot_trace[slot];
     for (int i = 0; i < m->trace_size; i++)
-      *local++ = trace == NO_TRACE ? 0 : u[trace_offset(m, trace) + (size_t)i];
+      *local++ = trace == NO_TRACE ? 0 : scale * u[trace_offset(m, trace) + (size_t)i];
   }
 }
 
@@ -165,23 +166,23 @@ void cell_matrices_mass_rate(const CellMatrices *m, double sigma, const double *
                   &(Operands){m, sigma, u, base, known, out});
 }
 
-static void add_block_diagonal(int count, const double *block, int stride, double *diagonal) {
+static void add_block_diagonal(int count, double scale, const double *block, int stride, double *diagonal) {
   for (int i = 0; i < count; i++)
-    diagonal[i] += block[i * (stride + 1)];
+    diagonal[i] += scale * block[i * (stride + 1)];
 }
 
 void cell_matrices_diagonal(const CellMatrices *m, double *diagonal) {
   dense_zero(unknown_count(m), diagonal);
   for (int cell = 0; cell < m->cell_count; cell++) {
     int n = local_size(m, cell), row = m->cell_size;
-    add_block_diagonal(m->cell_size, stiffness_block(m, cell), n, diagonal + times(cell, m->cell_size));
+    add_block_diagonal(m->cell_size, 1, stiffness_block(m, cell), n, diagonal + times(cell, m->cell_size));
     for (int slot = m->slot_start[cell]; slot < m->slot_start[cell + 1]; slot++, row += m->trace_size)
       if (m->slot_trace[slot] != NO_TRACE)
-        add_block_diagonal(m->trace_size, stiffness_block(m, cell) + row * (n + 1), n,
+        add_block_diagonal(m->trace_size, trace_scale(m, cell), stiffness_block(m, cell) + row * (n + 1), n,
                            diagonal + trace_offset(m, m->slot_trace[slot]));
   }
   for (int end = 0; end < 2 * m->link_count; end++)
     if (m->link_traces[end] != NO_TRACE)
-      add_block_diagonal(m->trace_size, link_block(m, end / 2), m->trace_size,
+      add_block_diagonal(m->trace_size, 1, link_block(m, end / 2), m->trace_size,
                          diagonal + trace_offset(m, m->link_traces[end]));
 }

@@ -21,6 +21,9 @@ typedef struct {
   /* A link with traces a and b and block H adds H (u_a - u_b) to a's rows and takes it from b's.
    * b may be NO_TRACE, and then counts as zero. */
   int *link_traces;
+  /* By cell, or NULL for 1: the cell sees its traces times this. With symmetric blocks, the condensed system
+   * of the traces is still symmetric, though A is not. */
+  const double *trace_scales;
 
   /* From cell_matrices_allocate. */
   size_t *block_start; /* cell_count + 1 offsets into stiffness */
@@ -48,6 +51,10 @@ static inline int local_size(const CellMatrices *m, int cell) {
   return m->cell_size + m->trace_size * (m->slot_start[cell + 1] - m->slot_start[cell]);
 }
 
+static inline double trace_scale(const CellMatrices *m, int cell) {
+  return m->trace_scales ? m->trace_scales[cell] : 1;
+}
+
 static inline double *stiffness_block(const CellMatrices *m, int cell) {
   return m->stiffness + m->block_start[cell];
 }
@@ -60,7 +67,7 @@ static inline double *link_block(const CellMatrices *m, int link) {
   return m->links + times(link, m->trace_size * m->trace_size);
 }
 
-/* A cell's local vector, with zeros in the slots that have no trace. */
+/* A cell's local vector as it sees it, with zeros in the slots that have no trace. */
 void cell_matrices_gather(const CellMatrices *m, int cell, const double *u, double *local);
 
 /* Adds the two shares of each trace to its entries of `x`. */

@@ -79,7 +79,7 @@ static bool build_pattern(Pool *pool, Pool *scratch, const CellMatrices *m, Spar
   if (!(all.rows = POOL_NEW(pool, int, entries)))
     return FAIL_MEMORY(error);
   append_all(m, &traces, &all);
-  *pattern = (SparseMatrix){(int)size, 1, m->symmetric, column_start, all.rows, NULL};
+  *pattern = (SparseMatrix){(int)size, 1, m->symmetric && !m->trace_scales, column_start, all.rows, NULL};
   return true;
 }
 
@@ -122,7 +122,7 @@ static void add_cell(Target target, const CellMatrices *m, int cell, double sigm
   int n = local_size(m, cell), slots = m->slot_start[cell + 1] - m->slot_start[cell];
   for (int a = 0; a <= slots; a++)
     for (int b = 0; b <= slots; b++)
-      add_block(target, part_group(m, cell, a), part_group(m, cell, b), 1,
+      add_block(target, part_group(m, cell, a), part_group(m, cell, b), b ? trace_scale(m, cell) : 1,
                 stiffness_block(m, cell) + times(part_offset(m, a), n) + part_offset(m, b), n);
   Group own = cell_group(m, cell);
   if (!m->scalar_mass)

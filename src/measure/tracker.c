@@ -96,7 +96,8 @@ static void record_state(Tracker *tracker, Moment moment) {
     const Extreme *found = tracker->extremes.found[r];
     tracker->region_ranges[r] = (Interval){found[SENSE_LOW].value, found[SENSE_HIGH].value};
     tracker->range = interval_join(tracker->range, tracker->region_ranges[r]);
-    if (!moment.ceiling || found[SENSE_HIGH].value <= *moment.ceiling)
+    if (!moment.ceiling ||
+        found[SENSE_HIGH].value <= *moment.ceiling * tracker->problem->regions[r].solubility)
       raise_peak(tracker, r, found[SENSE_HIGH], moment.time);
   }
   for (int i = 0; moment.ceiling && i < tracker->probes->count; i++)

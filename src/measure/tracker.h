@@ -37,8 +37,8 @@ typedef struct {
   double time;
   double length; /* of the step that ends here; 0 for a steady state, or one that was loaded */
   bool is_last;  /* its extremes are searched for thoroughly */
-  /* The maximum principle's upper bound, in the first instants after a switch, or else NULL. A region that is
-   * beyond it is known to be unresolved, and its maximum is no peak. */
+  /* The maximum principle's upper bound on u / solubility, in the first instants after a switch, or else
+   * NULL. A region that is beyond it is known to be unresolved, and its maximum is no peak. */
   const double *ceiling;
 } Moment;
 

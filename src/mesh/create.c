@@ -236,7 +236,8 @@ static bool complete_draft(Creation *creation) {
   if (problem->method.name == METHOD_MIB)
     return add_interfaces_of_arcs(problem, creation->error);
   return mesh_check_interfaces(problem, creation->mesh, creation->error) &&
-         add_interfaces_of_faces(problem, creation->mesh, creation->error);
+         add_interfaces_of_faces(problem, creation->mesh, creation->error) &&
+         problem_find_solubilities(problem, creation->error);
 }
 
 /* Goes on from the draft if it was made, and frees everything but the mesh. */

@@ -114,11 +114,13 @@ static bool search_boundary(const Problem *problem, const Space *space, const do
   return true;
 }
 
-/* A conductance that depends on u may pass less heat as one side warms, so it counts as gain. */
+/* A conductance that depends on u may pass less heat as one side warms, so it counts as gain. So does
+ * a release that tells the sides apart. */
 static bool search_interface(const Problem *problem, const Space *space, const double *u, int index,
                              Gain *gain, Error *error) {
   const Interface *interface = &problem->interfaces[index];
   gain->found = interface->conductance.formula && formula_uses(interface->conductance.formula) & USES_U;
+  gain->found |= (formula_uses(interface->flux_jump.formula) & USES_ACROSS) != 0;
   if (!(formula_uses(interface->flux_jump.formula) & USES_U))
     return true;
   Datum slope, none = {.formula = formula_number(problem->formulas, 0)};

@@ -4,6 +4,9 @@
 #include <string.h>
 
 #include "base/dense.h"
+#include "mesh/point.h"
+
+static const double TANGENTIAL = 1e-2; /* of a flow: so much may cross a face that only comes near its wall */
 
 const Datum *prescribed_value(const Problem *problem, const Mesh *mesh, int face) {
   const int *regions = mesh->face_to_region + 2 * (size_t)face;
@@ -29,6 +32,29 @@ static bool anchors(const Problem *problem, const Mesh *mesh, int face) {
           is_loss(&problem->boundaries[boundary].transfer, &problem->boundaries[boundary].supply));
 }
 
+/* Whether a flow crosses the face at t = 0. */
+static bool is_crossed(const Problem *problem, const Mesh *mesh, int face) {
+  const Region *region = &problem->regions[mesh->face_to_region[2 * (size_t)face]];
+  double variables[VARIABLE_COUNT] = {0}, middle[2] = {0.31, 0.37};
+  Point normal, velocity;
+  mesh_face_map(mesh, face, 1, middle, variables, normal.at);
+  for (int a = 0; a < 3; a++)
+    velocity.at[a] = formula_value(region->velocity[a].formula, variables);
+  return fabs(point_dot(velocity, normal)) > TANGENTIAL * point_length(velocity) * point_length(normal);
+}
+
+/* A flow fixes the level if it crosses one wall freely, and another where the total is given. */
+enum { CROSSES_FREELY = 1, CROSSES_TOTAL = 2, ANCHORED = CROSSES_FREELY | CROSSES_TOTAL };
+
+static int hold_of_face(const Problem *problem, const Mesh *mesh, int face) {
+  int boundary = mesh->face_to_boundary[face];
+  if (anchors(problem, mesh, face))
+    return ANCHORED;
+  if (boundary == MESH_AXIS || !is_crossed(problem, mesh, face))
+    return 0;
+  return boundary >= 0 && problem->boundaries[boundary].is_total ? CROSSES_TOTAL : CROSSES_FREELY;
+}
+
 /* A contact whose conductance is switched off at t = 0 joins nothing. */
 static bool is_open(const Problem *problem, int a, int b) {
   if (a == b)
@@ -37,25 +63,32 @@ static bool is_open(const Problem *problem, int a, int b) {
   return formula_uses(conductance) == USES_T && formula_value(conductance, (double[VARIABLE_COUNT]){0}) == 0;
 }
 
+static bool absorbs(const Problem *problem, int a, int b) {
+  return a != b &&
+         formula_uses(problem->interfaces[problem_interface(problem, a, b)].flux_jump.formula) & USES_U;
+}
+
 /* Marks the part that holds `start`, with `queue` as scratch, and says whether anything anchors it. */
 static bool explore(const Problem *problem, const Mesh *mesh, int start, bool *seen, int *queue) {
-  bool anchored = false;
-  int count = 0;
+  int hold = 0, count = 0;
   seen[queue[count++] = start] = true;
   for (int next = 0; next < count; next++) {
     int cell = queue[next];
     const Region *region = &problem->regions[mesh->cell_to_region[cell]];
-    anchored = anchored || is_loss(&region->sink, &region->supply);
+    hold |= hold != ANCHORED && is_loss(&region->sink, &region->supply) ? ANCHORED : 0;
     for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
       int face = mesh_cell_faces(mesh, cell)[i];
       int other = mesh->face_to_cell[2 * (size_t)face + (size_t)!mesh_side(mesh, face, cell)];
       if (other == MESH_NONE)
-        anchored = anchored || anchors(problem, mesh, face);
-      else if (!seen[other] && !is_open(problem, mesh->cell_to_region[cell], mesh->cell_to_region[other]))
+        hold |= hold == ANCHORED ? 0 : hold_of_face(problem, mesh, face);
+      else if (absorbs(problem, mesh->cell_to_region[cell], mesh->cell_to_region[other]))
+        hold = ANCHORED;
+      if (other != MESH_NONE && !seen[other] &&
+          !is_open(problem, mesh->cell_to_region[cell], mesh->cell_to_region[other]))
         seen[queue[count++] = other] = true;
     }
   }
-  return anchored;
+  return hold == ANCHORED;
 }
 
 static bool report_adrift(const Problem *problem, const Region *region, Error *error) {

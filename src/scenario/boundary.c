@@ -171,10 +171,21 @@ bool boundary_list_has_condition(BoundaryList list) {
   return false;
 }
 
+static bool read_flux(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
+  boundary->is_total = section->entries[KEY_TOTAL_FLUX];
+  Key key = boundary->is_total ? KEY_TOTAL_FLUX : KEY_FLUX;
+  if (boundary->is_total && section->entries[KEY_FLUX])
+    return FAIL_INPUT(error, section->entries[KEY_FLUX]->origin,
+                      "'flux' conflicts with 'total_flux' in %s, which includes it; keep one",
+                      section->title);
+  return value_datum_or(problem, section, key, 0, &boundary->supply, error) &&
+         power_read(problem, section, KEY_BOUNDARY_POWER, key, &boundary->supply, &boundary->power, error);
+}
+
 static bool read_data(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
   TRY(boundary_complete_places(problem, section, KEY_WHERE, boundary, error));
   TRY(value_datum(problem, section, KEY_VALUE, &boundary->value, error));
-  TRY(value_datum_or(problem, section, KEY_FLUX, 0, &boundary->supply, error));
+  TRY(read_flux(problem, section, boundary, error));
   TRY(value_datum_or(problem, section, KEY_TRANSFER, 0, &boundary->transfer, error));
   if (section->entries[KEY_TRANSFER] || section->entries[KEY_EMISSIVITY])
     return add_exchange(problem, section, boundary, error);

@@ -1,5 +1,6 @@
 #include "scenario/exact.h"
 
+#include "scenario/readers.h"
 #include "scenario/values.h"
 
 /* Gives a datum its derived formula, and says in its label where that came from. */
@@ -96,17 +97,19 @@ bool exact_derive_initial(Problem *problem, Region *region, Error *error) {
   return set_derived(problem, &region->initial, initial, error);
 }
 
-/* In imperfect contact, the heat leaving A is -q_A.n = h (u_A - u_B - jump) - flux_jump/2, and that entering
- * B is -q_B.n = h (u_A - u_B - jump) + flux_jump/2. Their sum gives jump = u_A - u_B + (q_A + q_B).n / 2h. */
+/* With g = u_A - K u_B, the heat leaving A in imperfect contact is -q_A.n = h (g - jump) - flux_jump/2, and
+ * that entering B is -q_B.n = h (g - jump) + flux_jump/2. Their sum gives jump = g + (q_A + q_B).n / 2h. */
 bool exact_derive_jump(Problem *problem, Interface *interface, Error *error) {
   FormulaStore *store = problem->formulas;
   const Formula *u_a = problem->regions[interface->regions[0]].exact.formula;
   const Formula *u_b = problem->regions[interface->regions[1]].exact.formula;
-  const Formula *jump = formula_subtract(store, u_a, u_b);
+  const Formula *jump =
+      formula_subtract(store, u_a, formula_multiply(store, interface_ratio(problem, interface), u_b));
   if (interface->conductance.formula) {
     const Formula *two = formula_number(store, 2);
     const Formula *mean = formula_divide(store, formula_add(store, u_a, u_b), two);
     const Formula *h = formula_substitute(store, interface->conductance.formula, VARIABLE_U, mean);
+    h = formula_substitute(store, h, VARIABLE_ACROSS, formula_subtract(store, u_a, u_b));
     const Formula *fluxes = formula_add(store, exact_normal_flux(problem, interface, 0),
                                         exact_normal_flux(problem, interface, 1));
     jump = formula_add(store, jump, formula_divide(store, fluxes, formula_multiply(store, two, h)));

@@ -35,6 +35,11 @@ static void mix_if_given(uint64_t *hash, char tag, const Datum *datum) {
   mix_formula(hash, datum->formula);
 }
 
+static void mix_power(uint64_t *hash, const Power *power) {
+  mix_if_given(hash, 'p', &power->total);
+  mix_if_given(hash, 's', &power->shape);
+}
+
 /* Release 0.1.0 numbered the set operations right after the cylinder. */
 static int shape_code(ShapeKind kind) {
   if (kind >= SHAPE_UNION)
@@ -57,6 +62,7 @@ static void mix_region(uint64_t *hash, const Region *region) {
   mix_text(hash, region->name);
   mix_shape(hash, region->shape);
   MIX(hash, region->size, region->starts_steady);
+  mix_power(hash, &region->power);
   for (int i = 0; i < 3; i++) {
     mix_formula(hash, region->velocity[i].formula);
     for (int j = 0; j < 3; j++)
@@ -73,6 +79,7 @@ static void mix_interface(uint64_t *hash, const Interface *interface) {
   mix_formula(hash, interface->jump.formula);
   mix_formula(hash, interface->flux_jump.formula);
   mix_formula(hash, interface->conductance.formula);
+  mix_if_given(hash, 'k', &interface->partition);
 }
 
 static void mix_boundary(uint64_t *hash, const Boundary *boundary) {
@@ -85,6 +92,9 @@ static void mix_boundary(uint64_t *hash, const Boundary *boundary) {
   mix_formula(hash, boundary->value.formula);
   mix_formula(hash, boundary->transfer.formula);
   mix_formula(hash, boundary->supply.formula);
+  mix_power(hash, &boundary->power);
+  if (boundary->is_total)
+    mix_text(hash, "total");
 }
 
 static void mix_settings(uint64_t *hash, const Problem *problem) {

@@ -29,28 +29,42 @@ bool interfaces_read(Problem *problem, Error *error) {
   return true;
 }
 
-/* Seen from the other side, the normal and the jump change sign. */
-static const Formula *reverse(FormulaStore *store, Key key, const Formula *formula) {
+/* An override may name B first. Seen from there the normal changes sign, u_a and u_b change
+ * places, and the law u_B - K' u_A = jump' has K = 1 / K'. */
+static const Formula *reverse(FormulaStore *store, Key key, const Formula *formula, const Formula *ratio) {
+  static const Variable ODD[] = {VARIABLE_NX, VARIABLE_NY, VARIABLE_NZ, VARIABLE_ACROSS};
   const Formula *zero = formula_number(store, 0);
-  for (Variable normal = VARIABLE_NX; normal <= VARIABLE_NZ; normal++) {
-    const Formula *opposite = formula_subtract(store, zero, formula_variable(store, normal));
-    formula = formula_substitute(store, formula, normal, opposite);
-  }
-  return key == KEY_JUMP ? formula_subtract(store, zero, formula) : formula;
+  for (size_t i = 0; i < sizeof ODD / sizeof *ODD; i++)
+    formula = formula_substitute(store, formula, ODD[i],
+                                 formula_subtract(store, zero, formula_variable(store, ODD[i])));
+  if (key == KEY_JUMP)
+    return formula_subtract(store, zero, formula_multiply(store, formula, ratio));
+  if (key == KEY_PARTITION)
+    return formula_divide(store, formula_number(store, 1), formula);
+  return key == KEY_CONDUCTANCE ? formula_divide(store, formula, ratio) : formula;
 }
 
-static bool read_datum(Problem *problem, const Section *section, Key key, Datum *datum, Error *error) {
+static bool read_datum(Problem *problem, const Section *section, Key key, const Interface *interface,
+                       Datum *datum, Error *error) {
   TRY(value_datum_or(problem, section, key, 0, datum, error));
   const Entry *entry = section->entries[key];
   return !entry || !entry->reversed ||
-         datum_set(datum, reverse(problem->formulas, key, datum->formula), error);
+         datum_set(datum,
+                   reverse(problem->formulas, key, datum->formula, interface_ratio(problem, interface)),
+                   error);
+}
+
+const Formula *interface_ratio(const Problem *problem, const Interface *interface) {
+  return interface->partition.formula ? interface->partition.formula : formula_number(problem->formulas, 1);
 }
 
 static bool read_data(Problem *problem, const Section *section, Interface *interface, Error *error) {
-  TRY(read_datum(problem, section, KEY_JUMP, &interface->jump, error));
-  TRY(read_datum(problem, section, KEY_FLUX_JUMP, &interface->flux_jump, error));
+  if (section->entries[KEY_PARTITION])
+    TRY(read_datum(problem, section, KEY_PARTITION, interface, &interface->partition, error));
+  TRY(read_datum(problem, section, KEY_JUMP, interface, &interface->jump, error));
+  TRY(read_datum(problem, section, KEY_FLUX_JUMP, interface, &interface->flux_jump, error));
   if (section->entries[KEY_CONDUCTANCE])
-    TRY(read_datum(problem, section, KEY_CONDUCTANCE, &interface->conductance, error));
+    TRY(read_datum(problem, section, KEY_CONDUCTANCE, interface, &interface->conductance, error));
   if (problem->has_exact) {
     TRY(section->entries[KEY_JUMP] || exact_derive_jump(problem, interface, error));
     return section->entries[KEY_FLUX_JUMP] || exact_derive_flux_jump(problem, interface, error);

@@ -19,6 +19,7 @@ enum {
   MATERIAL = FIELD | USES_U | USES_DAMAGE,
   FACE_FIELD = FIELD | USES_NORMAL,
   FACE_LAW = FACE_FIELD | USES_U,
+  INTERFACE_LAW = FACE_LAW | USES_ACROSS,
 };
 
 static const KeyRule RULES[KEY_COUNT] = {
@@ -47,6 +48,7 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_DENSITY] = {"density", SECTION_REGION, MATERIAL, RANGE_POSITIVE, .alternative = 2},
     [KEY_SPECIFIC_HEAT] = {"specific_heat", SECTION_REGION, MATERIAL, RANGE_POSITIVE, .alternative = 2},
     [KEY_SOURCE] = {"source", SECTION_REGION, .variables = MATERIAL},
+    [KEY_REGION_POWER] = {"power", SECTION_REGION, .variables = USES_T},
     [KEY_REACTION] = {"reaction", SECTION_REGION, .variables = MATERIAL},
     [KEY_PERFUSION] = {"perfusion", SECTION_REGION, MATERIAL, .range = RANGE_NOT_NEGATIVE},
     [KEY_VELOCITY] = {"velocity", SECTION_REGION, .variables = FIELD},
@@ -54,13 +56,16 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_EXACT] = {"exact", SECTION_REGION, .variables = FIELD},
 
     [KEY_JUMP] = {"jump", SECTION_INTERFACE, .variables = FACE_FIELD},
-    [KEY_FLUX_JUMP] = {"flux_jump", SECTION_INTERFACE, .variables = FACE_LAW},
-    [KEY_CONDUCTANCE] = {"conductance", SECTION_INTERFACE, FACE_LAW, .range = RANGE_POSITIVE},
+    [KEY_FLUX_JUMP] = {"flux_jump", SECTION_INTERFACE, .variables = INTERFACE_LAW},
+    [KEY_CONDUCTANCE] = {"conductance", SECTION_INTERFACE, INTERFACE_LAW, .range = RANGE_POSITIVE},
+    [KEY_PARTITION] = {"partition", SECTION_INTERFACE, .range = RANGE_POSITIVE},
 
     [KEY_ON] = {"on", .section = SECTION_BOUNDARY},
     [KEY_WHERE] = {"where", SECTION_BOUNDARY, .variables = USES_POSITION | USES_NORMAL},
     [KEY_VALUE] = {"value", SECTION_BOUNDARY, FACE_FIELD, .alternative = 1},
     [KEY_FLUX] = {"flux", SECTION_BOUNDARY, FACE_LAW, .alternative = 2},
+    [KEY_TOTAL_FLUX] = {"total_flux", SECTION_BOUNDARY, FACE_LAW, .alternative = 2},
+    [KEY_BOUNDARY_POWER] = {"power", SECTION_BOUNDARY, USES_T, .alternative = 2},
     [KEY_TRANSFER] = {"transfer", SECTION_BOUNDARY, FACE_LAW, RANGE_NOT_NEGATIVE, .alternative = 2},
     [KEY_EMISSIVITY] = {"emissivity", SECTION_BOUNDARY, FACE_LAW, RANGE_FRACTION, .alternative = 2},
     [KEY_AMBIENT] = {"ambient", SECTION_BOUNDARY, FACE_LAW, .alternative = 2},

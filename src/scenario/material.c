@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "scenario/exact.h"
+#include "scenario/readers.h"
 #include "scenario/values.h"
 
 bool blood_read(Problem *problem, Blood *blood, Error *error) {
@@ -135,11 +136,16 @@ static bool add_perfusion(Problem *problem, const Section *section, Key key, con
   return datum_set(datum, formula_add(problem->formulas, datum->formula, share), error);
 }
 
+static bool source_is_given(const Section *section) {
+  return section->entries[KEY_SOURCE] || section->entries[KEY_REGION_POWER];
+}
+
 static bool read_sink_and_supply(Problem *problem, const Section *section, const Blood *blood, Region *region,
                                  Error *error) {
   FormulaStore *store = problem->formulas;
   TRY(value_datum_or(problem, section, KEY_REACTION, 0, &region->sink, error));
   TRY(value_datum_or(problem, section, KEY_SOURCE, 0, &region->supply, error));
+  TRY(power_read(problem, section, KEY_REGION_POWER, KEY_SOURCE, &region->supply, &region->power, error));
   TRY(value_datum_or(problem, section, KEY_PERFUSION, 0, &region->perfusion, error));
   if (formula_is_zero(region->perfusion.formula))
     return true;
@@ -149,7 +155,7 @@ static bool read_sink_and_supply(Problem *problem, const Section *section, const
         "perfusion needs a [blood] section; add one with density, specific_heat and temperature");
   const Formula *rate = formula_multiply(store, blood->capacity, region->perfusion.formula);
   TRY(add_perfusion(problem, section, KEY_REACTION, rate, &region->sink, error));
-  if (section->entries[KEY_EXACT] && !section->entries[KEY_SOURCE])
+  if (section->entries[KEY_EXACT] && !source_is_given(section))
     return true; /* the whole supply is derived */
   return add_perfusion(problem, section, KEY_SOURCE, formula_multiply(store, rate, blood->temperature),
                        &region->supply, error);
@@ -175,13 +181,13 @@ bool material_read(Problem *problem, const Section *section, const Blood *blood,
   if (!region->exact.formula)
     return true;
   TRY(exact_derive_gradient(problem, region, error));
-  TRY(section->entries[KEY_SOURCE] || exact_derive_supply(problem, region, error));
+  TRY(source_is_given(section) || exact_derive_supply(problem, region, error));
   return section->entries[KEY_INITIAL] || exact_derive_initial(problem, region, error);
 }
 
 bool material_check_keys(Problem *problem, const Section *section, Error *error) {
-  static const Key SCALARS[] = {KEY_REGION_SIZE, KEY_CAPACITY, KEY_DENSITY,   KEY_SPECIFIC_HEAT,
-                                KEY_SOURCE,      KEY_REACTION, KEY_PERFUSION, KEY_EXACT};
+  static const Key SCALARS[] = {KEY_REGION_SIZE, KEY_CAPACITY,  KEY_DENSITY, KEY_SPECIFIC_HEAT, KEY_SOURCE,
+                                KEY_REACTION,    KEY_PERFUSION, KEY_EXACT,   KEY_REGION_POWER};
   Region scratch = {0};
   for (size_t i = 0; i < sizeof SCALARS / sizeof *SCALARS; i++)
     TRY(value_datum(problem, section, SCALARS[i], &scratch.supply, error));

@@ -19,6 +19,11 @@ typedef struct {
   Origin origin;
 } Datum;
 
+/* A heat of known total, which is added to the supply: total * shape / (the integral of shape). */
+typedef struct {
+  Datum total, shape; /* both absent unless the total is given */
+} Power;
+
 typedef struct {
   const char *name;
   Origin origin;
@@ -34,6 +39,8 @@ typedef struct {
   Datum perfusion; /* as written, or zero; sink and supply include it */
   Datum sink;      /* reaction + blood's capacity * perfusion */
   Datum supply;    /* source + blood's capacity * perfusion * blood's temperature */
+  Power power;
+  double solubility; /* up to 1, by the partitions: u / solubility is continuous in perfect contact */
   bool has_velocity;
   Datum velocity[3]; /* zero when not given */
   Datum initial;     /* zero where starts_steady */
@@ -47,9 +54,10 @@ typedef struct {
   const char *names[2];
   Origin origin;
   bool listed;       /* has a section of its own */
-  Datum jump;        /* u_A - u_B. With a conductance h, the flux from A to B is h (u_A - u_B - jump) */
+  Datum jump;        /* u_A - K u_B. With a conductance h, the flux from A to B is h (u_A - K u_B - jump) */
   Datum flux_jump;   /* heat released; with a conductance, half goes to each side */
   Datum conductance; /* absent in perfect contact */
+  Datum partition;   /* K, a constant; absent when it is 1 */
 } Interface;
 
 /* One entry of a boundary's `on` list. */
@@ -70,6 +78,8 @@ typedef struct {
   Datum supply;     /* flux + transfer * ambient + radiation, which depends on u */
   Datum emissivity; /* may be absent; supply includes it */
   Datum ambient;    /* may be absent; supply includes it */
+  Power power;
+  bool is_total; /* the law gives the heat that a flow carries in as well */
 } Boundary;
 
 /* Sections that share out the outer faces among them. */
@@ -232,6 +242,9 @@ bool problem_complete(Problem *problem, int dimension, Error *error);
 /* Ends the second phase, for each two regions that touch. Unless they have an interface, appends one whose
  * side A is `region`: perfect contact, with the jumps of the exact solution if there is one. */
 bool problem_add_interface(Problem *problem, int region, int other, Error *error);
+
+/* After the last of those: gives the regions their solubilities, or refuses partitions that have none. */
+bool problem_find_solubilities(Problem *problem, Error *error);
 
 /* The index of the interface between two regions, in either order; -1 if they do not touch. */
 int problem_interface(const Problem *problem, int region, int other);

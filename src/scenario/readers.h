@@ -18,6 +18,13 @@ bool regions_complete(Problem *problem, Error *error);
 bool interfaces_read(Problem *problem, Error *error);
 bool interfaces_complete(Problem *problem, Error *error);
 
+/* K, also where it is 1. */
+const Formula *interface_ratio(const Problem *problem, const Interface *interface);
+
+/* Unless `key` is absent: reads the total, and takes the shape from `density`, which becomes zero. */
+bool power_read(Problem *problem, const Section *section, Key key, Key shape_key, Datum *density,
+                Power *power, Error *error);
+
 bool boundaries_read(Problem *problem, Error *error);
 bool boundaries_complete(Problem *problem, Error *error);
 

@@ -44,6 +44,7 @@ static bool append_region(Problem *problem, Error *error) {
   Region *region = &regions[problem->region_count++];
   *region = (Region){.name = section.name,
                      .origin = section.origin,
+                     .solubility = 1,
                      .shape_origin = section_origin(problem, &section, KEY_SHAPE),
                      .size_origin = section_origin(problem, &section, KEY_REGION_SIZE)};
   if (!problem->mesh.file)

@@ -18,6 +18,9 @@ typedef enum {
   FEATURE_FLUX,
   FEATURE_TRANSFER,
   FEATURE_WHERE,
+  FEATURE_PARTITION,
+  FEATURE_TOTAL_FLUX,
+  FEATURE_POWER,
   FEATURE_COUNT
 } Feature;
 
@@ -34,6 +37,9 @@ static const char *const FEATURE_NAMES[FEATURE_COUNT] = {
     [FEATURE_FLUX] = "a flux or insulated boundary",
     [FEATURE_TRANSFER] = "convection at a boundary (transfer)",
     [FEATURE_WHERE] = "a condition on a boundary (where)",
+    [FEATURE_PARTITION] = "a partition",
+    [FEATURE_TOTAL_FLUX] = "total_flux",
+    [FEATURE_POWER] = "a heat of given total (power)",
 };
 
 enum {
@@ -126,6 +132,7 @@ static bool check_region(const Problem *problem, const Region *region, Error *er
   for (int i = 0; i < 9; i++)
     TRY(allow_datum(problem, &region->conductivity[i / 3][i % 3], error));
   return allow_datum(problem, &region->sink, error) && allow_datum(problem, &region->supply, error) &&
+         allow(problem, FEATURE_POWER, region->power.total.formula, region->power.total.origin, error) &&
          allow(problem, FEATURE_TENSOR, !region->isotropic, region->conductivity[0][0].origin, error) &&
          allow(problem, FEATURE_VELOCITY, region->has_velocity, region->velocity[0].origin, error) &&
          (!region->has_velocity || refuse_cholmod(problem, "velocity", error));
@@ -134,12 +141,16 @@ static bool check_region(const Problem *problem, const Region *region, Error *er
 static bool check_interface(const Problem *problem, const Interface *interface, Error *error) {
   const Datum *conductance = &interface->conductance;
   return allow(problem, FEATURE_CONTACT, conductance->formula != NULL, conductance->origin, error) &&
+         allow(problem, FEATURE_PARTITION, interface->partition.formula, interface->partition.origin,
+               error) &&
          allow_datum(problem, &interface->flux_jump, error);
 }
 
 static bool check_boundary(const Problem *problem, const Boundary *boundary, Error *error) {
   const Datum *transfer = &boundary->transfer;
   return allow(problem, FEATURE_TRANSFER, !formula_is_zero(transfer->formula), transfer->origin, error) &&
+         allow(problem, FEATURE_TOTAL_FLUX, boundary->is_total, boundary->supply.origin, error) &&
+         allow(problem, FEATURE_POWER, boundary->power.total.formula, boundary->power.total.origin, error) &&
          allow(problem, FEATURE_WHERE, boundary->where.formula, boundary->where.origin, error) &&
          allow_datum(problem, &boundary->supply, error) &&
          allow(problem, FEATURE_FLUX, !boundary->value.formula, boundary->supply.origin, error);

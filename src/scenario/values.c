@@ -6,10 +6,17 @@
 
 #include "base/text.h"
 
-static const char *const VARIABLE_NAMES[VARIABLE_COUNT] = {
-    [VARIABLE_X] = "x",           [VARIABLE_Y] = "y",   [VARIABLE_Z] = "z", [VARIABLE_NX] = "nx",
-    [VARIABLE_NY] = "ny",         [VARIABLE_NZ] = "nz", [VARIABLE_T] = "t", [VARIABLE_U] = "u",
-    [VARIABLE_DAMAGE] = "damage", [VARIABLE_S] = "s"};
+static const char *const VARIABLE_NAMES[VARIABLE_COUNT] = {[VARIABLE_X] = "x",
+                                                           [VARIABLE_Y] = "y",
+                                                           [VARIABLE_Z] = "z",
+                                                           [VARIABLE_NX] = "nx",
+                                                           [VARIABLE_NY] = "ny",
+                                                           [VARIABLE_NZ] = "nz",
+                                                           [VARIABLE_T] = "t",
+                                                           [VARIABLE_U] = "u",
+                                                           [VARIABLE_DAMAGE] = "damage",
+                                                           [VARIABLE_S] = "s",
+                                                           [VARIABLE_ACROSS] = "u_a or u_b"};
 
 /* Why a key cannot use a variable, or NULL if it can. */
 static const char *objection(const Problem *problem, Key key, Variable variable) {
@@ -18,6 +25,10 @@ static const char *objection(const Problem *problem, Key key, Variable variable)
     return "it must be a constant";
   if (used & USES_S)
     return "s exists only in polar() and curve(), unless it is a parameter";
+  if (used & ~allowed && allowed == USES_T)
+    return "a total may depend on time only; `source` or `flux` gives its shape";
+  if (used & USES_ACROSS & ~allowed)
+    return "only the conductance and the flux_jump of an interface can, unless they are parameters";
   if (used & USES_NORMAL & ~allowed)
     return "normals exist only on boundaries and interfaces";
   if (used & USES_DAMAGE & ~allowed)
@@ -38,7 +49,8 @@ static const char *objection(const Problem *problem, Key key, Variable variable)
 }
 
 static bool check_variables(const Problem *problem, Key key, const Datum *datum, Error *error) {
-  for (Variable variable = 0; variable < VARIABLE_COUNT; variable++) {
+  for (int i = 0; i < VARIABLE_COUNT; i++) {
+    Variable variable = (Variable)((VARIABLE_ACROSS + i) % VARIABLE_COUNT); /* u_a brings u with it */
     const char *reason = datum_uses(datum, 1U << variable) ? objection(problem, key, variable) : NULL;
     if (reason)
       return FAIL_INPUT(error, datum->origin, "%s cannot use %s: %s", datum->label, VARIABLE_NAMES[variable],

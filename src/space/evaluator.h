@@ -29,7 +29,8 @@ typedef struct {
 /* The time, and the solution at the points; the arrays may be NULL for data that do not use them. */
 typedef struct {
   double t;
-  const double *u, *damage;
+  const double *u;
+  const double *damage; /* on an interface: u_a - u_b */
 } PointState;
 
 bool evaluator_create(Pool *pool, const Datum *data, int count, int most_points, int threads,

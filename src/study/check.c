@@ -26,14 +26,25 @@ static bool say_regions(Pool *pool, const Job *job, const Simulation *simulation
   return true;
 }
 
+static const char *interface_kind(const Interface *it) {
+  if (it->conductance.formula)
+    return "imperfect contact";
+  if (formula_is_zero(it->jump.formula) && formula_is_zero(it->flux_jump.formula))
+    return "perfect contact";
+  return it->listed ? "prescribed jumps" : "jumps from the exact solution";
+}
+
 static void say_interfaces(const Job *job, const Problem *problem) {
   for (const Interface *it = problem->interfaces; it < problem->interfaces + problem->interface_count; it++)
-    job_say(job, "  interface %s / %s: %s", problem->regions[it->regions[0]].name,
-            problem->regions[it->regions[1]].name,
-            it->conductance.formula ? "imperfect contact"
-            : formula_is_zero(it->jump.formula) && formula_is_zero(it->flux_jump.formula) ? "perfect contact"
-            : it->listed                                                                  ? "prescribed jumps"
-                         : "jumps from the exact solution");
+    job_say(job, "  interface %s / %s: %s%s", problem->regions[it->regions[0]].name,
+            problem->regions[it->regions[1]].name, interface_kind(it),
+            it->partition.formula ? ", with a partition" : "");
+}
+
+static const char *boundary_kind(const Boundary *boundary) {
+  return boundary->value.formula ? "prescribed value"
+         : boundary->is_total    ? "heat exchange, with what the flow carries"
+                                 : "heat exchange";
 }
 
 static bool say_boundaries(Pool *pool, const Job *job, const Problem *problem, const Mesh *mesh) {
@@ -49,7 +60,7 @@ static bool say_boundaries(Pool *pool, const Job *job, const Problem *problem, c
   team_sum(job->team, 1, &unnamed);
   for (int b = 0; b < problem->boundary_count; b++)
     job_say(job, "  boundary %s: %.0f faces, %s", problem->boundaries[b].name, faces[b],
-            problem->boundaries[b].value.formula ? "prescribed value" : "heat exchange");
+            boundary_kind(&problem->boundaries[b]));
   if (unnamed > 0)
     job_say(job, "  other boundary: %.0f faces, %s", unnamed,
             problem->has_exact ? "values of the exact solution" : "insulated");

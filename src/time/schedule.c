@@ -18,8 +18,9 @@ static int list_region(const Region *region, const Formula **list) {
     for (int b = a; b < 3; b++)
       list[count++] = region->conductivity[a][b].formula;
   }
-  const Datum *others[] = {&region->capacity, &region->sink, &region->supply, &region->exact};
-  for (int i = 0; i < 4; i++)
+  const Datum *others[] = {&region->capacity, &region->sink,        &region->supply,
+                           &region->exact,    &region->power.total, &region->power.shape};
+  for (size_t i = 0; i < sizeof others / sizeof(Datum *); i++)
     list[count++] = others[i]->formula;
   return count;
 }
@@ -28,7 +29,7 @@ bool schedule_find_events(Pool *pool, const Problem *problem, FormulaEvent **eve
                           Error *error) {
   const Formula **list =
       POOL_NEW(pool, const Formula *,
-               13 * problem->region_count + 3 * (problem->interface_count + problem->boundary_count));
+               15 * problem->region_count + 3 * problem->interface_count + 6 * problem->boundary_count);
   if (!list)
     return FAIL_MEMORY(error);
   int count = 0;
@@ -43,6 +44,8 @@ bool schedule_find_events(Pool *pool, const Problem *problem, FormulaEvent **eve
     list[count++] = problem->boundaries[i].value.formula;
     list[count++] = problem->boundaries[i].transfer.formula;
     list[count++] = problem->boundaries[i].supply.formula;
+    list[count++] = problem->boundaries[i].power.total.formula;
+    list[count++] = problem->boundaries[i].power.shape.formula;
   }
   const TimeSettings *time = &problem->time;
   double count_of_steps = round(time->end / time->step);

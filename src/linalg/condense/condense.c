@@ -64,6 +64,8 @@ static bool eliminate(const Condensed *c, int cell, double *schur, double *coupl
   extract(a + n0, n, n0, nb, false, coupling);
   dense_zero(times(nb, n0), back);
   dense_add_product_tn(nb, n0, n0, -1, coupling, inverse, back);
+  if (m->symmetric && forward != back)
+    dense_copy(times(nb, n0), back, forward);
   if (!m->symmetric) {
     double *lower = coupling + n0 * nb;
     extract(a + n0 * n, n, nb, n0, false, lower);
@@ -72,6 +74,8 @@ static bool eliminate(const Condensed *c, int cell, double *schur, double *coupl
       forward[i] = -forward[i];
   }
   dense_add_product(nb, nb, n0, 1, forward, coupling, schur);
+  for (int i = 0; m->trace_scales && i < nb * n0; i++)
+    back[i] *= m->trace_scales[cell];
   return true;
 }
 
@@ -96,8 +100,8 @@ static bool condense_cell(void *context, int cell, int thread, Error *error) {
   const int *traces = m->slot_trace + m->slot_start[cell];
   for (int i = 0; i < nb / size; i++)
     for (int j = 0; j < nb / size; j++)
-      trace_pattern_add(&task->condenser->pattern, traces[i], traces[j], 1, schur + (i * nb + j) * size, nb,
-                        task->values);
+      trace_pattern_add(&task->condenser->pattern, traces[i], traces[j], trace_scale(m, cell),
+                        schur + (i * nb + j) * size, nb, task->values);
   return true;
 }
 
@@ -117,7 +121,7 @@ static bool allocate_operators(Condensed *c) {
   size_t count = times(m->slot_start[m->cell_count], m->trace_size * m->cell_size);
   c->inverses = POOL_NEW(&c->pool, double, times(m->cell_count, m->cell_size * m->cell_size));
   c->back = POOL_NEW(&c->pool, double, count);
-  c->forward = m->symmetric ? c->back : POOL_NEW(&c->pool, double, count);
+  c->forward = m->symmetric && !m->trace_scales ? c->back : POOL_NEW(&c->pool, double, count);
   return !c->pool.failed;
 }
 

@@ -3,15 +3,13 @@
  * the window. So the correction is m (G - P) + (m - a(t)) P. */
 #include "method/data/survey.h"
 
-enum { MOST_CHASE_DIVISIONS = 2000 };
-
 static bool is_load(const DataTerm *term) {
   return term->role <= ROLE_VALUE;
 }
 
 bool survey_prepare_corrections(Survey *survey) {
   for (const DataTerm *term = survey->terms.items; term < survey->terms.items + survey->terms.count; term++) {
-    if (!is_load(term) || !(term->features.count || term->chase || term->averaged))
+    if (!is_load(term) || !(term->features.count || term->chase || term->averaged || term->is_power))
       continue;
     survey->corrects = true;
     if (term->support.on_faces && !survey->face_corrections[term->role - ROLE_FLUX])
@@ -36,6 +34,8 @@ bool survey_average(Survey *survey, DataTerm *term) {
   if (term->averaged || !is_load(term))
     return true;
   term->averaged = true;
+  if (term->is_power)
+    return true;
   bool ok = term->envelope.knots.count
                 ? term->chase || ((term->chase = POOL_NEW(&survey->pool, Subdivision, 1)) &&
                                   subdivision_create(&survey->pool, term->support, &term->shape, term->chase,
@@ -65,10 +65,12 @@ static void add_plain(const DataTerm *term, double t, double factor, double *mom
   }
 }
 
-static bool correct_term(const Survey *survey, const DataTerm *term, double t, Interval window,
-                         double *moments) {
+static bool correct_term(const Survey *survey, DataTerm *term, double t, Interval window, double *moments,
+                         Error *error) {
   double now = formula_value(term->time, (double[VARIABLE_COUNT]){[VARIABLE_T] = t});
   double mean = term->averaged && window.low < window.high ? profile_mean(&term->course, window) : now;
+  if (term->is_power)
+    return power_add_load(survey, term, t, mean, moments, error);
   if (!isfinite(now))
     return true;
   if (mean != now)
@@ -77,7 +79,7 @@ static bool correct_term(const Survey *survey, const DataTerm *term, double t, I
     add_features(term, term->features.items, term->features.count, mean, moments);
   } else if (mean != 0) {
     SubdivisionGoal goal = survey_goal(survey, term, t, MOST_CHASE_DIVISIONS);
-    TRY(subdivision_run(term->chase, &goal));
+    TRY(subdivision_run(term->chase, &goal) || FAIL_MEMORY(error));
     add_features(term, term->chase->features.items, term->chase->features.count, mean, moments);
   }
   return true;
@@ -89,15 +91,15 @@ static double *moments_of(const Survey *survey, const DataTerm *term, double *ce
                                   : cell_load;
 }
 
-bool survey_correct(Survey *survey, double t, Interval window, double *cell_load) {
-  const DataTerm *first = survey->terms.items, *end = first + survey->terms.count;
+bool survey_correct(Survey *survey, double t, Interval window, double *cell_load, Error *error) {
+  DataTerm *first = survey->terms.items, *end = first + survey->terms.count;
   int size = survey->space->face_size;
   for (const DataTerm *term = first; survey->corrects && term < end; term++)
     for (int index = 0; moments_of(survey, term, NULL) && index < term->support.count; index++)
       dense_zero((size_t)size, moments_of(survey, term, NULL) + times(term->support.items[index], size));
-  for (const DataTerm *term = first; survey->corrects && term < end; term++)
+  for (DataTerm *term = first; survey->corrects && term < end; term++)
     TRY(!moments_of(survey, term, cell_load) ||
-        correct_term(survey, term, t, window, moments_of(survey, term, cell_load)));
+        correct_term(survey, term, t, window, moments_of(survey, term, cell_load), error));
   return true;
 }
 

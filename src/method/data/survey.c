@@ -112,15 +112,20 @@ static double floor_of(const Survey *survey, const DataTerm *term, double exact_
   return exact_size * gain / data_term_strength(term);
 }
 
+static bool search_term(Survey *survey, DataTerm *term, double exact_size, Pool *scratch, Error *error) {
+  TRY(!term->is_power || power_scale_shape(survey, term, scratch, error));
+  TRY(search_time(survey, term) || FAIL_MEMORY(error));
+  term->floor = floor_of(survey, term, exact_size);
+  return search_space(survey, term, scratch, error) && (!term->is_power || power_create(survey, term, error));
+}
+
 static bool search(Survey *survey, Error *error) {
   survey->level = typical_level(survey->problem, survey->space->mesh);
   double exact_size = size_of_exact(survey);
   TRY(survey_list_terms(survey, error));
   for (DataTerm *term = survey->terms.items; term < survey->terms.items + survey->terms.count; term++) {
-    TRY(search_time(survey, term) || FAIL_MEMORY(error));
-    term->floor = floor_of(survey, term, exact_size);
     Pool scratch = {0};
-    bool ok = search_space(survey, term, &scratch, error);
+    bool ok = search_term(survey, term, exact_size, &scratch, error);
     pool_free(&scratch);
     TRY(ok);
   }

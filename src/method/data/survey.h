@@ -35,6 +35,11 @@ typedef struct {
   Profile envelope; /* of the bound on a moving shape */
   bool averaged;    /* the steps are too long for `time`, so each load takes its mean over a window */
   double *plain;    /* then, of a shape that does not move: each item's moments under its own rule */
+
+  /* For a `power`, whose total is `time`. `plain` then has the moments of a total of 1 at `spread_time`. */
+  bool is_power;
+  Subdivision *spread;
+  double spread_time;
 } DataTerm;
 
 typedef struct {
@@ -66,14 +71,23 @@ bool survey_average(Survey *survey, DataTerm *term);
 bool survey_prepare_corrections(Survey *survey);
 
 /* For a load at time t that stands for the times of `window`, which may be empty: adds to the cells' moments,
- * unless they are NULL, and sets the faces' corrections. False when memory runs out. */
-bool survey_correct(Survey *survey, double t, Interval window, double *cell_load);
+ * unless they are NULL, and sets the faces' corrections. */
+bool survey_correct(Survey *survey, double t, Interval window, double *cell_load, Error *error);
 
 /* Adds this share of a face's correction, in one of the two roles, to its moments. */
 void survey_correct_face(const Survey *survey, DataRole role, int face, double share, double *moments);
 
 /* Adds to the coefficients of the projected initial value. */
 void survey_correct_initial(const Survey *survey, double *u, double *scratch);
+
+/* power.c. Before the term is searched, the first scales its shape to an integral of about 1, so that its
+ * findings are of the true size. The second follows the search. Ranks call all three together. */
+bool power_scale_shape(Survey *survey, DataTerm *term, Pool *scratch, Error *error);
+bool power_create(Survey *survey, DataTerm *term, Error *error);
+bool power_add_load(const Survey *survey, DataTerm *term, double t, double total, double *moments,
+                    Error *error);
+
+enum { MOST_CHASE_DIVISIONS = 2000 }; /* for one load */
 
 /* What subdivisions aim at, for the term's shape at time t. */
 SubdivisionGoal survey_goal(const Survey *survey, const DataTerm *term, double t, int most_divisions);

@@ -53,6 +53,13 @@ static bool add_summands(Lister *lister, DataRole role, const Datum *datum) {
   return true;
 }
 
+static bool add_power(Lister *lister, DataRole role, const Power *power) {
+  DataTerm term = {role,         &power->total,   power->total.formula,
+                   power->shape, lister->support, .is_power = true};
+  return !term.time || LIST_ADD(&lister->survey->pool, lister->survey->terms, term) ||
+         FAIL_MEMORY(lister->error);
+}
+
 /* A thin insulating layer holds little of k, but much of 1 / k. */
 static bool add_conductivity(Lister *lister, const Datum *datum) {
   FormulaStore *store = lister->survey->problem->formulas;
@@ -66,7 +73,7 @@ static bool add_conductivity(Lister *lister, const Datum *datum) {
 
 static bool add_region(Lister *lister, const Region *region) {
   const Problem *problem = lister->survey->problem;
-  TRY(add_summands(lister, ROLE_SOURCE, &region->supply) &&
+  TRY(add_summands(lister, ROLE_SOURCE, &region->supply) && add_power(lister, ROLE_SOURCE, &region->power) &&
       add_summands(lister, ROLE_COEFFICIENT, &region->sink));
   for (int a = 0; a < problem->dimension; a++)
     TRY(add_summands(lister, ROLE_COEFFICIENT, &region->velocity[a]) &&
@@ -84,6 +91,7 @@ static bool add_boundary(Lister *lister, const Boundary *boundary) {
   if (boundary->value.formula)
     return add_summands(lister, ROLE_VALUE, &boundary->value);
   return add_summands(lister, ROLE_FLUX, &boundary->supply) &&
+         add_power(lister, ROLE_FLUX, &boundary->power) &&
          add_summands(lister, ROLE_COEFFICIENT, &boundary->transfer);
 }
 

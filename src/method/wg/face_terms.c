@@ -56,6 +56,7 @@ static bool place_points(System *system, FaceTerm *term) {
   term->moments = POOL_NEW(pool, double, times(nf, count));
   term->inverse_grams = POOL_NEW(pool, double, times(term->face_count, nf * nf));
   term->u = POOL_NEW(pool, double, count);
+  term->across = POOL_NEW(pool, double, count);
   term->loads = POOL_NEW(pool, double, times(term->face_count, 2 * nf));
   TRY(!pool->failed);
   for (int f = 0; f < term->face_count; f++) {
@@ -115,6 +116,15 @@ static bool varies_matrix(const FaceTerm *term) {
   return term->evaluator.uses & USES_U || link_uses & USES_T;
 }
 
+static void find_solubilities(const Builder *builder, FaceTerm *term) {
+  const Entry *entry = builder->entries;
+  const int *regions = builder->system->operators.mesh->face_to_region + 2 * (size_t)entry->keys[KEY_FACE];
+  for (int side = 0; side < 2; side++)
+    term->solubilities[side] =
+        builder->system->problem->regions[regions[regions[1] == MESH_NONE ? 0 : side ^ entry->side]]
+            .solubility;
+}
+
 static bool add_term(Builder *builder, TermKind kind, const Datum *data, int data_count, Error *error) {
   System *system = builder->system;
   FaceTerm term = {.kind = kind, .first_lift = -1, .first_link = -1};
@@ -126,6 +136,7 @@ static bool add_term(Builder *builder, TermKind kind, const Datum *data, int dat
     return FAIL_MEMORY(error);
   system->faces.terms = terms;
   choose_faces(builder, &term);
+  find_solubilities(builder, &term);
   TRY(evaluator_create(&system->pool, data, data_count, term.face_count * term.face_points, 1,
                        &term.evaluator, error));
   if (!place_points(system, &term))
@@ -135,7 +146,7 @@ static bool add_term(Builder *builder, TermKind kind, const Datum *data, int dat
   system->varies |= varies_matrix(&term);
   if (kind == TERM_VALUE || kind == TERM_JUMP)
     claim_lifts(system, &term);
-  else if (kind != TERM_RELEASE)
+  else if (kind != TERM_RELEASE || face_term_has_slope(&term))
     claim_links(system, &term);
   terms[system->faces.term_count++] = term;
   return true;
@@ -145,6 +156,25 @@ static bool add_unless_zero(Builder *builder, TermKind kind, const Datum *datum,
   return formula_is_zero(datum->formula) || add_term(builder, kind, datum, 1, error);
 }
 
+/* In perfect contact u_b follows u_a with the slope 1 / K, so the loss has one slope, in u_a. */
+static bool add_release(Builder *builder, const Interface *interface, Error *error) {
+  const Problem *problem = builder->system->problem;
+  const Formula *release = interface->flux_jump.formula;
+  if (!(formula_uses(release) & USES_U))
+    return add_unless_zero(builder, TERM_RELEASE, &interface->flux_jump, error);
+  FormulaStore *store = problem->formulas;
+  double follows =
+      problem->regions[interface->regions[1]].solubility / problem->regions[interface->regions[0]].solubility;
+  Datum data[RELEASE_ROWS] = {interface->flux_jump, interface->flux_jump};
+  data[RELEASE_SLOPE].formula =
+      formula_add(store,
+                  formula_multiply(store, formula_number(store, -(1 + follows) / 2),
+                                   formula_derivative(store, release, VARIABLE_U)),
+                  formula_multiply(store, formula_number(store, follows - 1),
+                                   formula_derivative(store, release, VARIABLE_ACROSS)));
+  return add_term(builder, TERM_RELEASE, data, RELEASE_ROWS, error);
+}
+
 static bool add_interface_terms(Builder *builder, const Interface *interface, Error *error) {
   Datum contact[CONTACT_ROWS] = {[CONTACT_RELEASE] = interface->flux_jump,
                                  [CONTACT_CONDUCTANCE] = interface->conductance,
@@ -152,10 +182,11 @@ static bool add_interface_terms(Builder *builder, const Interface *interface, Er
   if (interface->conductance.formula)
     return add_term(builder, TERM_CONTACT, contact, CONTACT_ROWS, error);
   return add_unless_zero(builder, TERM_JUMP, &interface->jump, error) &&
-         add_unless_zero(builder, TERM_RELEASE, &interface->flux_jump, error);
+         add_release(builder, interface, error);
 }
 
-/* velocity . n: boundary conditions are on the conducted heat, so the flow takes its own heat along. */
+/* velocity . n: but for `total_flux`, conditions are on the conducted heat, and the flow takes its own along.
+ */
 static Datum outflow_of(FormulaStore *store, const Region *region) {
   Datum outflow = region->velocity[0];
   outflow.formula = formula_number(store, 0);
@@ -166,6 +197,25 @@ static Datum outflow_of(FormulaStore *store, const Region *region) {
   return outflow;
 }
 
+/* The survey gives the load of a power, as a correction of this term's. */
+static bool add_exchange(Builder *builder, const Boundary *boundary, Datum data[BOUNDARY_ROWS],
+                         Error *error) {
+  System *system = builder->system;
+  data[BOUNDARY_SUPPLY] = boundary->supply;
+  data[BOUNDARY_TRANSFER] = boundary->transfer;
+  bool nonlinear =
+      (formula_uses(boundary->supply.formula) | formula_uses(boundary->transfer.formula)) & USES_U;
+  if (nonlinear)
+    data[BOUNDARY_SLOPE] = loss_slope(system->problem->formulas, &boundary->transfer, &boundary->supply);
+  TRY(add_term(builder, TERM_BOUNDARY, data, nonlinear ? BOUNDARY_ROWS : BOUNDARY_SLOPE, error));
+  FaceTerm *term = &system->faces.terms[system->faces.term_count - 1];
+  term->frequency = frequency_of(term->evaluator.uses | formula_uses(boundary->power.total.formula) |
+                                 formula_uses(boundary->power.shape.formula));
+  return !nonlinear || !formula_uses(boundary->emissivity.formula) ||
+         evaluator_create(&system->pool, &boundary->emissivity, 1, term->points.count, 1, &term->emissivity,
+                          error);
+}
+
 static bool add_boundary_terms(Builder *builder, Error *error) {
   const Problem *problem = builder->system->problem;
   const int *keys = builder->entries->keys;
@@ -173,28 +223,16 @@ static bool add_boundary_terms(Builder *builder, Error *error) {
   if (value)
     return add_unless_zero(builder, TERM_VALUE, value, error);
   const Region *region = &problem->regions[keys[KEY_REGION]];
-  if (keys[KEY_BOUNDARY] == MESH_NONE && !region->has_velocity)
-    return true;
+  const Boundary *boundary =
+      keys[KEY_BOUNDARY] == MESH_NONE ? NULL : &problem->boundaries[keys[KEY_BOUNDARY]];
   Datum zero = {formula_number(problem->formulas, 0), "the insulated boundary", NO_ORIGIN};
-  Datum data[BOUNDARY_ROWS] = {[BOUNDARY_SUPPLY] = zero,
-                               [BOUNDARY_TRANSFER] = zero,
-                               [BOUNDARY_OUTFLOW] = outflow_of(problem->formulas, region)};
-  bool nonlinear = false;
-  if (keys[KEY_BOUNDARY] != MESH_NONE) {
-    data[BOUNDARY_SUPPLY] = problem->boundaries[keys[KEY_BOUNDARY]].supply;
-    data[BOUNDARY_TRANSFER] = problem->boundaries[keys[KEY_BOUNDARY]].transfer;
-    nonlinear =
-        (formula_uses(data[BOUNDARY_SUPPLY].formula) | formula_uses(data[BOUNDARY_TRANSFER].formula)) &
-        USES_U;
-  }
-  if (nonlinear)
-    data[BOUNDARY_SLOPE] = loss_slope(problem->formulas, &data[BOUNDARY_TRANSFER], &data[BOUNDARY_SUPPLY]);
-  TRY(add_term(builder, TERM_BOUNDARY, data, nonlinear ? BOUNDARY_ROWS : BOUNDARY_SLOPE, error));
-  const Datum *emissivity = nonlinear ? &problem->boundaries[keys[KEY_BOUNDARY]].emissivity : &zero;
-  FaceTerm *term = &builder->system->faces.terms[builder->system->faces.term_count - 1];
-  return !formula_uses(emissivity->formula) ||
-         evaluator_create(&builder->system->pool, emissivity, 1, term->points.count, 1, &term->emissivity,
-                          error);
+  Datum data[BOUNDARY_ROWS] = {
+      [BOUNDARY_SUPPLY] = zero,
+      [BOUNDARY_TRANSFER] = zero,
+      [BOUNDARY_OUTFLOW] = boundary && boundary->is_total ? zero : outflow_of(problem->formulas, region)};
+  if (boundary)
+    return add_exchange(builder, boundary, data, error);
+  return !region->has_velocity || add_term(builder, TERM_BOUNDARY, data, BOUNDARY_SLOPE, error);
 }
 
 static bool build(System *system, Pool *scratch, Error *error) {

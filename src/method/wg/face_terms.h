@@ -7,15 +7,16 @@
 
 typedef enum {
   TERM_VALUE,    /* the cell sees Q_b value */
-  TERM_JUMP,     /* the trace is side A's, and B's cell sees u_b - Q_b jump */
+  TERM_JUMP,     /* the trace is side A's, and B's cell sees (u_b - Q_b jump) / K */
   TERM_RELEASE,  /* adds <flux_jump, v_b> */
   TERM_BOUNDARY, /* adds <supply - transfer u_b, v_b> */
   TERM_CONTACT,  /* couples two traces */
 } TermKind;
 
-/* The rows of the data of the last two kinds; the others have one row. A boundary has the slope of
- * loss_slope only if it depends on u. */
+/* The rows of the data of the last three kinds; the others have one row. A boundary or a release has the
+ * slope of its loss only if it depends on u. */
 enum { BOUNDARY_SUPPLY, BOUNDARY_TRANSFER, BOUNDARY_OUTFLOW, BOUNDARY_SLOPE, BOUNDARY_ROWS };
+enum { RELEASE_HEAT, RELEASE_SLOPE, RELEASE_ROWS };
 enum { CONTACT_RELEASE, CONTACT_CONDUCTANCE, CONTACT_JUMP, CONTACT_ROWS };
 
 /* The normal leaves `side`: the body, or side A. */
@@ -35,7 +36,8 @@ typedef struct {
   Points points;              /* face after face */
   double *moments;            /* the basis times the weights, for each face */
   double *inverse_grams;      /* for each face */
-  double *u;                  /* at the points */
+  double solubilities[2];     /* of side A and side B; on a boundary both are the body's */
+  double *u, *across;         /* at the points: the mean of the two sides, and u_a - u_b */
   double *loads;              /* for each face, its traces' parts of F: side A, then side B */
   int first_lift, first_link; /* -1 when it has none */
 } FaceTerm;
@@ -59,7 +61,8 @@ static inline int trace_of(const FaceTerms *faces, OrientedFace at, int other_si
 }
 
 static inline bool face_term_has_slope(const FaceTerm *term) {
-  return term->kind == TERM_BOUNDARY && term->evaluator.count > BOUNDARY_SLOPE;
+  return (term->kind == TERM_BOUNDARY && term->evaluator.count > BOUNDARY_SLOPE) ||
+         (term->kind == TERM_RELEASE && term->evaluator.count > RELEASE_SLOPE);
 }
 
 /* unknowns.c */
@@ -69,5 +72,7 @@ bool unknowns_number(System *system, Error *error);
 bool face_terms_create(System *system, Error *error);
 bool face_terms_update(System *system, Frequency frequency, const double *u, Error *error);
 void face_terms_add_load(System *system, double *load);
+/* The part of the heat released on interfaces that A holds, as a loss. */
+double face_terms_absorbed(const System *system, const double *u);
 
 #endif

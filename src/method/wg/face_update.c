@@ -18,18 +18,30 @@ static double *row_of(const FaceTerm *term, double *rows, int row) {
   return rows + times(row, term->points.count);
 }
 
-/* u at the term's points: the mean of the two sides, which on a boundary are the same. */
-static void find_face_values(const System *system, FaceTerm *term, const double *u) {
+/* u on side A and side B of a face, which on a boundary are the same. */
+static void find_sides(const System *system, const FaceTerm *term, int f, const double *u,
+                       double sides[2][FACE_MAX_SIZE]) {
   const CellMatrices *m = &system->matrices;
-  int nf = m->trace_size;
+  int nf = m->trace_size, lift = system->faces.face_lift[term->faces[f].face];
+  for (int side = 0; side < 2; side++)
+    dense_axpy((size_t)nf, term->solubilities[side],
+               u + trace_offset(m, trace_of(&system->faces, term->faces[f], side)), sides[side]);
+  if (lift >= 0)
+    dense_axpy((size_t)nf, 1, system->instant.lift_values + times(lift, nf), sides[1]);
+}
+
+static void find_face_values(const System *system, FaceTerm *term, const double *u) {
+  int nf = system->matrices.trace_size;
   for (int f = 0; f < term->face_count; f++) {
-    double mean[FACE_MAX_SIZE] = {0};
-    int lift = system->faces.face_lift[term->faces[f].face];
-    for (int side = 0; side < 2; side++)
-      dense_axpy((size_t)nf, 0.5, u + trace_offset(m, trace_of(&system->faces, term->faces[f], side)), mean);
-    if (lift >= 0)
-      dense_axpy((size_t)nf, 0.5, system->instant.lift_values + times(lift, nf), mean);
+    double sides[2][FACE_MAX_SIZE] = {0}, mean[FACE_MAX_SIZE], across[FACE_MAX_SIZE];
+    find_sides(system, term, f, u, sides);
+    for (int i = 0; i < nf; i++) {
+      mean[i] = sides[0][i] / 2 + sides[1][i] / 2;
+      across[i] = sides[0][i] - sides[1][i];
+    }
     dense_product_tn(term->face_points, 1, nf, term->basis, mean, term->u + f * term->face_points);
+    if (term->kind != TERM_BOUNDARY)
+      dense_product_tn(term->face_points, 1, nf, term->basis, across, term->across + f * term->face_points);
   }
 }
 
@@ -69,6 +81,16 @@ static Densities boundary_densities(const FaceTerm *term, double *rows) {
     transfer[q] = slope + outflow[q];
   }
   return (Densities){.load = {supply}, .link = transfer};
+}
+
+/* Likewise for a release that falls with u, as by a reaction on the interface. */
+static Densities release_densities(const FaceTerm *term, double *rows) {
+  double *heat = row_of(term, rows, RELEASE_HEAT), *slopes = row_of(term, rows, RELEASE_SLOPE);
+  for (int q = 0; q < term->points.count; q++) {
+    slopes[q] = usable_slope(slopes[q], 0);
+    heat[q] += slopes[q] * (term->u[q] + term->across[q] / 2);
+  }
+  return (Densities){.load = {heat}, .link = slopes};
 }
 
 /* The conductance of side A's cell to its face, or infinity if that varies or a flow adds to it. */
@@ -119,11 +141,14 @@ static void integrate_face(System *system, const FaceTerm *term, int f, const De
     double *lift = system->instant.lift_values + times(term->first_lift + f, nf);
     dense_product(nf, 1, nf, term->inverse_grams + times(f, nf * nf), loads, lift);
     for (int i = 0; i < nf && term->kind == TERM_JUMP; i++)
-      lift[i] = -lift[i];
+      lift[i] *= -term->solubilities[1] / term->solubilities[0];
   }
   if (densities->link) {
     dense_scale_columns(nf, q, moments, densities->link + f * q, scaled);
-    dense_product_nt(nf, nf, q, scaled, term->basis, link_block(&system->matrices, term->first_link + f));
+    double *block = link_block(&system->matrices, term->first_link + f);
+    dense_product_nt(nf, nf, q, scaled, term->basis, block);
+    for (int i = 0; i < nf * nf; i++) /* u_A - K u_B is s_A times the difference of the traces */
+      block[i] *= term->solubilities[0];
   }
 }
 
@@ -131,12 +156,14 @@ static bool update_term(System *system, FaceTerm *term, const double *u, Error *
   double t = term->frequency == ONCE ? 0 : system->instant.time;
   if (term->frequency == EACH_ITERATION)
     find_face_values(system, term, u);
-  double *rows = evaluator_run(&term->evaluator, term->points, (PointState){.t = t, .u = term->u}, 0, error);
+  double *rows =
+      evaluator_run(&term->evaluator, term->points, (PointState){t, term->u, term->across}, 0, error);
   TRY(rows && (!term->emissivity.count || check_emissivity(term, t, error)));
-  if (term->first_link >= 0)
+  if (term->kind == TERM_BOUNDARY || term->kind == TERM_CONTACT)
     TRY(check_coefficient(term, rows, t, error));
   Densities densities = term->kind == TERM_BOUNDARY  ? boundary_densities(term, rows)
                         : term->kind == TERM_CONTACT ? contact_densities(system, term, rows)
+                        : face_term_has_slope(term)  ? release_densities(term, rows)
                                                      : (Densities){.load = {rows}};
   for (int f = 0; f < term->face_count; f++)
     integrate_face(system, term, f, &densities);
@@ -178,6 +205,18 @@ static void add_lift_load(const System *system, int index, double *load) {
   for (int slot = m->slot_start[cell], row = n0; slot < m->slot_start[cell + 1]; slot++, row += nf)
     if (m->slot_trace[slot] != NO_TRACE)
       dense_axpy((size_t)nf, -1, product + row, load + trace_offset(m, m->slot_trace[slot]));
+}
+
+double face_terms_absorbed(const System *system, const double *u) {
+  const CellMatrices *m = &system->matrices;
+  double absorbed = 0;
+  for (int i = 0; i < system->faces.term_count; i++) {
+    const FaceTerm *term = &system->faces.terms[i];
+    for (int f = 0; term->kind == TERM_RELEASE && term->first_link >= 0 && f < term->face_count; f++)
+      absorbed += dense_dot((size_t)m->trace_size, link_block(m, term->first_link + f),
+                            u + trace_offset(m, trace_of(&system->faces, term->faces[f], 0)));
+  }
+  return absorbed;
 }
 
 void face_terms_add_load(System *system, double *load) {

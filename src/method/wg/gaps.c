@@ -1,3 +1,4 @@
+/* Under a partition, gaps and jumps are those of w = u / solubility, whose conductivity is solubility * k. */
 #include "method/gaps.h"
 
 #include "base/parallel.h"
@@ -23,7 +24,7 @@ typedef struct {
 struct GapMeter {
   const System *system;
   Slot *slots;
-  double *conductances; /* k_K |K| */
+  double *conductances; /* k_K |K|, for w */
   double *widths;
   double *gaps;           /* by slot: the root mean square of u_b - Q_b u_0 */
   double *corners;        /* u_0 at the corners of each side of each face */
@@ -86,7 +87,7 @@ static void describe_cell(Pool *pool, GapMeter *meter, int cell) {
   const Space *space = system->operators.space;
   const Region *regions = system->problem->regions;
   double k = typical_conductivity(regions, space, cell, system->survey->level);
-  meter->conductances[cell] = k * space_cell_volume(space, cell);
+  meter->conductances[cell] = trace_scale(&system->matrices, cell) * k * space_cell_volume(space, cell);
   for (int slot = space->mesh->cell_face_start[cell]; slot < space->mesh->cell_face_start[cell + 1]; slot++) {
     int face = space->mesh->cell_to_face[slot];
     if (space->mesh->face_to_boundary[face] == MESH_AXIS)
@@ -173,11 +174,14 @@ static void find_gaps(void *context, size_t begin, size_t end) {
   GapMeter *meter = context;
   const Space *space = meter->system->operators.space;
   const Mesh *mesh = space->mesh;
+  const CellMatrices *m = &meter->system->matrices;
   int nf = space->face_size, n0 = space->size, d = mesh->dimension;
   for (int cell = (int)begin; cell < (int)end; cell++) {
     double local[LOCAL_MAX_SIZE], seen[TABLE_ROWS];
     const double *trace = local + n0;
     local_state(meter->system, meter->u, cell, local);
+    for (int i = 0; m->trace_scales && i < local_size(m, cell); i++)
+      local[i] /= m->trace_scales[cell];
     meter->cells[cell].energy = meter->conductances[cell] * squared_slope(space, cell, local);
     for (int slot = mesh->cell_face_start[cell]; slot < mesh->cell_face_start[cell + 1];
          slot++, trace += nf) {
@@ -255,7 +259,7 @@ static void find_errors(void *context, size_t begin, size_t end) {
     }
     /* At degree 0 the gaps are the gradient itself, whose error is of a higher order than theirs. */
     double slope = degree ? (degree + 1) / meter->widths[cell] : 0;
-    meter->cells[cell].error = largest;
+    meter->cells[cell].error = trace_scale(&meter->system->matrices, cell) * largest;
     meter->cells[cell].energy_error = ENERGY_FACTOR * meter->conductances[cell] * slope * slope * squares;
   }
 }

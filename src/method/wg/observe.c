@@ -70,6 +70,7 @@ static void add_face_flow(const System *system, const double *u, int face, doubl
 void system_heat_rates(const System *system, const double *u, double *rates) {
   dense_zero((size_t)system_heat_rate_count(system), rates);
   heat_accounts_rates(&system->accounts, system->operators.space, u, rates);
+  rates[HEAT_INTERFACE] -= face_terms_absorbed(system, u);
   for (int i = 0; i < system->faces.boundary_face_count; i++)
     add_face_flow(system, u, system->faces.boundary_faces[i], rates);
   team_sum(system->operators.mesh->team, system_heat_rate_count(system), rates);

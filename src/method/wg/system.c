@@ -14,7 +14,7 @@ static bool allocate(System *system, Error *error) {
 }
 
 static bool correct_load(System *system, double t, double *cell_load, Error *error) {
-  return survey_correct(system->survey, t, system->instant.window, cell_load) || FAIL_MEMORY(error);
+  return survey_correct(system->survey, t, system->instant.window, cell_load, error);
 }
 
 static bool assemble(System *system, const Mesh *mesh, int threads, Error *error) {
@@ -94,7 +94,7 @@ static void copy_means_to_traces(const CellMatrices *m, double *u) {
   for (int cell = 0; cell < m->cell_count; cell++)
     for (int slot = m->slot_start[cell]; slot < m->slot_start[cell + 1]; slot++)
       if (m->slot_trace[slot] != NO_TRACE)
-        u[trace_offset(m, m->slot_trace[slot])] = u[times(cell, m->cell_size)];
+        u[trace_offset(m, m->slot_trace[slot])] = u[times(cell, m->cell_size)] / trace_scale(m, cell);
 }
 
 bool system_initial_state(const System *system, double *u, Error *error) {

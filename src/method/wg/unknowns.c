@@ -1,5 +1,6 @@
 /* Gives the faces their traces: none where the value is prescribed or on the axis, two in imperfect contact,
- * and otherwise one that both sides share. */
+ * and otherwise one that both sides share. A trace is u over the solubility, which no partition makes jump.
+ */
 #include <limits.h>
 
 #include "method/well_posed.h"
@@ -26,6 +27,19 @@ static bool number_traces(System *system, Error *error) {
   return true;
 }
 
+static bool scale_traces(System *system) {
+  const Problem *problem = system->problem;
+  const Mesh *mesh = system->operators.mesh;
+  bool scaled = false;
+  for (int r = 0; r < problem->region_count; r++)
+    scaled |= problem->regions[r].solubility != 1;
+  double *scales = scaled ? POOL_NEW(&system->pool, double, mesh->cell_count) : NULL;
+  for (int cell = 0; scales && cell < mesh->cell_count; cell++)
+    scales[cell] = problem->regions[mesh->cell_to_region[cell]].solubility;
+  system->matrices.trace_scales = scales;
+  return scales || !scaled;
+}
+
 bool unknowns_number(System *system, Error *error) {
   const Mesh *mesh = system->operators.mesh;
   CellMatrices *m = &system->matrices;
@@ -36,7 +50,7 @@ bool unknowns_number(System *system, Error *error) {
   m->slot_start = mesh->cell_face_start;
   m->slot_trace = POOL_NEW(&system->pool, int, mesh->cell_face_start[mesh->cell_count]);
   system->faces.face_trace = POOL_NEW(&system->pool, int, times(mesh->face_count, 2));
-  if (system->pool.failed)
+  if (system->pool.failed || !scale_traces(system))
     return FAIL_MEMORY(error);
   TRY(number_traces(system, error));
   for (int cell = 0; cell < mesh->cell_count; cell++)

@@ -216,7 +216,8 @@ static bool is_discontinuous_at(const Problem *problem, int region) {
   for (int i = 0; i < problem->interface_count; i++) {
     const Interface *interface = &problem->interfaces[i];
     if (interface->listed && (interface->regions[0] == region || interface->regions[1] == region) &&
-        (interface->conductance.formula || !formula_is_zero(interface->jump.formula)))
+        (interface->conductance.formula || interface->partition.formula ||
+         !formula_is_zero(interface->jump.formula)))
       return true;
   }
   return false;
@@ -252,11 +253,14 @@ static void note_heated_start(const Simulation *simulation, json_t *notes) {
   bool starts_steady = false;
   for (int r = 0; r < problem->region_count; r++)
     starts_steady |= problem->time.transient && problem->regions[r].starts_steady;
-  for (int r = 0; starts_steady && r < problem->region_count; r++)
+  for (int r = 0; starts_steady && r < problem->region_count; r++) {
     note_if_switched_on(simulation, &problem->regions[r].supply, notes);
+    note_if_switched_on(simulation, &problem->regions[r].power.total, notes);
+  }
   for (int b = 0; starts_steady && b < problem->boundary_count; b++) {
     const Boundary *boundary = &problem->boundaries[b];
     note_if_switched_on(simulation, boundary->value.formula ? &boundary->value : &boundary->supply, notes);
+    note_if_switched_on(simulation, &boundary->power.total, notes);
   }
 }
 
