@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -19,6 +20,19 @@ static double control_group_limit(const char *path) {
   double bytes = fgets(text, sizeof text, file) ? strtod(text, NULL) : 0;
   fclose(file);
   return bytes > 0 ? bytes : INFINITY; /* "max" reads as 0 */
+}
+
+/* Unlike getrusage, this leaves out the process that started us. */
+long long limits_peak_bytes(void) {
+  char line[256];
+  long long kibibytes = 0;
+  FILE *status = fopen("/proc/self/status", "re");
+  while (status && fgets(line, sizeof line, status))
+    if (!strncmp(line, "VmHWM:", 6))
+      kibibytes = strtoll(line + 6, NULL, 10);
+  if (status)
+    fclose(status);
+  return 1024 * kibibytes;
 }
 
 double limits_memory_cap(void) {

@@ -15,6 +15,7 @@ enum {
   LIMIT_FORMULA_NODES = 2000000,
   LIMIT_TABLE_LINES = 10000000,
   LIMIT_CELLS = 50000000,
+  LIMIT_SHARED_CELLS = 200000, /* that each of several ranks makes of a `size`, before it refines its part */
   LIMIT_STEPS = 10000000,
   LIMIT_SWITCHES = 100000,
   LIMIT_DEGREE = 8,
@@ -23,6 +24,9 @@ enum {
 
 /* Bytes this process may use: the least of physical memory, its control group and its resource limits. */
 double limits_memory_bytes(void);
+
+/* The most that the process has had resident so far; 0 if that is not known. */
+long long limits_peak_bytes(void);
 
 /* The lesser of `ulimit -v` and `ulimit -d`, in bytes, or infinity. */
 double limits_memory_cap(void);

@@ -87,6 +87,17 @@ double team_greatest(Team *team, double value) {
   return value;
 }
 
+bool team_wins(Team *team, double score) {
+  bool is_best = score >= team_greatest(team, score);
+  return team_greatest(team, is_best ? team_rank(team) : 0) == team_rank(team);
+}
+
+void team_take(Team *team, bool wins, int count, double *values) {
+  for (int i = 0; i < count && !wins; i++)
+    values[i] = 0;
+  team_sum(team, count, values);
+}
+
 /* The sums of halves are exact in double precision. */
 uint64_t team_total_hash(Team *team, uint64_t hash) {
   double halves[2] = {(uint32_t)hash, (uint32_t)(hash >> 32)};

@@ -64,6 +64,12 @@ double team_total(Team *team, double value);
 double team_greatest(Team *team, double value);
 bool team_any(Team *team, bool condition);
 
+/* True on just one rank: the last of those with the highest score. */
+bool team_wins(Team *team, double score);
+
+/* Gives every rank the values of the one that `wins`. */
+void team_take(Team *team, bool wins, int count, double *values);
+
 /* The sum modulo 2^64. */
 uint64_t team_total_hash(Team *team, uint64_t hash);
 

@@ -1,6 +1,6 @@
 #include "measure/point_value.h"
 
-#include "mesh/partition.h"
+#include <math.h>
 
 enum { MOST_CELLS = 256 };
 
@@ -23,42 +23,31 @@ static int best_conductor(const Problem *problem, const Mesh *mesh, const double
       greatest = k;
     }
   }
-  return best;
-}
-
-bool point_value_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const MeshLocator *locator,
-                        const double point[3], int region, PointValue *spot) {
-  int cells[MOST_CELLS], count = mesh_locate(locator, point, region, MOST_CELLS, cells);
-  *spot = (PointValue){.region = best_conductor(problem, mesh, point, count, cells),
-                       .cells = POOL_NEW(pool, int, count)};
-  TRY(spot->cells);
-  for (int i = 0; i < count; i++)
-    if (mesh->cell_to_region[cells[i]] == spot->region)
-      spot->cells[spot->cell_count++] = cells[i];
-  spot->on_interface = spot->cell_count < count;
-  return true;
-}
-
-bool point_value_attach(Pool *pool, const Space *space, const double point[3], PointValue *spot) {
-  int count = spot->cell_count, size = space->basis_size;
-  TRY(spot->basis = POOL_NEW(pool, double, count *size));
-  spot->cell_count = 0;
-  for (int i = 0; i < count; i++) {
-    int cell = space->mesh->part ? mesh_part_cell(space->mesh, spot->cells[i]) : spot->cells[i];
-    if (cell == MESH_NONE)
-      continue;
-    space_basis_at(space, cell, 1, point, spot->basis + spot->cell_count * size);
-    spot->cells[spot->cell_count++] = cell;
-  }
-  for (int i = 0; i < spot->cell_count * size; i++)
-    spot->basis[i] /= count;
-  return true;
+  if (!mesh->team)
+    return best;
+  greatest = best == MESH_NONE || isnan(greatest) ? -INFINITY : greatest;
+  return (int)team_greatest(mesh->team, greatest == team_greatest(mesh->team, greatest) ? best : MESH_NONE);
 }
 
 bool point_value_find(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
                       const double point[3], int region, PointValue *spot) {
-  return point_value_locate(pool, problem, space->mesh, locator, point, region, spot) &&
-         point_value_attach(pool, space, point, spot);
+  const Mesh *mesh = space->mesh;
+  int cells[MOST_CELLS], count = mesh_locate(locator, point, region, MOST_CELLS, cells),
+                         size = space->basis_size;
+  *spot = (PointValue){.region = best_conductor(problem, mesh, point, count, cells),
+                       .cells = POOL_NEW(pool, int, count),
+                       .basis = POOL_NEW(pool, double, count *size)};
+  TRY(spot->cells && spot->basis);
+  for (int i = 0; i < count; i++)
+    if (mesh->cell_to_region[cells[i]] == spot->region) {
+      space_basis_at(space, cells[i], 1, point, spot->basis + spot->cell_count * size);
+      spot->cells[spot->cell_count++] = cells[i];
+    }
+  spot->on_interface = team_any(mesh->team, spot->cell_count < count);
+  double total = team_total(mesh->team, spot->cell_count);
+  for (int i = 0; i < spot->cell_count * size; i++)
+    spot->basis[i] /= total;
+  return true;
 }
 
 double point_value_read(const PointValue *spot, const Space *space, const double *values) {

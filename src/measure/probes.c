@@ -15,10 +15,11 @@ static bool report_outside(const Problem *problem, const Mesh *mesh, const Probe
   return false;
 }
 
-bool probes_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const MeshLocator *locator,
+bool probes_locate(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
                    Probes *probes, Error *error) {
   int count = problem->probe_count;
-  *probes = (Probes){.count = count,
+  *probes = (Probes){.space = space,
+                     .count = count,
                      .spots = POOL_NEW(pool, PointValue, count),
                      .values = POOL_NEW(pool, double, count),
                      .minima = POOL_NEW(pool, double, count)};
@@ -27,18 +28,11 @@ bool probes_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const M
   for (int i = 0; i < count; i++) {
     const Probe *probe = &problem->probes[i];
     probes->minima[i] = INFINITY;
-    if (!point_value_locate(pool, problem, mesh, locator, probe->at, probe->region, &probes->spots[i]))
+    if (!point_value_find(pool, problem, space, locator, probe->at, probe->region, &probes->spots[i]))
       return FAIL_MEMORY(error);
-    if (!probes->spots[i].cell_count)
-      return report_outside(problem, mesh, probe, error);
+    if (probes->spots[i].region == MESH_NONE)
+      return report_outside(problem, space->mesh, probe, error);
   }
-  return true;
-}
-
-bool probes_attach(Pool *pool, const Problem *problem, const Space *space, Probes *probes) {
-  probes->space = space;
-  for (int i = 0; i < probes->count; i++)
-    TRY(point_value_attach(pool, space, problem->probes[i].at, &probes->spots[i]));
   return true;
 }
 

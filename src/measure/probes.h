@@ -15,11 +15,8 @@ typedef struct {
 } Probes;
 
 /* A probe outside the domain, or outside its region, is bad input. */
-bool probes_locate(Pool *pool, const Problem *problem, const Mesh *mesh, const MeshLocator *locator,
+bool probes_locate(Pool *pool, const Problem *problem, const Space *space, const MeshLocator *locator,
                    Probes *probes, Error *error);
-
-/* Completes them with a space on that mesh, or on one rank's part of it. False when memory runs out. */
-bool probes_attach(Pool *pool, const Problem *problem, const Space *space, Probes *probes);
 
 /* Fills probes->values from the solution's coefficients. */
 void probes_read(Probes *probes, const double *values);

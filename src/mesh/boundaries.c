@@ -41,6 +41,12 @@ static void tag_face(Tagger *tagger, int face) {
   tagger->tagged++;
 }
 
+/* On any rank. */
+static bool has_tagged(Tagger *tagger) {
+  tagger->on_axis = team_any(tagger->mesh->team, tagger->on_axis);
+  return team_any(tagger->mesh->team, tagger->tagged);
+}
+
 /* Writes a face's corners and its middle, dimension + 1 points, and returns its width. */
 static double sample_face(const Mesh *mesh, int face, Point points[4]) {
   Patch patch;
@@ -108,7 +114,7 @@ static bool tag_side(Tagger *tagger, int side) {
   for (int i = 0; i < tagger->outer_count; i++)
     if (!side || face_is_on_plane(mesh, tagger->outer[i], axis, level))
       tag_face(tagger, tagger->outer[i]);
-  if (tagger->tagged)
+  if (has_tagged(tagger))
     return true;
   if (tagger->on_axis || (side == 1 && tagger->naming.problem->radial_power && level == 0))
     return refuse_axis(tagger, SIDES[side]);
@@ -130,7 +136,7 @@ static bool tag_groups(Tagger *tagger, const char *word) {
   for (int mark = 0; mark < tagger->naming.mark_count; mark++)
     if (tagger->matches[tagger->naming.marks[mark].group] && tagger->mark_to_face[mark] != MESH_NONE)
       tag_face(tagger, tagger->mark_to_face[mark]);
-  if (tagger->tagged)
+  if (has_tagged(tagger))
     return true;
   if (tagger->on_axis)
     return refuse_axis(tagger, word);
@@ -178,14 +184,17 @@ static bool check_segment_end(const Tagger *tagger, Point end) {
   const Mesh *mesh = tagger->mesh;
   Point nearest = end;
   double least = INFINITY;
+  bool found = false;
   for (int i = 0; i < tagger->outer_count; i++) { /* every vertex of the boundary starts one of its faces */
     Point points[4];
     double width = sample_face(mesh, tagger->outer[i], points), distance = point_distance(points[0], end);
-    if (distance <= typing_allowance(point_magnitude(end), width))
-      return true;
+    found |= distance <= typing_allowance(point_magnitude(end), width);
     if (distance < least)
       least = distance, nearest = points[0];
   }
+  if (team_any(mesh->team, found))
+    return true;
+  team_take(mesh->team, team_wins(mesh->team, -least), 3, nearest.at);
   return FAIL_INPUT(
       tagger->error, tagger->origin,
       "the segment's end %s is not a vertex on the boundary of the mesh file; the nearest is %s",
@@ -204,7 +213,7 @@ static bool tag_segment(Tagger *tagger, const double ends[4]) {
   for (int i = 0; i < tagger->outer_count; i++)
     if (face_is_on_segment(tagger, tagger->outer[i], from, to))
       tag_face(tagger, tagger->outer[i]);
-  if (tagger->tagged)
+  if (has_tagged(tagger))
     return true;
   if (tagger->on_axis)
     return refuse_axis(tagger, text);

@@ -3,8 +3,9 @@
 #include <math.h>
 
 #include "base/limits.h"
+#include "mesh/part/rules.h"
 
-/* For a cell while it is meshed, which every rank does for the whole mesh. */
+/* For a cell while it is meshed. */
 static const double MESHING_BYTES = 1000;
 
 /* 2 kB for a triangle of degree 1, which has 6 unknowns with its edges; local matrices grow as their square.
@@ -14,7 +15,8 @@ static double bytes_per_cell(const Problem *problem) {
   double unknowns = problem->dimension == 1   ? k + 3
                     : problem->dimension == 2 ? (k + 1) * (k + 2) / 2 + 3 * k
                                               : (k + 1) * (k + 2) * (k + 3) / 6 + 2 * k * (k + 1);
-  return fmax(2000 * (unknowns / 6) * (unknowns / 6) / problem->rank_count, MESHING_BYTES);
+  return fmax(2000 * (unknowns / 6) * (unknowns / 6) / problem->rank_count,
+              MESHING_BYTES / rules_mesh_shares(problem));
 }
 
 bool budget_check(const Problem *problem, double cells, int region, Error *error) {

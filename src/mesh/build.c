@@ -160,7 +160,7 @@ static bool bend_faces(Mesh *mesh, const DraftFaces *shapes) {
 }
 
 /* The outer faces' corners first, so that few curves reach beyond the box and need a search. */
-static void bound_mesh(Mesh *mesh) {
+void mesh_find_box(Mesh *mesh) {
   Box box = EMPTY_BOX;
   for (int face = 0; face < mesh->face_count; face++)
     for (int i = 0; i < mesh->dimension && mesh_face_is_outer(mesh, face); i++)
@@ -188,7 +188,7 @@ static bool build(Builder *builder, int *order) {
     TRY(add_cell(builder, cell, order[cell]));
   if (!label_faces(builder->mesh) || !bend_faces(builder->mesh, &builder->shapes))
     return FAIL_MEMORY(builder->error);
-  bound_mesh(builder->mesh);
+  mesh_find_box(builder->mesh);
   return true;
 }
 

@@ -7,7 +7,11 @@
 #include "mesh/boundary/selection.h"
 #include "mesh/corner_index.h"
 #include "mesh/curves.h"
+#include "mesh/fingerprint.h"
 #include "mesh/generate.h"
+#include "mesh/part/grow.h"
+#include "mesh/part/rules.h"
+#include "mesh/partition.h"
 #include "mesh/plane/polygons.h"
 #include "mesh/plane/slivers.h"
 #include "mesh/read/import.h"
@@ -25,7 +29,9 @@ typedef struct {
   DraftSequel sequel;
   MeshImport import;
   Mesh *mesh;
-  bool is_cut; /* along the edge of a `where` */
+  Team *team;
+  int *cell_to_rank; /* once the mesh is divided */
+  bool is_cut;       /* along the edge of a `where` */
   Error *error;
 } Creation;
 
@@ -38,16 +44,6 @@ static bool name_regions(Creation *creation) {
     names[region] = problem->regions[region].name;
   creation->draft.region_names = names;
   return true;
-}
-
-/* Drawing programs leave points of the axis slightly to either side of it. */
-static void snap_to_axis(MeshDraft *draft) {
-  Box box = box_around(draft->vertex_count, draft->coordinates);
-  for (size_t vertex = 0; vertex < (size_t)draft->vertex_count; vertex++) {
-    double *radius = draft->coordinates + 3 * vertex;
-    if (*radius > -1e-7 * box.upper.at[0] && *radius < 1e-12 * box.upper.at[0])
-      *radius = 0;
-  }
 }
 
 static bool check_half_plane(const Creation *creation) {
@@ -70,8 +66,8 @@ static bool check_refinement(const Creation *creation, int levels) {
   const MeshDraft *draft = &creation->draft;
   double factor = 1 << draft->dimension, cells = draft->cell_count * pow(factor, levels);
   double patch_bytes = 2.0 * sizeof(double) * (double)draft->patch_value_count / draft->cell_count;
-  double most = lesser(LIMIT_CELLS,
-                       limits_memory_bytes() / (BYTES_PER_CELL + (draft->dimension == 3 ? patch_bytes : 0)));
+  double most = lesser(LIMIT_CELLS, limits_memory_bytes() * rules_mesh_shares(creation->problem) /
+                                        (BYTES_PER_CELL + (draft->dimension == 3 ? patch_bytes : 0)));
   if (cells <= most)
     return true;
   const MeshSettings *settings = &creation->problem->mesh;
@@ -88,9 +84,7 @@ static bool rebuild(Creation *creation) {
   return mesh_build(&creation->draft, &creation->mesh, NULL, creation->error);
 }
 
-static bool apply_sequel(const DraftSequel *sequel, MeshDraft *draft) {
-  for (int level = 0; level < sequel->refinements; level++)
-    TRY(draft_refine(draft));
+static bool finish_cells(const DraftSequel *sequel, MeshDraft *draft) {
   return (!sequel->quadrilaterals || draft_split_into_quadrilaterals(draft)) &&
          (!sequel->halves_slivers || draft_halve_sliver_edges(draft));
 }
@@ -132,30 +126,88 @@ static bool select_faces(Creation *creation, BoundaryList list, int *face_to_sec
 }
 
 /* The coarse mesh is built first, so that a fault in it is reported as the user would see it there. */
-static bool build_refined(Creation *creation) {
+static bool build_coarse(Creation *creation) {
   MeshDraft *draft = &creation->draft;
   int levels = creation->sequel.refinements;
   TRY(!levels || check_refinement(creation, levels));
   TRY(rebuild(creation) && check_half_plane(creation));
   draft->disjoint = true;
-  TRY(draft_follow_sizes(creation->problem, creation->mesh, draft, creation->error));
-  TRY(follow_conditions(creation, problem_boundaries(creation->problem)));
-  if (!apply_sequel(&creation->sequel, draft))
-    return FAIL_MEMORY(creation->error);
-  return rebuild_if_changed(creation);
+  TRY(draft_follow_sizes(creation->problem, creation->mesh, draft, &creation->sequel, creation->error));
+  return follow_conditions(creation, problem_boundaries(creation->problem));
 }
 
 static bool make_polygons(Creation *creation) {
   draft_free(&creation->draft);
-  if (!mesh_to_polygons(creation->mesh, &creation->draft))
+  if (!mesh_to_polygons(creation->mesh, &creation->draft, NULL))
     return FAIL_MEMORY(creation->error);
   return rebuild(creation);
+}
+
+/* Ranks that differ would go on to different exchanges, so this is their first. */
+static bool check_ranks_agree(const Creation *creation) {
+  uint64_t own = problem_fingerprint(creation->problem);
+  uint64_t first = own = creation->mesh ? mesh_fingerprint(creation->mesh, own) : own;
+  TRY(team_broadcast(creation->team, &first, sizeof first, creation->error));
+  return first == own ||
+         FAIL_INPUT(creation->error, ((Origin){creation->problem->file, 0}),
+                    "rank %d has another problem or mesh than rank 0; give every machine the same files and "
+                    "options, and a mesh file if their versions of Gmsh differ",
+                    creation->team->rank);
+}
+
+static bool grow_part(Creation *creation) {
+  mesh_free(creation->mesh);
+  return part_grow(creation->problem, creation->team, &creation->sequel, &creation->draft, &creation->mesh,
+                   &creation->cell_to_rank, creation->error);
+}
+
+/* Ranks refine the whole only until it has enough cells to divide. */
+static bool build_fine(Creation *creation) {
+  DraftSequel *sequel = &creation->sequel;
+  MeshDraft *draft = &creation->draft;
+  for (; sequel->refinements && !rules_divide(creation->problem, draft->cell_count); sequel->refinements--)
+    TRY(draft_refine(draft) || FAIL_MEMORY(creation->error));
+  if (sequel->refinements || sequel->solid)
+    return grow_part(creation);
+  TRY((finish_cells(sequel, draft) || FAIL_MEMORY(creation->error)) && rebuild_if_changed(creation));
+  return creation->problem->mesh.cells != CELLS_POLYGONS || make_polygons(creation);
+}
+
+static bool build_mesh(Creation *creation) {
+  if (rules_divide_grid(creation->problem))
+    return check_ranks_agree(creation) && grow_part(creation) && check_half_plane(creation);
+  if (creation->problem->radial_power)
+    draft_snap_to_axis(&creation->draft,
+                       box_around(creation->draft.vertex_count, creation->draft.coordinates).upper.at[0]);
+  TRY(build_coarse(creation) && (!creation->team || check_ranks_agree(creation)) && build_fine(creation));
+  if (creation->sequel.differs)
+    SEQUEL_NOTE(
+        &creation->sequel,
+        "across ranks, a mesh of over %d cells is made coarser and then refined on each rank; its cells "
+        "have the sizes asked for, but are not those of a run without mpirun",
+        creation->problem->most_shared_cells);
+  return true;
+}
+
+static bool keep_own_part(Creation *creation) {
+  Mesh *wider = creation->mesh;
+  Team *team = creation->team;
+  TRY(creation->cell_to_rank ||
+      mesh_divide(wider, team, creation->problem->mesh.origin, &creation->cell_to_rank, creation->error));
+  bool ok = mesh_extract(wider, creation->cell_to_rank, team->rank, &creation->mesh, creation->error);
+  if (ok)
+    creation->mesh->team = team;
+  if (ok && !wider->part)
+    creation->mesh->part->released_fingerprint =
+        mesh_released_fingerprint(wider, problem_fingerprint(creation->problem));
+  mesh_free(wider);
+  return ok;
 }
 
 /* Region pairs serve as the corners of an index, which keeps this linear with many interfaces. */
 static bool check_interfaces(Pool *scratch, const Problem *problem, const Mesh *mesh, Error *error) {
   CornerIndex pairs;
-  bool *touches = POOL_NEW(scratch, bool, problem->interface_count);
+  double *touches = POOL_NEW(scratch, double, problem->interface_count);
   if (!touches ||
       !corner_index_init(&pairs, scratch, 2, problem->region_count, (size_t)problem->interface_count))
     return FAIL_MEMORY(error);
@@ -165,11 +217,12 @@ static bool check_interfaces(Pool *scratch, const Problem *problem, const Mesh *
     const int *regions = mesh->face_to_region + 2 * (size_t)face;
     int pair = regions[1] > regions[0] ? corner_index_find(&pairs, regions) : MESH_NONE;
     if (pair != MESH_NONE)
-      touches[pair] = true;
+      touches[pair] = 1;
   }
+  team_largest(mesh->team, problem->interface_count, touches);
   for (int i = 0; i < problem->interface_count; i++) {
     const Interface *it = problem->interfaces + i;
-    if (it->listed && !touches[corner_index_find(&pairs, it->regions)])
+    if (it->listed && touches[corner_index_find(&pairs, it->regions)] == 0)
       return FAIL_INPUT(error, it->origin,
                         "regions '%s' and '%s' share no face, so this interface would do nothing; remove the "
                         "section, or make them touch",
@@ -186,6 +239,8 @@ bool mesh_check_interfaces(const Problem *problem, const Mesh *mesh, Error *erro
 }
 
 static bool add_interfaces_of_faces(Problem *problem, const Mesh *mesh, Error *error) {
+  if (mesh->team)
+    return part_add_interfaces(problem, mesh, error);
   for (int face = 0; face < mesh->face_count; face++) {
     int region = mesh_face_region(mesh, face, 0), other = mesh_face_region(mesh, face, 1);
     TRY(other == MESH_NONE || other == region || problem_add_interface(problem, region, other, error));
@@ -224,11 +279,7 @@ static bool complete_draft(Creation *creation) {
   Problem *problem = creation->problem;
   MeshDraft *draft = &creation->draft;
   TRY(name_regions(creation) && problem_complete(problem, draft->dimension, creation->error));
-  if (problem->radial_power)
-    snap_to_axis(draft);
-  TRY(build_refined(creation));
-  if (problem->mesh.cells == CELLS_POLYGONS)
-    TRY(make_polygons(creation));
+  TRY(build_mesh(creation));
   note_cuts(creation);
   TRY(keep_groups_and_notes(creation) &&
       select_faces(creation, problem_boundaries(problem), creation->mesh->face_to_boundary));
@@ -244,6 +295,7 @@ static bool complete_draft(Creation *creation) {
 static bool finish(Creation *creation, bool drafted, Mesh **mesh) {
   bool ok = drafted && complete_draft(creation);
   draft_free(&creation->draft);
+  ok = ok && (!creation->team || keep_own_part(creation));
   pool_free(&creation->import.pool);
   pool_free(&creation->sequel.pool);
   pool_free(&creation->scratch);
@@ -266,7 +318,13 @@ static bool read_file(Creation *creation) {
 }
 
 bool mesh_create(Problem *problem, Mesh **mesh, Error *error) {
+  return mesh_create_part(problem, NULL, mesh, error);
+}
+
+bool mesh_create_part(Problem *problem, Team *team, Mesh **mesh, Error *error) {
+  problem->rank_count = team_size(team);
   Creation creation = {.problem = problem,
+                       .team = team,
                        .sequel.refinements = problem->mesh.refine,
                        .draft = {.dimension = problem->dimension, .origin = problem->mesh.origin},
                        .error = error};

@@ -41,21 +41,22 @@ double draft_edge_parameter(int order, int node) {
   return 0.5 + 0.5 * sin(M_PI * (2 * node - order) / (2 * order)); /* symmetric in floating point too */
 }
 
+bool draft_add_bend(MeshDraft *draft, const int corners[3], int order, const double *bend) {
+  size_t first = draft->patch_value_count, count = (size_t)patch_value_count(draft->dimension, order);
+  TRY(RESERVE(draft, patches, patches, (size_t)draft->patch_count + 1));
+  TRY(RESERVE(draft, patch_values, patch_values, first + count));
+  memcpy(draft->patch_values + first, bend, count * sizeof *bend);
+  draft->patch_value_count += count;
+  draft->patches[draft->patch_count++] = (DraftPatch){{corners[0], corners[1], corners[2]}, order, first};
+  return true;
+}
+
 static bool add_patch(MeshDraft *draft, const int corners[3], int order, const double *nodes) {
   TRY(!draft->pool.failed);
   Patch patch;
   patch_set_flat(&patch, draft->dimension, draft->coordinates, corners);
   patch_fit(&patch, order, nodes);
-  if (patch.order == 1)
-    return true;
-  size_t first = draft->patch_value_count, count = (size_t)patch_value_count(draft->dimension, patch.order);
-  TRY(RESERVE(draft, patches, patches, (size_t)draft->patch_count + 1));
-  TRY(RESERVE(draft, patch_values, patch_values, first + count));
-  memcpy(draft->patch_values + first, patch.bend, count * sizeof *patch.bend);
-  draft->patch_value_count += count;
-  draft->patches[draft->patch_count++] =
-      (DraftPatch){{corners[0], corners[1], corners[2]}, patch.order, first};
-  return true;
+  return patch.order == 1 || draft_add_bend(draft, corners, patch.order, patch.bend);
 }
 
 bool draft_add_curved_edge(MeshDraft *draft, int from, int to, int order, const double *nodes) {
@@ -106,4 +107,12 @@ bool draft_add_mark(MeshDraft *draft, const int *corners, int group) {
   int third = draft->dimension == 3 ? corners[2] : MESH_NONE;
   draft->marks[draft->mark_count++] = (DraftMark){{corners[0], corners[1], third}, group};
   return true;
+}
+
+void draft_snap_to_axis(MeshDraft *draft, double widest) {
+  for (size_t vertex = 0; vertex < (size_t)draft->vertex_count; vertex++) {
+    double *radius = draft->coordinates + 3 * vertex;
+    if (*radius > -1e-7 * widest && *radius < 1e-12 * widest)
+      *radius = 0;
+  }
 }

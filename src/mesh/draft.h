@@ -7,6 +7,7 @@
 #define WGHEAT_MESH_DRAFT_H
 
 #include "mesh/mesh.h"
+#include "mesh/point.h"
 
 enum { DRAFT_MAX_EDGE_ORDER = 24, DRAFT_MAX_TRIANGLE_ORDER = 4 };
 
@@ -31,6 +32,7 @@ typedef struct {
   bool disjoint;  /* skips the check of overlap alone, for the children of cells that passed it */
   bool from_file; /* decides which mend the messages offer */
   const char *const *region_names; /* borrowed, for messages; may be NULL */
+  const Box *whole_box; /* around the vertices of the mesh that this is a part of, to order cells; or NULL */
 
   int vertex_count, cell_count, patch_count, mark_count;
   double *coordinates;    /* 3 a vertex */
@@ -71,6 +73,9 @@ bool draft_add_curved_edge(MeshDraft *draft, int from, int to, int order, const 
  * loop and i = 0 to order - j in the inner. The corner nodes are replaced by the vertices. */
 bool draft_add_curved_triangle(MeshDraft *draft, const int corners[3], int order, const double *nodes);
 
+/* A face's bend as a Patch or another draft has it, for these three corners. */
+bool draft_add_bend(MeshDraft *draft, const int corners[3], int order, const double *bend);
+
 /* A cell with its four faces, from a tetrahedron of order 1 to 4. `nodes` has x, y, z of its nodes in Gmsh's
  * order, corners first; those inside the cell are not read. At order 1 it may be NULL. */
 bool draft_add_tetrahedron(MeshDraft *draft, const int corners[4], int order, const double *nodes,
@@ -79,10 +84,17 @@ bool draft_add_tetrahedron(MeshDraft *draft, const int corners[4], int order, co
 /* Reads `dimension` corners. */
 bool draft_add_mark(MeshDraft *draft, const int *corners, int group);
 
+/* Puts onto the axis x = 0 the vertices that a drawing program left slightly beside it. `widest` is the
+ * largest radius of the whole body. */
+void draft_snap_to_axis(MeshDraft *draft, double widest);
+
 /* Finds the faces, orients and sorts the cells, and validates them. Vertices keep their numbers. Side 0 of
  * a face has the lower cell number, hence the lower region. Every face_to_boundary is MESH_NONE. Unless
  * NULL, `cell_to_draft` gets the draft's number of each cell of the mesh. */
 bool mesh_build(const MeshDraft *draft, Mesh **mesh, int *cell_to_draft, Error *error);
+
+/* Sets the mesh's bounding box from its outer faces, as mesh_build does. */
+void mesh_find_box(Mesh *mesh);
 
 static inline MeshDraft draft_empty_like(const MeshDraft *draft) {
   return (MeshDraft){.dimension = draft->dimension,

@@ -6,6 +6,9 @@
 #include "mesh/draft.h"
 #include "scenario/problem.h"
 
+/* Solid cells that each rank refines for itself. */
+typedef struct SharedSolid SharedSolid;
+
 /* What the caller has yet to do with a generated draft. */
 typedef struct {
   Pool pool;
@@ -14,6 +17,11 @@ typedef struct {
   bool halves_slivers;      /* see slivers.h */
   double snap;              /* the problem's, or the one without which it could not be meshed */
   LIST(const char *) notes; /* for the user */
+
+  /* Across ranks; see part/rules.h. */
+  SharedSolid *solid; /* NULL, or what the draft was written from, to be refined first */
+  int coarsenings;    /* of the refinements, those that a serial run has done before it follows sizes */
+  bool differs;       /* from a serial run's mesh */
 } DraftSequel;
 
 /* Adds a note. A lack of memory shows in the sequel's pool. */

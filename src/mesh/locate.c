@@ -229,12 +229,12 @@ static int search(const MeshLocator *locator, const double point[3], Match match
   }
   if (isfinite(point_length(query.point)))
     try_near_cells(&query);
-  return query.count;
+  return match != MATCH_NEAR || team_wins(locator->mesh->team, -query.nearest) ? query.count : 0;
 }
 
 int mesh_locate(const MeshLocator *locator, const double point[3], int region, int capacity, int *cells) {
   int count = search(locator, point, MATCH_ROUNDED, region, capacity, cells);
-  if (count)
+  if (team_any(locator->mesh->team, count))
     return count;
   return search(locator, point, MATCH_NEAR, region, capacity > 0, cells);
 }

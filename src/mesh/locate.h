@@ -13,7 +13,7 @@ MeshLocator *mesh_locator_create(Pool *pool, const Mesh *mesh);
  * on a face or a vertex, to within the rounding of typed coordinates, lies in every cell around it;
  * but beside a flat face that is square to an axis, it is taken at its word. With
  * `region` other than MESH_NONE only that region's cells count. The first cell is the nearest. Safe to call
- * from several threads. */
+ * from several threads. On a part of a mesh all ranks call it, and each gets its own of those cells. */
 int mesh_locate(const MeshLocator *locator, const double point[3], int region, int capacity, int *cells);
 
 /* Like mesh_locate in every region, but with no allowance for rounding, and in no particular order. */

@@ -34,8 +34,12 @@ ALWAYS_INLINE void hilbert_keys(int dimension, uint32_t grid[3][BATCH], uint64_t
       keys[i] ^= keys[i] >> shift;
 }
 
+static Box box_of_whole(const MeshDraft *draft) {
+  return draft->whole_box ? *draft->whole_box : box_around(draft->vertex_count, draft->coordinates);
+}
+
 static void fill_keys_along_line(const MeshDraft *draft, Entry *entries) {
-  Box box = box_around(draft->vertex_count, draft->coordinates);
+  Box box = box_of_whole(draft);
   double scale = ldexp(1, KEY_BITS - 1) / box_extent(&box);
   for (int cell = 0; cell < draft->cell_count; cell++)
     entries[cell] =
@@ -43,7 +47,7 @@ static void fill_keys_along_line(const MeshDraft *draft, Entry *entries) {
 }
 
 static void fill_keys(const MeshDraft *draft, Entry *entries) {
-  Box box = box_around(draft->vertex_count, draft->coordinates);
+  Box box = box_of_whole(draft);
   double last = (1 << KEY_BITS / draft->dimension) - 1, scale = last / box_extent(&box);
   for (int first = 0; first < draft->cell_count; first += BATCH) {
     int count = draft->cell_count - first < BATCH ? draft->cell_count - first : BATCH;
@@ -77,6 +81,17 @@ static void sort_entries(int count, int bits, Entry **entries, Entry **spare) {
     *entries = to;
     *spare = from;
   }
+}
+
+bool draft_find_order_keys(const MeshDraft *draft, uint64_t *keys) {
+  Pool pool = {0};
+  Entry *entries = POOL_NEW(&pool, Entry, draft->cell_count);
+  TRY(entries);
+  (draft->dimension == 1 ? fill_keys_along_line : fill_keys)(draft, entries);
+  for (int cell = 0; cell < draft->cell_count; cell++)
+    keys[cell] = entries[cell].key;
+  pool_free(&pool);
+  return true;
 }
 
 bool draft_order_cells(const MeshDraft *draft, int *cells) {

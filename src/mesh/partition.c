@@ -1,7 +1,6 @@
 #include "mesh/partition.h"
 
 #include <metis.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/turn.h"
@@ -47,7 +46,7 @@ static bool uses_every_part(Pool *pool, int cell_count, const int *cell_to_part,
   return used == count;
 }
 
-bool mesh_partition(const Mesh *mesh, int count, int *cell_to_part, Error *error) {
+static bool partition(const Mesh *mesh, int count, int *cell_to_part, Error *error) {
   Pool pool = {0};
   bool by_metis = count > 1 && mesh->cell_count / count >= FEWEST_CELLS_FOR_METIS;
   int status = by_metis ? call_metis(&pool, mesh, count, cell_to_part) : METIS_OK;
@@ -60,6 +59,29 @@ bool mesh_partition(const Mesh *mesh, int count, int *cell_to_part, Error *error
   if (status != METIS_OK)
     error_set(error, ERROR_INTERRUPTED, NO_ORIGIN, "stopped while dividing the mesh among the ranks");
   return status == METIS_OK;
+}
+
+bool mesh_check_divisible(int cell_count, const Team *team, Origin origin, Error *error) {
+  return cell_count >= team->size ||
+         FAIL_INPUT(error, origin,
+                    "the mesh has %d cells, fewer than the %d ranks; use fewer ranks or a finer mesh",
+                    cell_count, team->size);
+}
+
+bool mesh_divide(Mesh *whole, Team *team, Origin origin, int **cell_to_rank, Error *error) {
+  TRY(mesh_check_divisible(whole->cell_count, team, origin, error));
+  TRY((*cell_to_rank = POOL_NEW(&whole->pool, int, whole->cell_count)) || FAIL_MEMORY(error));
+  return (!team_leads(team) || partition(whole, team->size, *cell_to_rank, error)) &&
+         team_broadcast(team, *cell_to_rank, (size_t)whole->cell_count * sizeof **cell_to_rank, error);
+}
+
+bool mesh_part_allocate(Mesh *mesh) {
+  Pool *pool = &mesh->pool;
+  TRY(mesh->part = POOL_NEW(pool, MeshPart, 1));
+  mesh->part->cell_to_whole = POOL_NEW(pool, int, mesh->cell_count);
+  mesh->part->face_to_whole = POOL_NEW(pool, int, mesh->face_count);
+  mesh->part->face_to_place = POOL_NEW(pool, uint64_t, mesh->face_count);
+  return !pool->failed;
 }
 
 /* The part's number for each item of the whole mesh, or MESH_NONE. */
@@ -98,9 +120,10 @@ static bool allocate_part(const Extraction *task) {
   Mesh *mesh = task->mesh;
   Pool *pool = &mesh->pool;
   size_t faces = (size_t)mesh->face_count;
-  TRY(mesh->part = POOL_NEW(pool, MeshPart, 1));
-  *mesh->part = (MeshPart){task->whole->cell_count, task->whole->face_count,
-                           POOL_NEW(pool, int, mesh->cell_count), POOL_NEW(pool, int, faces)};
+  const MeshPart *wider = task->whole->part;
+  TRY(mesh_part_allocate(mesh));
+  mesh->part->whole_cell_count = mesh_whole_cell_count(task->whole);
+  mesh->part->whole_face_count = wider ? wider->whole_face_count : task->whole->face_count;
   mesh->coordinates = POOL_NEW(pool, double, 3 * (size_t)mesh->vertex_count);
   mesh->cell_face_start = POOL_NEW(pool, int, mesh->cell_count + 1);
   mesh->cell_to_face = POOL_NEW(pool, int, task->slot_count);
@@ -119,7 +142,7 @@ static void copy_cell(const Extraction *task, int from, int cell) {
     mesh->cell_to_face[slot++] = task->faces[mesh_cell_faces(task->whole, from)[i]];
   mesh->cell_face_start[cell + 1] = slot;
   mesh->cell_to_region[cell] = task->whole->cell_to_region[from];
-  mesh->part->cell_to_whole[cell] = from;
+  mesh->part->cell_to_whole[cell] = task->whole->part ? task->whole->part->cell_to_whole[from] : from;
 }
 
 static void copy_face(const Extraction *task, int from, int face) {
@@ -136,7 +159,8 @@ static void copy_face(const Extraction *task, int from, int face) {
     mesh->face_to_region[2 * (size_t)face + (size_t)side] = mesh_face_region(whole, from, side);
   }
   mesh->face_to_boundary[face] = whole->face_to_boundary[from];
-  mesh->part->face_to_whole[face] = from;
+  mesh->part->face_to_whole[face] = whole->part ? whole->part->face_to_whole[from] : from;
+  mesh->part->face_to_place[face] = whole->part ? whole->part->face_to_place[from] : (uint64_t)from;
 }
 
 static int bend_size(const Mesh *mesh, int face) {
@@ -145,11 +169,12 @@ static int bend_size(const Mesh *mesh, int face) {
              : 0;
 }
 
-static bool copy_curves(const Mesh *whole, Mesh *mesh) {
-  const int *sources = mesh->part->face_to_whole;
+static bool copy_curves(const Extraction *task) {
+  const Mesh *whole = task->whole;
+  Mesh *mesh = task->mesh;
   int count = 0;
-  for (int face = 0; face < mesh->face_count; face++)
-    count += bend_size(whole, sources[face]);
+  for (int from = 0; from < whole->face_count; from++)
+    count += task->faces[from] == MESH_NONE ? 0 : bend_size(whole, from);
   if (!count)
     return true;
   MeshCurves *curves = mesh->curves = POOL_NEW(&mesh->pool, MeshCurves, 1);
@@ -157,8 +182,10 @@ static bool copy_curves(const Mesh *whole, Mesh *mesh) {
   *curves = (MeshCurves){POOL_NEW(&mesh->pool, unsigned char, mesh->face_count),
                          POOL_NEW(&mesh->pool, int, mesh->face_count), POOL_NEW(&mesh->pool, double, count)};
   TRY(!mesh->pool.failed);
-  for (int face = 0, used = 0; face < mesh->face_count; face++) {
-    int from = sources[face], size = bend_size(whole, from);
+  for (int from = 0, used = 0; from < whole->face_count; from++) {
+    int face = task->faces[from], size = bend_size(whole, from);
+    if (face == MESH_NONE)
+      continue;
     curves->face_to_order[face] = whole->curves->face_to_order[from];
     curves->face_to_value[face] = used;
     for (int i = 0; i < size; i++)
@@ -172,6 +199,8 @@ static bool copy_description(const Mesh *whole, Mesh *mesh) {
   Pool *pool = &mesh->pool;
   memcpy(mesh->lower, whole->lower, sizeof mesh->lower);
   memcpy(mesh->upper, whole->upper, sizeof mesh->upper);
+  mesh->is_adapted = whole->is_adapted;
+  mesh->has_needles = whole->has_needles;
   mesh->misfit = whole->misfit;
   mesh->groups = POOL_NEW(pool, MeshGroup, mesh->group_count = whole->group_count);
   mesh->notes = POOL_NEW(pool, const char *, mesh->note_count = whole->note_count);
@@ -202,7 +231,7 @@ static bool extract(Pool *scratch, const Mesh *whole, const int *cell_to_part, i
   for (int face = 0; face < whole->face_count; face++)
     if (task.faces[face] != MESH_NONE)
       copy_face(&task, face, task.faces[face]);
-  return copy_curves(whole, mesh) && copy_description(whole, mesh);
+  return copy_curves(&task) && copy_description(whole, mesh);
 }
 
 bool mesh_extract(const Mesh *whole, const int *cell_to_part, int index, Mesh **part, Error *error) {
@@ -211,14 +240,4 @@ bool mesh_extract(const Mesh *whole, const int *cell_to_part, int index, Mesh **
   bool ok = *part && extract(&scratch, whole, cell_to_part, index, *part);
   pool_free(&scratch);
   return ok || FAIL_MEMORY(error);
-}
-
-static int compare_cells(const void *a, const void *b) {
-  return *(const int *)a - *(const int *)b;
-}
-
-int mesh_part_cell(const Mesh *part, int whole_cell) {
-  const int *cells = part->part->cell_to_whole;
-  const int *found = bsearch(&whole_cell, cells, (size_t)part->cell_count, sizeof *cells, compare_cells);
-  return found ? (int)(found - cells) : MESH_NONE;
 }

@@ -4,7 +4,9 @@
 #include <string.h>
 
 #include "base/dense.h"
-#include "mesh/point.h"
+#include "base/list.h"
+#include "mesh/curves.h"
+#include "mesh/partition.h"
 
 static const double TANGENTIAL = 1e-2; /* of a flow: so much may cross a face that only comes near its wall */
 
@@ -68,10 +70,10 @@ static bool absorbs(const Problem *problem, int a, int b) {
          formula_uses(problem->interfaces[problem_interface(problem, a, b)].flux_jump.formula) & USES_U;
 }
 
-/* Marks the part that holds `start`, with `queue` as scratch, and says whether anything anchors it. */
-static bool explore(const Problem *problem, const Mesh *mesh, int start, bool *seen, int *queue) {
+/* Marks the piece that holds `start` with start + 1, and returns what holds it. `queue` is scratch. */
+static int explore(const Problem *problem, const Mesh *mesh, int start, int *pieces, int *queue) {
   int hold = 0, count = 0;
-  seen[queue[count++] = start] = true;
+  pieces[queue[count++] = start] = start + 1;
   for (int next = 0; next < count; next++) {
     int cell = queue[next];
     const Region *region = &problem->regions[mesh->cell_to_region[cell]];
@@ -79,16 +81,16 @@ static bool explore(const Problem *problem, const Mesh *mesh, int start, bool *s
     for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
       int face = mesh_cell_faces(mesh, cell)[i];
       int other = mesh->face_to_cell[2 * (size_t)face + (size_t)!mesh_side(mesh, face, cell)];
-      if (other == MESH_NONE)
+      if (mesh_face_is_outer(mesh, face))
         hold |= hold == ANCHORED ? 0 : hold_of_face(problem, mesh, face);
-      else if (absorbs(problem, mesh->cell_to_region[cell], mesh->cell_to_region[other]))
+      else if (absorbs(problem, mesh_face_region(mesh, face, 0), mesh_face_region(mesh, face, 1)))
         hold = ANCHORED;
-      if (other != MESH_NONE && !seen[other] &&
+      if (other != MESH_NONE && !pieces[other] &&
           !is_open(problem, mesh->cell_to_region[cell], mesh->cell_to_region[other]))
-        seen[queue[count++] = other] = true;
+        pieces[queue[count++] = other] = start + 1;
     }
   }
-  return hold == ANCHORED;
+  return hold;
 }
 
 static bool report_adrift(const Problem *problem, const Region *region, Error *error) {
@@ -100,14 +102,69 @@ static bool report_adrift(const Problem *problem, const Region *region, Error *e
                                             : "add a [time] section");
 }
 
+/* The rank's own cell at a face that joins it to another rank's; otherwise MESH_NONE. */
+static int cell_at_border(const Problem *problem, const Mesh *mesh, int face) {
+  int first = mesh_face_cell(mesh, face, 0), second = mesh_face_cell(mesh, face, 1);
+  if (mesh_face_is_outer(mesh, face) || (first != MESH_NONE && second != MESH_NONE) ||
+      is_open(problem, mesh_face_region(mesh, face, 0), mesh_face_region(mesh, face, 1)))
+    return MESH_NONE;
+  return first == MESH_NONE ? second : first;
+}
+
+static int compare_faces(const void *a, const void *b) {
+  return *(const int *)a - *(const int *)b;
+}
+
+/* Passes one kind of hold on to the pieces that it touches on other ranks, round after round. Each face
+ * between ranks is announced once at most. */
+static bool spread_hold(Pool *pool, const Problem *problem, const Mesh *mesh, const int *pieces, int kind,
+                        int *holds, Error *error) {
+  bool *is_announced = POOL_NEW(pool, bool, mesh->face_count);
+  TRY(is_announced || FAIL_MEMORY(error));
+  for (;;) {
+    LIST(int) own = {0};
+    for (int face = 0; face < mesh->face_count; face++) {
+      int cell = cell_at_border(problem, mesh, face);
+      if (cell != MESH_NONE && holds[pieces[cell]] & kind && !is_announced[face])
+        TRY((is_announced[face] = LIST_ADD(pool, own, mesh->part->face_to_whole[face])) ||
+            FAIL_MEMORY(error));
+    }
+    size_t count = (size_t)own.count;
+    int *all = team_pool_items(mesh->team, pool, own.items, sizeof *all, &count, error);
+    if (!all || !count)
+      return all;
+    qsort(all, count, sizeof *all, compare_faces);
+    for (int face = 0; face < mesh->face_count; face++) {
+      int cell = cell_at_border(problem, mesh, face);
+      if (cell != MESH_NONE &&
+          bsearch(&mesh->part->face_to_whole[face], all, count, sizeof *all, compare_faces)) {
+        holds[pieces[cell]] |= kind;
+        is_announced[face] = true;
+      }
+    }
+    pool_release(pool, all);
+  }
+}
+
+static bool check_pieces(Pool *pool, const Problem *problem, const Mesh *mesh, Error *error) {
+  int *pieces = POOL_NEW(pool, int, mesh->cell_count), *queue = POOL_NEW(pool, int, mesh->cell_count);
+  int *holds = POOL_NEW(pool, int, mesh->cell_count + 1);
+  TRY(!pool->failed || FAIL_MEMORY(error));
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    if (!pieces[cell])
+      holds[cell + 1] = explore(problem, mesh, cell, pieces, queue);
+  for (int kind = 1; mesh->team && kind < ANCHORED; kind *= 2)
+    TRY(spread_hold(pool, problem, mesh, pieces, kind, holds, error));
+  int first = problem->region_count;
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    first = holds[pieces[cell]] == ANCHORED ? first : lesser_int(first, mesh->cell_to_region[cell]);
+  first = -(int)team_greatest(mesh->team, -first);
+  return first == problem->region_count || report_adrift(problem, &problem->regions[first], error);
+}
+
 bool well_posed_check(const Problem *problem, const Mesh *mesh, Error *error) {
   Pool pool = {0};
-  bool *seen = POOL_NEW(&pool, bool, mesh->cell_count);
-  int *queue = POOL_NEW(&pool, int, mesh->cell_count);
-  bool ok = !pool.failed || FAIL_MEMORY(error);
-  for (int cell = 0; ok && cell < mesh->cell_count; cell++)
-    if (!seen[cell] && !explore(problem, mesh, cell, seen, queue))
-      ok = report_adrift(problem, &problem->regions[mesh->cell_to_region[cell]], error);
+  bool ok = check_pieces(&pool, problem, mesh, error);
   pool_free(&pool);
   return ok;
 }

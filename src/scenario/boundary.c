@@ -171,6 +171,14 @@ bool boundary_list_has_condition(BoundaryList list) {
   return false;
 }
 
+bool problem_has_conditions(const Problem *problem) {
+  const SectionList *list = &problem->sections->lists[SECTION_BOUNDARY];
+  for (int i = 0; i < list->names.count; i++)
+    if (section_entry(list->items[i], KEY_WHERE))
+      return true;
+  return false;
+}
+
 static bool read_flux(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
   boundary->is_total = section->entries[KEY_TOTAL_FLUX];
   Key key = boundary->is_total ? KEY_TOTAL_FLUX : KEY_FLUX;

@@ -184,7 +184,8 @@ typedef struct {
   const char *text;  /* the scenario in UTF-8 */
   const char *const *overrides;
   int override_count;
-  int rank_count; /* the processes whose memory will share the cells: 1, unless set before meshing */
+  int rank_count;        /* the processes whose memory will share the cells: 1, unless set before meshing */
+  int most_shared_cells; /* see mesh/part/rules.h; 0 has each of them make the whole mesh */
 
   int dimension;    /* with a mesh file, 0 until problem_complete */
   int radial_power; /* integrals carry the weight x to this power: 0 planar, 1 axisymmetric, 2 spherical */
@@ -231,6 +232,9 @@ void problem_open_choices(Problem *problem, bool mesh);
 /* Whether problem_open_choices would leave the mesh to the caller. */
 bool problem_mesh_is_open(const Problem *problem);
 bool problem_steps_are_open(const Problem *problem);
+
+/* Whether some section has a `where`; known after the first phase. */
+bool problem_has_conditions(const Problem *problem);
 
 /* Between the phases: appends a region that has no section, such as a mesh file's group, with the data of
  * [region *]. If that cannot describe it, the error says which section to add. */

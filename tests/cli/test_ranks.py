@@ -265,6 +265,16 @@ def test_features_work_across_ranks(tmp_path, scenario, count, options, settings
     compare(tmp_path, count, scenario, *options, settings=settings)
 
 
+@needs_plugin
+def test_parts_that_ranks_refine_give_the_serial_results(tmp_path):
+    settings = ["mesh.size=0.25", "mesh.refine=1", "time.end=0.2", "output.report=no"]
+    serial, ranks = compare(tmp_path, 2, TISSUE, settings=settings)
+    assert_same_snapshot(serial, ranks)
+    np.testing.assert_allclose(interface_fluxes(ranks), interface_fluxes(serial), rtol=1e-8, atol=1e-7)
+    alone = Ranks(tmp_path, 1).call("run", TISSUE, "--resume", "-o", ranks.out, settings=settings)
+    assert "already finished" in alone.stdout  # so the fingerprint is that of the whole mesh
+
+
 # Every kind of law at once. Only one rank has the corner where the capacity and a flux follow u.
 LAWS = ["mesh.size=0.25", "time.end=0.3", "region.skin.conductivity=1 + (u - 30) / 20 + t",
         "region.cyst.capacity=2 + u / 37", "region.implant.reaction=exp(-damage)", "region.tumour.initial=50",
@@ -371,9 +381,11 @@ def test_check_describes_the_whole_mesh(tmp_path):
 @needs_plugin
 def test_an_open_mesh_is_said_to_stay_as_it_is(tmp_path):
     ranks = Ranks(tmp_path, 2)
-    done = ranks.call("run", TRANSIENT.replace("grid = 8, 8", "").replace("step = 0.1", ""))
+    done = ranks.call("run", TRANSIENT.replace("grid = 8, 8", "").replace("step = 0.1", ""),
+                      settings=["region.plate.source=exp(-((x - 0.5)^2 + (y - 0.5)^2) / 1e-4)"])
     assert "across ranks the mesh is not refined" in done.stdout and "choosing the steps for" in done.stdout
     assert "the mesh is not refined" in ranks.summary()["notes"][0]
+    assert ranks.summary()["accuracy"]["met"] is False and "cannot refine its mesh" in done.stdout + done.stderr
 
 
 def stop_one_rank(ranks, scenario):
@@ -390,6 +402,7 @@ def stop_one_rank(ranks, scenario):
 @needs_plugin
 def test_a_stopped_run_resumes_on_as_many_ranks(tmp_path):
     scenario = SQUARE.replace("report = no", "every = 0.02") + "[time]\nend = 1\nsteps = 400\n[damage]\n"
+    scenario = scenario.replace("grid = 8, 8", "grid = 13, 13")  # of which no rank makes the whole
     serial, ranks = Driver(tmp_path), Ranks(tmp_path, 2)
     message, status = stop_one_rank(ranks, scenario)
     assert status == 1 and "--resume" in only_line(message)

@@ -1,3 +1,5 @@
+#include <limits.h>
+
 #include "mesh/curves.h"
 #include "mesh/fingerprint.h"
 #include "support/drafts.h"
@@ -8,12 +10,13 @@ static Mesh *curved_mesh(int dimension) {
   return test_mesh_build(&draft);
 }
 
-static void assert_each_counts(const Mesh *mesh, int count, int *values) {
+static void assert_each_counts(const Mesh *mesh, int count, int *values, int bound) {
   uint64_t before = mesh_fingerprint(mesh, 0);
   for (int i = 0; i < count; i++) {
-    values[i]++;
+    int kept = values[i];
+    values[i] = kept + 1 < bound ? kept + 1 : kept - 1;
     ck_assert(mesh_fingerprint(mesh, 0) != before);
-    values[i]--;
+    values[i] = kept;
   }
 }
 
@@ -21,12 +24,18 @@ START_TEST(every_number_of_a_mesh_counts) {
   Mesh *mesh = curved_mesh(_i), *twin = curved_mesh(_i);
   uint64_t before = mesh_fingerprint(mesh, 0), released = mesh_released_fingerprint(mesh, 0);
   ck_assert(mesh_fingerprint(twin, 0) == before && before != released);
-  assert_each_counts(mesh, mesh->cell_count, mesh->cell_face_start);
-  assert_each_counts(mesh, mesh->cell_face_start[mesh->cell_count], mesh->cell_to_face);
-  assert_each_counts(mesh, mesh->cell_count, mesh->cell_to_region);
-  assert_each_counts(mesh, mesh->dimension * mesh->face_count, mesh->face_to_vertex);
-  assert_each_counts(mesh, 2 * mesh->face_count, mesh->face_to_cell);
-  assert_each_counts(mesh, mesh->face_count, mesh->face_to_boundary);
+  assert_each_counts(mesh, mesh->cell_count, mesh->cell_face_start, INT_MAX);
+  assert_each_counts(mesh, mesh->cell_face_start[mesh->cell_count], mesh->cell_to_face, mesh->face_count);
+  assert_each_counts(mesh, mesh->cell_count, mesh->cell_to_region, INT_MAX);
+  assert_each_counts(mesh, mesh->dimension * mesh->face_count, mesh->face_to_vertex, mesh->vertex_count);
+  assert_each_counts(mesh, 2 * mesh->face_count, mesh->face_to_region, INT_MAX);
+  assert_each_counts(mesh, mesh->face_count, mesh->face_to_boundary, INT_MAX);
+  for (int face = 0; face < mesh->face_count; face++) {
+    int *cells = mesh->face_to_cell + 2 * face, first = cells[0];
+    cells[0] = cells[1];
+    ck_assert(mesh_fingerprint(mesh, 0) != before);
+    cells[0] = first;
+  }
   int bends = 0;
   for (int face = 0; face < mesh->face_count; face++) {
     int count =

@@ -124,7 +124,7 @@ static double check_polygons(const Mesh *mesh) {
 START_TEST(polygons_keep_the_circles) {
   Mesh *triangles = refined(test_draft_discs(0.5, 1, 9, false), _i);
   MeshDraft draft = {.dimension = 2};
-  ck_assert(mesh_to_polygons(triangles, &draft));
+  ck_assert(mesh_to_polygons(triangles, &draft, NULL));
   Mesh *mesh = test_mesh_build(&draft);
   ck_assert_double_lt(circle_error(mesh, 0.5), 1e-14);
   ck_assert_double_eq_tol(test_mesh_measure(mesh, 0), 0.75 * M_PI, 1e-13);
@@ -143,7 +143,7 @@ START_TEST(a_cusp_becomes_polygons) {
   draft_add_curved_edge(&cusp, 0, 1, 2, (double[]){0, 0, 0.5, 0.25, 1, 1});
   draft_add_curved_edge(&cusp, 0, 2, 2, (double[]){0, 0, 0.5, 0.275, 1, 1.1});
   Mesh *triangles = refined(cusp, _i);
-  ck_assert(mesh_to_polygons(triangles, &draft));
+  ck_assert(mesh_to_polygons(triangles, &draft, NULL));
   Mesh *mesh = test_mesh_build(&draft);
   ck_assert_double_eq_tol(test_mesh_measure(mesh, 0), 0.1 / 3, 1e-14);
   mesh_free(mesh);

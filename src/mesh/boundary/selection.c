@@ -106,6 +106,15 @@ bool selection_examine(Selection *selection, const Mesh *mesh, const int *face_t
   return true;
 }
 
+static void share_tallies(Selection *selection, Team *team) {
+  for (int i = 0; team && i < selection->list.count; i++) {
+    SectionTally *it = &selection->tallies[i];
+    double sums[5] = {it->measure, it->misplaced, it->left, it->face_count, it->mixed_count};
+    team_sum(team, 5, sums);
+    *it = (SectionTally){sums[0], sums[1], sums[2], (int)sums[3], (int)sums[4]};
+  }
+}
+
 static bool check_sections(const Selection *selection, Error *error) {
   for (int i = 0; i < selection->list.count; i++) {
     const Datum *where = &selection->list.items[i].where;
@@ -127,18 +136,22 @@ static double misplaced_share(const Selection *selection, int section) {
 
 /* Of two sections that meet, the later has a condition. */
 static void note_misfit(const Selection *selection, Mesh *mesh) {
-  double largest = 0;
+  double largest = 0, worst[5] = {mesh->misfit.share, MESH_NONE}; /* the share, the section, and the place */
   for (int i = 0; i < selection->mixed.count; i++) {
     const FaceFinding *it = &selection->mixed.items[i];
     double share = greater(misplaced_share(selection, it->section), misplaced_share(selection, it->other));
-    if (share < mesh->misfit.share || (share == mesh->misfit.share && it->misplaced <= largest))
+    if (share < worst[0] || (share == worst[0] && it->misplaced <= largest))
       continue;
     largest = it->misplaced;
-    mesh->misfit =
-        (MeshMisfit){share,
-                     {it->centre.at[0], it->centre.at[1], it->centre.at[2]},
-                     selection->list.items[it->section > it->other ? it->section : it->other].where.label};
+    worst[0] = share;
+    worst[1] = greater_int(it->section, it->other);
+    memcpy(worst + 2, it->centre.at, sizeof it->centre.at);
   }
+  bool is_worst = worst[0] == team_greatest(mesh->team, worst[0]);
+  team_take(mesh->team, team_wins(mesh->team, is_worst ? largest : -1), 5, worst);
+  if (worst[1] >= 0)
+    mesh->misfit = (MeshMisfit){
+        worst[0], {worst[2], worst[3], worst[4]}, selection->list.items[(int)worst[1]].where.label};
 }
 
 bool mesh_select_faces(Mesh *mesh, const Naming *naming, BoundaryList list, int *face_to_section,
@@ -148,10 +161,11 @@ bool mesh_select_faces(Mesh *mesh, const Naming *naming, BoundaryList list, int 
   bool ok = selection_create(&pool, mesh, naming, list, &selection, error);
   if (ok)
     memcpy(face_to_section, selection.claims.face_to_section, (size_t)mesh->face_count * sizeof(int));
-  ok = ok &&
-       (!boundary_list_has_condition(list) ||
-        selection_examine(&selection, mesh, NULL, face_to_section, error)) &&
-       check_sections(&selection, error);
+  ok = ok && (!boundary_list_has_condition(list) ||
+              selection_examine(&selection, mesh, NULL, face_to_section, error));
+  if (ok)
+    share_tallies(&selection, mesh->team);
+  ok = ok && check_sections(&selection, error);
   if (ok)
     note_misfit(&selection, mesh);
   pool_free(&pool);

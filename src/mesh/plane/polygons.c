@@ -19,6 +19,7 @@ typedef struct {
   Pool scratch;
   const Mesh *mesh;
   MeshDraft *polygons;
+  int *polygon_to_corner;
   bool *is_cut;        /* a corner: a sector starts there */
   bool *is_halved;     /* a face: its middle is a vertex of the polygons */
   bool *is_visited;    /* a corner, in the present pass */
@@ -174,6 +175,8 @@ static int node_vertex(Dual *dual, int node) {
 static bool add_sector(Dual *dual) {
   for (int i = 0; i < dual->node_count; i++)
     dual->nodes[i] = node_vertex(dual, dual->nodes[i]);
+  if (dual->polygon_to_corner)
+    dual->polygon_to_corner[dual->polygons->cell_count] = dual->corners[0];
   return draft_add_cell(dual->polygons, dual->node_count, dual->nodes,
                         dual->mesh->cell_to_region[dual->corners[0] / 3]);
 }
@@ -275,8 +278,8 @@ static bool make_polygons(Dual *dual) {
   return visit_sectors(dual, add_sector) && add_curves(dual) && add_bent_spokes(dual);
 }
 
-bool mesh_to_polygons(const Mesh *triangles, MeshDraft *polygons) {
-  Dual dual = {.mesh = triangles, .polygons = polygons};
+bool mesh_to_polygons(const Mesh *triangles, MeshDraft *polygons, int *polygon_to_corner) {
+  Dual dual = {.mesh = triangles, .polygons = polygons, .polygon_to_corner = polygon_to_corner};
   bool ok = make_polygons(&dual);
   pool_free(&dual.scratch);
   return ok;

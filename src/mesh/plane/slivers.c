@@ -39,12 +39,12 @@ static void add_vertices(Halver *halver) {
   }
 }
 
-static bool add_curve(Halver *halver, const int ends[2]) {
+static bool add_curve(Halver *halver, const int ends[3]) {
   Patch patch;
   draft_faces_patch(&halver->shapes, ends, &patch);
   int middle = find_middle(halver, ends);
   if (middle == MESH_NONE)
-    return draft_add_edge_part(&halver->halved, &patch, 0, 1, ends[0], ends[1]);
+    return draft_add_bend(&halver->halved, ends, patch.order, patch.bend);
   return draft_add_edge_part(&halver->halved, &patch, 0, 0.5, ends[0], middle) &&
          draft_add_edge_part(&halver->halved, &patch, 0.5, 1, middle, ends[1]);
 }

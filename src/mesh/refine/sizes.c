@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "formula/enclose.h"
 #include "mesh/budget.h"
+#include "mesh/part/rules.h"
 #include "mesh/refine/bisection.h"
 #include "mesh/validate.h"
 
@@ -59,7 +60,11 @@ static bool want_size(const Bisection *bisection, Leaf *leaf, double size) {
   return longest > unit;
 }
 
-static bool refine(Pool *pool, const Problem *problem, Bisection *bisection, Error *error) {
+/* Aims at sizes that are to be halved `levels` times more. Stops if that is still `too_fine` for the ranks to
+ * share, and the first cells are too few to matter when they are all refined. */
+static bool refine(Pool *pool, const Problem *problem, Bisection *bisection, int levels, bool *too_fine,
+                   Error *error) {
+  int dimension = bisection->first->dimension;
   Encloser **enclosers = POOL_NEW(pool, Encloser *, problem->region_count);
   for (int r = 0; enclosers && r < problem->region_count; r++)
     pool->failed |=
@@ -72,32 +77,47 @@ static bool refine(Pool *pool, const Problem *problem, Bisection *bisection, Err
       int r = bisection->first->cell_to_region[leaf->root];
       Interval sizes = {INFINITY, INFINITY};
       TRY(!enclosers[r] || find_size(bisection, leaf, size_of(problem, r), enclosers[r], &sizes, error));
+      sizes = (Interval){ldexp(sizes.low, levels), ldexp(sizes.high, levels)};
       bool splits = want_size(bisection, leaf, lesser(sizes.low, MESH_LARGEST_COORDINATE));
       double cells = splits ? greater(2, expected_cells(bisection, leaf, sizes.high)) : 1;
       expected += cells;
       if (splits && cells > most)
         most = cells, culprit = r;
     }
-    TRY(culprit < 0 || budget_check(problem, expected, culprit, error));
+    TRY(culprit < 0 || budget_check(problem, ldexp(expected, dimension * levels), culprit, error));
+    *too_fine =
+        rules_coarsen(problem, expected) && expected > ldexp(bisection->first->cell_count, dimension + 2);
+    if (*too_fine)
+      return true;
     pool->failed |= !bisection_refine(bisection, LIMIT_CELLS);
   }
   return !pool->failed || FAIL_MEMORY(error);
 }
 
-bool draft_follow_sizes(const Problem *problem, const Mesh *mesh, MeshDraft *draft, Error *error) {
-  bool varies = false;
-  for (int r = 0; r < problem->region_count; r++)
-    varies |= size_of(problem, r) != NULL;
-  if (!varies)
-    return true;
+static bool follow(const Problem *problem, const Mesh *mesh, int levels, MeshDraft *draft, bool *too_fine,
+                   Error *error) {
   Bisection *bisection = bisection_create(mesh);
   if (!bisection)
     return FAIL_MEMORY(error);
-  bool ok = refine(&bisection->pool, problem, bisection, error);
-  if (ok && bisection->splits.count) {
+  bool ok = refine(&bisection->pool, problem, bisection, levels, too_fine, error);
+  if (ok && !*too_fine && bisection->splits.count) {
     draft_free(draft);
     ok = bisection_draft(bisection, draft) || FAIL_MEMORY(error);
   }
   bisection_free(bisection);
   return ok;
+}
+
+bool draft_follow_sizes(const Problem *problem, const Mesh *mesh, MeshDraft *draft, DraftSequel *sequel,
+                        Error *error) {
+  bool too_fine = false;
+  for (int r = 0; r < problem->region_count; r++)
+    too_fine |= size_of(problem, r) != NULL;
+  while (too_fine) {
+    TRY(follow(problem, mesh, sequel->coarsenings, draft, &too_fine, error));
+    sequel->coarsenings += too_fine;
+    sequel->refinements += too_fine;
+    sequel->differs |= too_fine;
+  }
+  return true;
 }

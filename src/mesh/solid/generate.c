@@ -2,9 +2,11 @@
 
 #include "mesh/budget.h"
 #include "mesh/draft_faces.h"
+#include "mesh/part/rules.h"
 #include "mesh/solid/bend.h"
 #include "mesh/solid/caps.h"
 #include "mesh/solid/smooth.h"
+#include "mesh/solid/trim.h"
 
 static const double LEAST_SHORTFALL = 1e-9; /* of the domain's width */
 
@@ -123,18 +125,29 @@ typedef struct {
   double distance;
 } Shortfall;
 
-static void find_shortfall(const Bends *bends, Shortfall *worst) {
+struct SharedSolid {
+  SolidMesh mesh; /* its arrays are in the sequel's pool */
+  int levels;
+  Shortfall worst; /* of the levels before */
+};
+
+static void try_edge(const Bends *bends, size_t index, Shortfall *worst) {
   const SolidMesh *mesh = bends->mesh;
-  for (size_t i = 0; i < (size_t)bends->index.count; i++) {
-    const SolidEdge *edge = &bends->edges[i];
-    if (edge->exact || !edge->surfaces[0] || edge->surfaces[0]->kind == SURFACE_PLANE)
-      continue;
-    Point middle = bends_point(bends, bends->index.keys[2 * i], bends->index.keys[2 * i + 1], 0.5);
-    Point wanted = surfaces_project(edge->surfaces[0], edge->surfaces[1], middle);
-    double distance = point_distance(middle, wanted);
-    if (distance > LEAST_SHORTFALL && mesh->scale * distance > worst->distance)
-      *worst = (Shortfall){point_add(mesh->centre, mesh->scale, wanted), mesh->scale * distance};
-  }
+  const SolidEdge *edge = &bends->edges[index];
+  if (edge->exact || !edge->surfaces[0] || edge->surfaces[0]->kind == SURFACE_PLANE)
+    return;
+  Point middle = bends_point(bends, bends->index.keys[2 * index], bends->index.keys[2 * index + 1], 0.5);
+  Point wanted = surfaces_project(edge->surfaces[0], edge->surfaces[1], middle);
+  double distance = point_distance(middle, wanted);
+  if (distance > LEAST_SHORTFALL && mesh->scale * distance > worst->distance)
+    *worst = (Shortfall){point_add(mesh->centre, mesh->scale, wanted), mesh->scale * distance};
+}
+
+/* With a halo, on the rank's own cells. */
+static void find_shortfall(const Bends *bends, const Halo *halo, Shortfall *worst) {
+  for (size_t i = 0; i < 6 * (size_t)bends->mesh->cells.count; i++)
+    if (!halo || halo->cells.items[i / 6].own)
+      try_edge(bends, (size_t)bends->cell_to_edge[i], worst);
 }
 
 /* `miss` is the shortfall of the coarsest cells. It does not depend on `refine`, so that all levels of a
@@ -146,7 +159,7 @@ static bool fill_coarse(const Problem *problem, SurfaceAlgorithm algorithm, Soli
   Shortfall worst = {0};
   bool done = solid_split_caps(mesh) && solid_smooth(mesh) && bends_create(mesh, &bends);
   if (done)
-    find_shortfall(&bends, &worst);
+    find_shortfall(&bends, NULL, &worst);
   pool_free(&bends.pool);
   *miss = worst.distance;
   return done || FAIL_MEMORY(error);
@@ -168,33 +181,85 @@ static bool choose_coarse(const Problem *problem, SolidMesh *mesh, Error *error)
   return true;
 }
 
-static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draft, Shortfall *worst,
-                        Error *error) {
-  TRY(budget_check(problem, mesh->cells.count, -1, error));
-  for (int level = 0; level <= problem->mesh.refine; level++) {
-    Bends bends = {.will_refine = level < problem->mesh.refine};
-    bool done = bends_create(mesh, &bends);
-    if (done)
-      find_shortfall(&bends, worst);
-    done = done && (bends.will_refine ? refine_mesh(mesh, &bends) && solid_smooth(mesh)
-                                      : write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft));
-    pool_free(&bends.pool);
-    if (!done)
-      return FAIL_MEMORY(error);
-  }
-  return true;
+/* Bends the cells. Then writes them into the draft, or refines them if that is NULL. */
+static bool take_level(const Problem *problem, SolidMesh *mesh, const Halo *halo, MeshDraft *draft,
+                       Shortfall *worst) {
+  Bends bends = {.will_refine = !draft};
+  bool done = bends_create(mesh, &bends);
+  if (done)
+    find_shortfall(&bends, halo, worst);
+  done = done && (draft ? write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft)
+                        : refine_mesh(mesh, &bends) && solid_smooth(mesh));
+  pool_free(&bends.pool);
+  return done;
 }
 
-bool generate_solid(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error) {
-  SolidMesh mesh = {0};
-  Shortfall worst = {0};
-  bool made = choose_coarse(problem, &mesh, error) && finish_mesh(problem, &mesh, draft, &worst, error);
-  pool_free(&mesh.pool);
+static void note_shortfall(DraftSequel *sequel, Shortfall worst) {
   if (worst.distance > 0)
     SEQUEL_NOTE(
         sequel,
         "cells miss a curved surface by up to %.2g, near %s, where they are too thin to bend onto it; "
         "to lessen that, use a smaller size, or let surfaces that touch overlap or part",
         worst.distance, point_format(worst.place, 3).text);
+}
+
+static void *copy_items(Pool *pool, const void *items, int count, size_t size) {
+  void *copy = pool_array(pool, (size_t)count, size);
+  return copy ? memcpy(copy, items, (size_t)count * size) : NULL;
+}
+
+static bool keep_shared(SharedSolid solid, DraftSequel *sequel) {
+  SolidMesh *mesh = &solid.mesh;
+  Pool *pool = &sequel->pool;
+  mesh->pool = (Pool){0};
+  mesh->points.items = copy_items(pool, mesh->points.items, mesh->points.count, sizeof(Point));
+  mesh->surfaces.items = copy_items(pool, mesh->surfaces.items, mesh->surfaces.count, sizeof(Surface));
+  mesh->cells.items = copy_items(pool, mesh->cells.items, mesh->cells.count, sizeof(Simplex));
+  mesh->skin.items = copy_items(pool, mesh->skin.items, mesh->skin.count, sizeof(Simplex));
+  sequel->solid = copy_items(pool, &solid, 1, sizeof solid);
+  return !pool->failed;
+}
+
+/* Ranks that cannot defer the solid refine the draft instead, within the cells' own curved faces. */
+static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draft, DraftSequel *sequel) {
+  Shortfall worst = {0};
+  bool defers = rules_defer_source(problem);
+  int levels = problem->mesh.refine + mesh->coarsenings;
+  for (; levels && !(defers ? rules_divide(problem, mesh->cells.count)
+                            : rules_coarsen(problem, 8.0 * mesh->cells.count));
+       levels--)
+    TRY(take_level(problem, mesh, NULL, NULL, &worst));
+  sequel->differs = mesh->coarsenings || (levels && !defers);
+  if (levels && defers)
+    return keep_shared((SharedSolid){*mesh, levels, worst}, sequel) &&
+           take_level(problem, mesh, NULL, draft, &worst);
+  sequel->refinements = sequel->coarsenings = levels;
+  TRY(take_level(problem, mesh, NULL, draft, &worst));
+  note_shortfall(sequel, worst);
+  return true;
+}
+
+bool generate_solid(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error) {
+  SolidMesh mesh = {0};
+  bool made = choose_coarse(problem, &mesh, error) &&
+              budget_check(problem, ldexp(mesh.cells.count, 3 * mesh.coarsenings), -1, error) &&
+              (finish_mesh(problem, &mesh, draft, sequel) || FAIL_MEMORY(error));
+  pool_free(&mesh.pool);
   return made;
+}
+
+bool generate_solid_part(const Problem *problem, DraftSequel *sequel, Halo *halo, MeshDraft *draft) {
+  SolidMesh mesh = {0};
+  Shortfall worst = sequel->solid->worst;
+  bool made = solid_trim(halo, &sequel->solid->mesh, &mesh);
+  for (int level = 0; made && level < sequel->solid->levels; level++)
+    made = take_level(problem, &mesh, halo, NULL, &worst) && halo_split(halo, 8, NULL) &&
+           solid_trim(halo, &mesh, &mesh);
+  made = made && take_level(problem, &mesh, halo, draft, &worst);
+  pool_free(&mesh.pool);
+  TRY(made);
+  team_take(halo->team, team_wins(halo->team, worst.distance), sizeof worst / sizeof(double),
+            (double *)&worst);
+  note_shortfall(sequel, worst);
+  return true;
 }

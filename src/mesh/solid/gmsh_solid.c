@@ -2,10 +2,11 @@
 
 #include "geometry/box_tree.h"
 #include "mesh/budget.h"
+#include "mesh/part/rules.h"
 #include "mesh/solid/gmsh_model.h"
 #include "mesh/solid/snap.h"
 
-enum { TYPE_TRIANGLE = 2, TYPE_TETRAHEDRON = 4, DEFAULT_CELLS = 2000 };
+enum { TYPE_TRIANGLE = 2, TYPE_TETRAHEDRON = 4, DEFAULT_CELLS = 2000, MOST_COARSENINGS = 8 };
 
 static const double CELL_VOLUME = 0.21;        /* of Gmsh's tetrahedra, on average, at size 1 */
 static const double CELLS_ON_MODEL_FACE = 6;   /* next to a square of the size's width */
@@ -14,6 +15,7 @@ static const double COARSE_START = 3; /* times the default size, for a mesh that
 static const double GRADING = 0.4;    /* growth of the size with distance */
 static const double GAP_FLOOR = 0.2;  /* the share of the size below which gaps do not push it */
 static const double SPACING_PRECISION = 1e-4; /* of the nodes along a curve */
+static const double MOST_SURPLUS = 1.6; /* cells of a coarsened mesh, over those that its sizes call for */
 
 typedef struct {
   SolidModel model;
@@ -21,6 +23,8 @@ typedef struct {
   SurfaceAlgorithm algorithm;
   double *region_sizes, *model_face_sizes;
   double largest_size;
+  int most_coarsenings;
+  double expected_cells;
   BoxTree tree; /* of the model faces' shadows on the x-y plane */
   int *tag_to_point;
 } SolidMesher;
@@ -98,6 +102,22 @@ static void choose_region_sizes(SolidMesher *mesher) {
   }
 }
 
+static double cells_in_volume(const SolidMesher *mesher, const Volume *volume) {
+  return volume->measure / (CELL_VOLUME * pow(mesher->region_sizes[volume->region], 3));
+}
+
+static void coarsen_region_sizes(SolidMesher *mesher) {
+  int *levels = &mesher->model.mesh->coarsenings;
+  for (int i = 0; i < mesher->model.volumes.count; i++)
+    mesher->expected_cells += cells_in_volume(mesher, &mesher->model.volumes.items[i]);
+  for (; *levels < mesher->most_coarsenings && rules_coarsen(mesher->problem, mesher->expected_cells);
+       ++*levels)
+    mesher->expected_cells /= 8;
+  for (int region = 0; region < mesher->problem->region_count; region++)
+    mesher->region_sizes[region] = ldexp(mesher->region_sizes[region], *levels);
+  mesher->largest_size = ldexp(mesher->largest_size, *levels);
+}
+
 static void choose_model_face_sizes(SolidMesher *mesher, BoxNode *leaves) {
   for (int i = 0; i < mesher->model.model_faces.count; i++) {
     const ModelFace *model_face = &mesher->model.model_faces.items[i];
@@ -116,7 +136,7 @@ static bool check_estimate(const SolidMesher *mesher, Error *error) {
   int fullest = REGION_NONE;
   for (int i = 0; i < mesher->model.volumes.count; i++) {
     const Volume *volume = &mesher->model.volumes.items[i];
-    double cells = volume->measure / (CELL_VOLUME * pow(mesher->region_sizes[volume->region], 3));
+    double cells = cells_in_volume(mesher, volume);
     total += cells;
     fullest = cells > most ? volume->region : fullest;
     most = greater(most, cells);
@@ -125,7 +145,9 @@ static bool check_estimate(const SolidMesher *mesher, Error *error) {
   for (int i = 0; i < mesher->model.model_faces.count; i++)
     on_model_faces += CELLS_ON_MODEL_FACE * mesher->model.model_faces.items[i].measure /
                       pow(mesher->model_face_sizes[i], 2);
-  return budget_check(mesher->problem, greater(total, on_model_faces), fullest, error);
+  int levels = mesher->model.mesh->coarsenings;
+  return budget_check(mesher->problem, greater(ldexp(total, 3 * levels), ldexp(on_model_faces, 2 * levels)),
+                      fullest, error);
 }
 
 static bool choose_sizes(SolidMesher *mesher, Error *error) {
@@ -136,6 +158,7 @@ static bool choose_sizes(SolidMesher *mesher, Error *error) {
   if (pool->failed)
     return FAIL_MEMORY(error);
   choose_region_sizes(mesher);
+  coarsen_region_sizes(mesher);
   choose_model_face_sizes(mesher, leaves);
   return check_estimate(mesher, error);
 }
@@ -197,11 +220,26 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
   return read;
 }
 
-bool gmsh_fill_solids(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, Error *error) {
-  SolidMesher mesher = {.model = {.mesh = mesh}, .problem = problem, .algorithm = algorithm};
-  bool filled = sets_create(&mesher.model.pool, problem, &mesher.model.sets, error) &&
-                sets_bound(&mesher.model.sets, error) &&
-                solids_snap(&mesher.model.pool, &mesher.model.sets, error) && gmsh_run(fill, &mesher, error);
-  pool_free(&mesher.model.pool);
+static bool run_mesher(SolidMesher *mesher, Error *error) {
+  SolidModel *model = &mesher->model;
+  bool filled = sets_create(&model->pool, mesher->problem, &model->sets, error) &&
+                sets_bound(&model->sets, error) && solids_snap(&model->pool, &model->sets, error) &&
+                gmsh_run(fill, mesher, error);
+  pool_free(&model->pool);
   return filled;
+}
+
+/* Refinement also multiplies the cells around small features, which must therefore be few. */
+bool gmsh_fill_solids(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, Error *error) {
+  for (int most = MOST_COARSENINGS;;) {
+    SolidMesher mesher = {
+        .model = {.mesh = mesh}, .problem = problem, .algorithm = algorithm, .most_coarsenings = most};
+    bool filled = run_mesher(&mesher, error);
+    if (!mesh->coarsenings ||
+        (filled ? mesh->cells.count <= MOST_SURPLUS * mesher.expected_cells : error->kind != ERROR_RUN))
+      return filled;
+    most = mesh->coarsenings - 1;
+    pool_free(&mesh->pool);
+    *mesh = (SolidMesh){0};
+  }
 }

@@ -21,6 +21,7 @@ typedef struct {
   LIST(Point) points;
   LIST(Surface) surfaces;
   SimplexList cells, skin;
+  int coarsenings; /* how often the sizes were doubled, for the ranks to halve them again */
 } SolidMesh;
 
 /* Values of Gmsh's option Mesh.Algorithm. */

@@ -57,7 +57,9 @@ static bool joins_regions(const Mesh *mesh, int face) {
 
 static int compare_faces(const void *first, const void *second) {
   const InterfaceFace *a = first, *b = second;
-  return a->interface != b->interface ? a->interface - b->interface : a->face - b->face;
+  if (a->interface != b->interface)
+    return a->interface - b->interface;
+  return a->place != b->place ? (a->place < b->place ? -1 : 1) : a->face - b->face;
 }
 
 static bool find_own(Pool *pool, const System *system, const double *u, InterfaceFlux *flux, Error *error) {
@@ -94,8 +96,10 @@ static bool gather_faces(Pool *pool, const Mesh *mesh, InterfaceFlux *flux, Erro
   double total = team_total(mesh->team, own.count);
   if (total * sizeof *own.faces > INT_MAX)
     return FAIL_RUN(error, "the interfaces have %.3g faces, too many to gather from the ranks", total);
-  for (int i = 0; i < own.count; i++)
+  for (int i = 0; i < own.count; i++) {
+    own.faces[i].place = mesh->part->face_to_place[own.faces[i].face];
     own.faces[i].face = mesh->part->face_to_whole[own.faces[i].face];
+  }
   flux->count = team_leads(mesh->team) ? (int)total : 0;
   if (!(flux->faces = POOL_NEW(pool, InterfaceFace, flux->count)))
     return FAIL_MEMORY(error);

@@ -8,6 +8,7 @@
 typedef struct {
   int interface;  /* an index into the problem's interfaces */
   int face, side; /* the mesh's face, and which of its sides is A */
+  uint64_t place; /* of the face in the order of the whole mesh; only among faces gathered from ranks */
   double midpoint[3];
   double normal[3]; /* at the midpoint, leaving A */
   double measure;   /* with the weight of axisymmetry */

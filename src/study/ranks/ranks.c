@@ -1,12 +1,10 @@
 #include "study/ranks/ranks.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/limits.h"
 #include "linalg/sparse/petsc.h"
-#include "mesh/curves.h"
-#include "mesh/partition.h"
 
 /* How many processes a launcher says it has started: 0 without one, and 1 if only MPI can tell. */
 static long launched_count(void) {
@@ -85,65 +83,6 @@ bool ranks_check_problem(const Problem *problem, Error *error) {
   return true;
 }
 
-static bool find_probes(Pool *scratch, Simulation *simulation, Error *error) {
-  const Problem *problem = simulation->problem;
-  const MeshLocator *locator = problem->probe_count ? mesh_locator_create(scratch, simulation->mesh) : NULL;
-  if (problem->probe_count && !locator)
-    return FAIL_MEMORY(error);
-  return probes_locate(&simulation->pool, problem, simulation->mesh, locator, &simulation->probes, error);
-}
-
-static bool check_same_problem(Simulation *simulation, Error *error) {
-  simulation->whole_fingerprint = simulation_fingerprint(simulation);
-  uint64_t first = simulation->whole_fingerprint.current;
-  TRY(team_broadcast(simulation->team, &first, sizeof first, error));
-  return first == simulation->whole_fingerprint.current ||
-         FAIL_INPUT(error, ((Origin){simulation->problem->file, 0}),
-                    "rank %d has another problem or mesh than rank 0; give every machine the same files and "
-                    "options, and a mesh file if their versions of Gmsh differ",
-                    simulation->team->rank);
-}
-
-static bool divide(Pool *scratch, Simulation *simulation, Mesh **part, Error *error) {
-  const Mesh *whole = simulation->mesh;
-  Team *team = simulation->team;
-  if (whole->cell_count < team->size)
-    return FAIL_INPUT(error, simulation->problem->mesh.origin,
-                      "the mesh has %d cells, fewer than the %d ranks; use fewer ranks or a finer mesh",
-                      whole->cell_count, team->size);
-  TRY(check_same_problem(simulation, error) && find_probes(scratch, simulation, error));
-  int *cell_to_rank = POOL_NEW(scratch, int, whole->cell_count);
-  if (!cell_to_rank)
-    return FAIL_MEMORY(error);
-  TRY(!team_leads(team) || mesh_partition(whole, team->size, cell_to_rank, error));
-  return team_broadcast(team, cell_to_rank, (size_t)whole->cell_count * sizeof *cell_to_rank, error) &&
-         mesh_extract(whole, cell_to_rank, team->rank, part, error);
-}
-
-bool ranks_divide(Simulation *simulation, Error *error) {
-  Pool scratch = {0};
-  Mesh *part = NULL;
-  bool ok = divide(&scratch, simulation, &part, error);
-  pool_free(&scratch);
-  simulation->mesh = simulation->own_mesh = part;
-  if (ok)
-    part->team = simulation->team;
-  return ok;
-}
-
-/* Unlike getrusage, this leaves out the process that started us. 0 if it is not known. */
-static long long peak_memory_bytes(void) {
-  char line[256];
-  long long kibibytes = 0;
-  FILE *status = fopen("/proc/self/status", "r");
-  while (status && fgets(line, sizeof line, status))
-    if (!strncmp(line, "VmHWM:", 6))
-      kibibytes = strtoll(line + 6, NULL, 10);
-  if (status)
-    fclose(status);
-  return 1024 * kibibytes;
-}
-
 static bool add_by_rank(Team *team, json_t *results, const char *key, long long own, Error *error) {
   long long *all = calloc((size_t)team_size(team), sizeof *all);
   json_t *list = json_array();
@@ -160,7 +99,7 @@ static json_t *describe_solver(const Stepper *stepper) {
                    "iterations", (json_int_t)statistics->iterations);
 }
 
-bool ranks_describe(const Simulation *simulation, json_t *results, Error *error) {
+bool ranks_describe(const Simulation *simulation, long long meshing_bytes, json_t *results, Error *error) {
   Team *team = simulation->team;
   if (json_object_set_new(results, "ranks", json_integer(team_size(team))))
     return FAIL_MEMORY(error);
@@ -169,5 +108,6 @@ bool ranks_describe(const Simulation *simulation, json_t *results, Error *error)
   if (simulation->stepper && json_object_set_new(results, "petsc", describe_solver(simulation->stepper)))
     return FAIL_MEMORY(error);
   return add_by_rank(team, results, "rank_cells", simulation->mesh->cell_count, error) &&
-         add_by_rank(team, results, "rank_memory", peak_memory_bytes(), error);
+         add_by_rank(team, results, "rank_memory", limits_peak_bytes(), error) &&
+         add_by_rank(team, results, "rank_meshing_memory", meshing_bytes, error);
 }

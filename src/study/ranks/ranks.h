@@ -13,14 +13,11 @@
 bool ranks_perform(const char *name, bool (*command)(const Job *, Error *), Job *job,
                    const char *petsc_options, Error *error);
 
-/* Replaces the simulation's mesh by this rank's part, after doing what needs the whole: finding the
- * interfaces and the probes. */
-bool ranks_divide(Simulation *simulation, Error *error);
-
 /* Refuses by name what does not work across ranks. */
 bool ranks_check_problem(const Problem *problem, Error *error);
 
-/* Adds `ranks` to the results and, for solver = petsc, its statistics and each rank's cells and memory. */
-bool ranks_describe(const Simulation *simulation, json_t *results, Error *error);
+/* Adds `ranks` to the results and, for solver = petsc, its statistics and each rank's cells and memory:
+ * the peak so far, and the one given for meshing. */
+bool ranks_describe(const Simulation *simulation, long long meshing_bytes, json_t *results, Error *error);
 
 #endif

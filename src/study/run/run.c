@@ -202,7 +202,8 @@ static bool finish(Run *run, Error *error) {
   simulation->timings.output += clock_seconds() - start;
   if (json_object_set_new(results, "fingerprint", fingerprint_text(run->passes->fingerprint.current)))
     return FAIL_MEMORY(error);
-  TRY(ranks_describe(simulation, results, error) && results_set_timings(results, simulation, error));
+  TRY(ranks_describe(simulation, run->passes->meshing_bytes, results, error) &&
+      results_set_timings(results, simulation, error));
   TRY(!writes || summary_write(run->folder, results, error));
   run->checkpoints.mesh = simulation->mesh;
   TRY(checkpoints_remove(&run->checkpoints, error));
@@ -221,30 +222,42 @@ static bool has_fingerprint(const Passes *passes, uint64_t fingerprint) {
   return fingerprint == passes->fingerprint.current || fingerprint == passes->fingerprint.released;
 }
 
-/* Release 0.1.0 chose nothing, and what it began goes on with its mesh. */
-static bool match_stored_run(Run *run, uint64_t fingerprint, Error *error) {
+/* Release 0.1.0 chose nothing, and what it began goes on with its mesh. Each rank then needs the whole of
+ * that, so they try it only on evidence. */
+static bool match_stored_run(Run *run, uint64_t fingerprint, bool is_released, Error *error) {
   const Job *job = run->job;
-  if (has_fingerprint(run->passes, fingerprint) || !passes_choose(run->passes))
+  bool may_match = job->team ? is_released || (fingerprint & DIVIDED_AS_RELEASED) == DIVIDED_AS_RELEASED
+                             : passes_choose(run->passes);
+  if (has_fingerprint(run->passes, fingerprint) || !may_match)
     return true;
   passes_free(run->passes);
   return passes_create(&job->source, job->threads, job->team, CHOOSE_NOTHING, &run->passes, error);
 }
 
-/* --resume leaves a finished run alone. */
-static bool confirm_finished(Run *run, Error *error) {
+static bool read_summary(const Run *run, json_t **summary, Error *error) {
   int file = folder_open_file(run->folder, SUMMARY_FILE, O_RDONLY, error);
   TRY(file >= 0);
-  json_t *summary = json_loadfd(file, 0, NULL);
+  *summary = json_loadfd(file, 0, NULL);
+  close(file);
+  return true;
+}
+
+/* --resume leaves a finished run alone. */
+static bool confirm_finished(Run *run, Error *error) {
+  Team *team = run->job->team;
+  json_t *summary = NULL;
+  TRY(!team_leads(team) || read_summary(run, &summary, error));
   const char *text = json_string_value(json_object_get(summary, "fingerprint"));
   uint64_t fingerprint = text ? strtoull(text, NULL, 16) : 0;
-  close(file);
+  bool is_released = team_any(team, text && !json_object_get(summary, "accuracy"));
   bool ok =
-      (run->job->team || match_stored_run(run, fingerprint, error)) &&
+      team_broadcast(team, &fingerprint, sizeof fingerprint, error) &&
+      match_stored_run(run, fingerprint, is_released, error) &&
       (has_fingerprint(run->passes, fingerprint) ||
        FAIL_INPUT(error, NO_ORIGIN,
                   "%s holds the finished results of another problem; run without --resume to replace them",
                   folder_path(run->folder)));
-  if (ok) {
+  if (ok && summary) {
     job_say(run->job, "This run has already finished; its results are in %s", folder_path(run->folder));
     terminal_summary_verdict(run->job, summary);
   }
@@ -259,10 +272,11 @@ static bool execute(Run *run, Error *error) {
   TRY(passes_create(&job->source, job->threads, job->team, CHOOSE_ALL, &run->passes, error));
   TRY(ranks_open_folder(job->team, job_directory(job, run->passes->problem), &run->folder, error));
   if (job->resume && ranks_folder_has(job->team, run->folder, SUMMARY_FILE))
-    return !team_leads(job->team) || confirm_finished(run, error);
+    return confirm_finished(run, error);
   bool resumes = job->resume && ranks_folder_has(job->team, run->folder, CHECKPOINT_FILE);
-  TRY(!resumes || (ranks_peek_checkpoint(job->team, run->folder, &header, error) &&
-                   match_stored_run(run, header.fingerprint, error)));
+  TRY(!resumes ||
+      (ranks_peek_checkpoint(job->team, run->folder, &header, error) &&
+       match_stored_run(run, header.fingerprint, header.version == ARCHIVE_OLDEST_VERSION, error)));
   Simulation *simulation = run->passes->simulation;
   run->checkpoints = (Checkpoints){simulation->mesh, run->folder, run->passes->fingerprint.current, 0};
   TRY(!interface_results_exist(simulation) || !team_leads(job->team) ||

@@ -18,13 +18,14 @@ static bool check_memory(const Problem *problem, const Mesh *mesh, Error *error)
   int d = mesh->dimension, k = problem->method.degree;
   double faces = (double)mesh->cell_face_start[mesh->cell_count] / mesh->cell_count;
   double local = basis_size(d, k) + faces * basis_size(d - 1, k - 1);
-  double bytes = sizeof(double) * (3 * local * local + 40) * mesh->cell_count / problem->rank_count;
+  double bytes = sizeof(double) * (3 * local * local + 40) * mesh->cell_count;
   if (bytes <= limits_memory_bytes())
     return true;
   return FAIL_INPUT(error, problem->mesh.origin,
-                    "%d cells of degree %d need more than %.3g GB, and there are "
+                    "%d cells%s of degree %d need more than %.3g GB, and there are "
                     "%.3g GB of memory; use a coarser mesh or a lower degree",
-                    mesh->cell_count, k, bytes / 1e9, limits_memory_bytes() / 1e9);
+                    mesh->cell_count, mesh->team ? " a rank" : "", k, bytes / 1e9,
+                    limits_memory_bytes() / 1e9);
 }
 
 bool feasible_check(const Problem *problem, const Mesh *mesh, Error *error) {

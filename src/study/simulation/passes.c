@@ -58,7 +58,6 @@ bool passes_rebuild(Passes *passes, Error *error) {
                            .mesh = passes->mesh ? passes->mesh : passes->first,
                            .plan = passes->plan.count ? &passes->plan : NULL,
                            .threads = passes->threads,
-                           .team = passes->team,
                            .watched = passes_choose(passes) || passes->problem->accuracy.check != CHECK_NO,
                            .started = started};
   TRY(simulation_create_on(&setup, &passes->simulation, error));
@@ -89,14 +88,14 @@ bool passes_create(const ScenarioSource *source, int threads, Team *team, Choice
   Problem *problem = passes->problem;
   if (choices != CHOOSE_NOTHING)
     problem_open_choices(problem, !team && (choices == CHOOSE_ALL || problem->accuracy.adapt == ADAPT_YES));
+  problem->most_shared_cells = team && choices != CHOOSE_NOTHING ? LIMIT_SHARED_CELLS : 0;
   TRY(simulation_make_mesh(problem, team, &passes->first, error) && start_choices(passes, error));
+  passes->meshing_bytes = problem->method.solver == SOLVER_PETSC ? limits_peak_bytes() : 0;
   passes->is_last = passes->may_be_last = !passes_choose(passes);
   TRY(passes_rebuild(passes, error));
   passes->fingerprint = simulation_fingerprint(passes->simulation);
-  if (team && passes->is_last) { /* each rank has its own part by now */
-    mesh_free(passes->first);
-    passes->first = NULL;
-  }
+  if (team && choices == CHOOSE_NOTHING)
+    passes->fingerprint.current |= DIVIDED_AS_RELEASED;
   return true;
 }
 

@@ -13,6 +13,10 @@
 /* What may be chosen, if the scenario leaves it open. */
 typedef enum { CHOOSE_NOTHING, CHOOSE_UNLESS_AUTO_MESH, CHOOSE_ALL } Choices;
 
+/* Ranks that choose nothing also divide the whole fine mesh, as release 0.1.0 did. These bits of their
+ * fingerprint say so. */
+enum { DIVIDED_AS_RELEASED = 0xFFFF };
+
 typedef struct {
   Pool pool;
   int threads;
@@ -20,8 +24,9 @@ typedef struct {
   double started; /* by clock_seconds */
   Problem *problem;
   Fingerprint fingerprint;
+  long long meshing_bytes; /* the peak of memory when the first mesh was made; only for solver = petsc */
 
-  Mesh *first;          /* as the scenario gives it */
+  Mesh *first;          /* as the scenario gives it; with a team, this rank's part */
   Bisection *bisection; /* these three only when the mesh is chosen */
   Mesh *mesh;
   int *cell_to_leaf;

@@ -33,10 +33,8 @@ static bool create_measures(Simulation *simulation, Error *error) {
   Pool *pool = &simulation->pool;
   const Problem *problem = simulation->problem;
   const Space *space = simulation->solution.space;
-  if (!simulation->team) /* a team has found its probes in the whole mesh */
-    TRY((!problem->probe_count || simulation_prepare_locator(simulation, error)) &&
-        probes_locate(pool, problem, space->mesh, simulation->locator, &simulation->probes, error));
-  TRY(probes_attach(pool, problem, space, &simulation->probes) || FAIL_MEMORY(error));
+  TRY((!problem->probe_count || simulation_prepare_locator(simulation, error)) &&
+      probes_locate(pool, problem, space, simulation->locator, &simulation->probes, error));
   TRY(!problem->has_exact || error_meter_create(pool, problem, space, &simulation->errors, error));
   return tracker_create(pool, problem, space, &simulation->probes, &simulation->tracker) ||
          FAIL_MEMORY(error);
@@ -80,14 +78,12 @@ bool simulation_watch(Simulation *simulation, Error *error) {
 }
 
 bool simulation_make_mesh(Problem *problem, Team *team, Mesh **mesh, Error *error) {
-  problem->rank_count = team_size(team);
-  return (!team || ranks_check_problem(problem, error)) && mesh_create(problem, mesh, error);
+  return (!team || ranks_check_problem(problem, error)) && mesh_create_part(problem, team, mesh, error);
 }
 
 static bool build(Simulation *simulation, const SimulationSetup *setup, Error *error) {
   Timings *timings = &simulation->timings;
   TRY(feasible_check(simulation->problem, simulation->mesh, error));
-  TRY(!simulation->team || ranks_divide(simulation, error));
   timings->started = setup->started;
   timings->mesh = clock_seconds() - timings->started;
   simulation->threads = setup->threads > 0 ? setup->threads
@@ -105,7 +101,7 @@ bool simulation_create_on(const SimulationSetup *setup, Simulation **result, Err
     return FAIL_MEMORY(error);
   simulation->problem = setup->problem;
   simulation->mesh = setup->mesh;
-  simulation->team = setup->team;
+  simulation->team = setup->mesh->team;
   if (!build(simulation, setup, error)) {
     simulation_free(simulation);
     return false;
@@ -253,8 +249,9 @@ const char *simulation_solver_name(const Simulation *simulation) {
 
 Fingerprint simulation_fingerprint(const Simulation *simulation) {
   const Mesh *mesh = simulation->mesh;
+  uint64_t hash = problem_fingerprint(simulation->problem), current = mesh_fingerprint(mesh, hash);
   if (mesh->part)
-    return simulation->whole_fingerprint;
-  uint64_t hash = problem_fingerprint(simulation->problem);
-  return (Fingerprint){mesh_fingerprint(mesh, hash), mesh_released_fingerprint(mesh, hash)};
+    return (Fingerprint){current,
+                         mesh->part->released_fingerprint ? mesh->part->released_fingerprint : current};
+  return (Fingerprint){current, mesh_released_fingerprint(mesh, hash)};
 }

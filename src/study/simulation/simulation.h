@@ -26,8 +26,7 @@ typedef struct {
   Problem *own_problem; /* these two unless they are borrowed */
   Mesh *own_mesh;
   int threads;
-  Team *team;                    /* NULL, or the ranks that share the mesh; `mesh` is then this rank's part */
-  Fingerprint whole_fingerprint; /* with a team */
+  Team *team; /* NULL, or the ranks that share the mesh; `mesh` is then this rank's part */
 
   /* The weak Galerkin elements have a system and a stepper; the other methods have `steady`. */
   System *system;
@@ -47,17 +46,16 @@ typedef struct {
   Timings timings;
 } Simulation;
 
-/* Completes the problem, and meshes it for a team, which may be NULL. */
+/* Completes the problem, and meshes it. With a team, that gives this rank's part. */
 bool simulation_make_mesh(Problem *problem, Team *team, Mesh **mesh, Error *error);
 
-/* All of it is borrowed; the mesh only during the call if there is a team. All its ranks then make the same
+/* All of it is borrowed. If the mesh is a part, all ranks of its team make the same
  * calls on their simulations, and every measure is that of the whole body. */
 typedef struct {
   const Problem *problem;
   const Mesh *mesh;
   const StepPlan *plan; /* NULL for the scenario's own steps */
   int threads;          /* 0 chooses by the problem's size */
-  Team *team;
   bool watched;
   double started; /* by clock_seconds */
 } SimulationSetup;
