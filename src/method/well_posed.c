@@ -4,6 +4,11 @@
 #include <string.h>
 
 #include "base/dense.h"
+#include "base/list.h"
+#include "mesh/curves.h"
+#include "mesh/partition.h"
+
+static const double TANGENTIAL = 1e-2; /* of a flow: so much may cross a face that only comes near its wall */
 
 const Datum *prescribed_value(const Problem *problem, const Mesh *mesh, int face) {
   const int *regions = mesh->face_to_region + 2 * (size_t)face;
@@ -29,6 +34,29 @@ static bool anchors(const Problem *problem, const Mesh *mesh, int face) {
           is_loss(&problem->boundaries[boundary].transfer, &problem->boundaries[boundary].supply));
 }
 
+/* Whether a flow crosses the face at t = 0. */
+static bool is_crossed(const Problem *problem, const Mesh *mesh, int face) {
+  const Region *region = &problem->regions[mesh->face_to_region[2 * (size_t)face]];
+  double variables[VARIABLE_COUNT] = {0}, middle[2] = {0.31, 0.37};
+  Point normal, velocity;
+  mesh_face_map(mesh, face, 1, middle, variables, normal.at);
+  for (int a = 0; a < 3; a++)
+    velocity.at[a] = formula_value(region->velocity[a].formula, variables);
+  return fabs(point_dot(velocity, normal)) > TANGENTIAL * point_length(velocity) * point_length(normal);
+}
+
+/* A flow fixes the level if it crosses one wall freely, and another where the total is given. */
+enum { CROSSES_FREELY = 1, CROSSES_TOTAL = 2, ANCHORED = CROSSES_FREELY | CROSSES_TOTAL };
+
+static int hold_of_face(const Problem *problem, const Mesh *mesh, int face) {
+  int boundary = mesh->face_to_boundary[face];
+  if (anchors(problem, mesh, face))
+    return ANCHORED;
+  if (boundary == MESH_AXIS || !is_crossed(problem, mesh, face))
+    return 0;
+  return boundary >= 0 && problem->boundaries[boundary].is_total ? CROSSES_TOTAL : CROSSES_FREELY;
+}
+
 /* A contact whose conductance is switched off at t = 0 joins nothing. */
 static bool is_open(const Problem *problem, int a, int b) {
   if (a == b)
@@ -37,25 +65,32 @@ static bool is_open(const Problem *problem, int a, int b) {
   return formula_uses(conductance) == USES_T && formula_value(conductance, (double[VARIABLE_COUNT]){0}) == 0;
 }
 
-/* Marks the part that holds `start`, with `queue` as scratch, and says whether anything anchors it. */
-static bool explore(const Problem *problem, const Mesh *mesh, int start, bool *seen, int *queue) {
-  bool anchored = false;
-  int count = 0;
-  seen[queue[count++] = start] = true;
+static bool absorbs(const Problem *problem, int a, int b) {
+  return a != b &&
+         formula_uses(problem->interfaces[problem_interface(problem, a, b)].flux_jump.formula) & USES_U;
+}
+
+/* Marks the piece that holds `start` with start + 1, and returns what holds it. `queue` is scratch. */
+static int explore(const Problem *problem, const Mesh *mesh, int start, int *pieces, int *queue) {
+  int hold = 0, count = 0;
+  pieces[queue[count++] = start] = start + 1;
   for (int next = 0; next < count; next++) {
     int cell = queue[next];
     const Region *region = &problem->regions[mesh->cell_to_region[cell]];
-    anchored = anchored || is_loss(&region->sink, &region->supply);
+    hold |= hold != ANCHORED && is_loss(&region->sink, &region->supply) ? ANCHORED : 0;
     for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
       int face = mesh_cell_faces(mesh, cell)[i];
       int other = mesh->face_to_cell[2 * (size_t)face + (size_t)!mesh_side(mesh, face, cell)];
-      if (other == MESH_NONE)
-        anchored = anchored || anchors(problem, mesh, face);
-      else if (!seen[other] && !is_open(problem, mesh->cell_to_region[cell], mesh->cell_to_region[other]))
-        seen[queue[count++] = other] = true;
+      if (mesh_face_is_outer(mesh, face))
+        hold |= hold == ANCHORED ? 0 : hold_of_face(problem, mesh, face);
+      else if (absorbs(problem, mesh_face_region(mesh, face, 0), mesh_face_region(mesh, face, 1)))
+        hold = ANCHORED;
+      if (other != MESH_NONE && !pieces[other] &&
+          !is_open(problem, mesh->cell_to_region[cell], mesh->cell_to_region[other]))
+        pieces[queue[count++] = other] = start + 1;
     }
   }
-  return anchored;
+  return hold;
 }
 
 static bool report_adrift(const Problem *problem, const Region *region, Error *error) {
@@ -67,14 +102,69 @@ static bool report_adrift(const Problem *problem, const Region *region, Error *e
                                             : "add a [time] section");
 }
 
+/* The rank's own cell at a face that joins it to another rank's; otherwise MESH_NONE. */
+static int cell_at_border(const Problem *problem, const Mesh *mesh, int face) {
+  int first = mesh_face_cell(mesh, face, 0), second = mesh_face_cell(mesh, face, 1);
+  if (mesh_face_is_outer(mesh, face) || (first != MESH_NONE && second != MESH_NONE) ||
+      is_open(problem, mesh_face_region(mesh, face, 0), mesh_face_region(mesh, face, 1)))
+    return MESH_NONE;
+  return first == MESH_NONE ? second : first;
+}
+
+static int compare_faces(const void *a, const void *b) {
+  return *(const int *)a - *(const int *)b;
+}
+
+/* Passes one kind of hold on to the pieces that it touches on other ranks, round after round. Each face
+ * between ranks is announced once at most. */
+static bool spread_hold(Pool *pool, const Problem *problem, const Mesh *mesh, const int *pieces, int kind,
+                        int *holds, Error *error) {
+  bool *is_announced = POOL_NEW(pool, bool, mesh->face_count);
+  TRY(is_announced || FAIL_MEMORY(error));
+  for (;;) {
+    LIST(int) own = {0};
+    for (int face = 0; face < mesh->face_count; face++) {
+      int cell = cell_at_border(problem, mesh, face);
+      if (cell != MESH_NONE && holds[pieces[cell]] & kind && !is_announced[face])
+        TRY((is_announced[face] = LIST_ADD(pool, own, mesh->part->face_to_whole[face])) ||
+            FAIL_MEMORY(error));
+    }
+    size_t count = (size_t)own.count;
+    int *all = team_pool_items(mesh->team, pool, own.items, sizeof *all, &count, error);
+    if (!all || !count)
+      return all;
+    qsort(all, count, sizeof *all, compare_faces);
+    for (int face = 0; face < mesh->face_count; face++) {
+      int cell = cell_at_border(problem, mesh, face);
+      if (cell != MESH_NONE &&
+          bsearch(&mesh->part->face_to_whole[face], all, count, sizeof *all, compare_faces)) {
+        holds[pieces[cell]] |= kind;
+        is_announced[face] = true;
+      }
+    }
+    pool_release(pool, all);
+  }
+}
+
+static bool check_pieces(Pool *pool, const Problem *problem, const Mesh *mesh, Error *error) {
+  int *pieces = POOL_NEW(pool, int, mesh->cell_count), *queue = POOL_NEW(pool, int, mesh->cell_count);
+  int *holds = POOL_NEW(pool, int, mesh->cell_count + 1);
+  TRY(!pool->failed || FAIL_MEMORY(error));
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    if (!pieces[cell])
+      holds[cell + 1] = explore(problem, mesh, cell, pieces, queue);
+  for (int kind = 1; mesh->team && kind < ANCHORED; kind *= 2)
+    TRY(spread_hold(pool, problem, mesh, pieces, kind, holds, error));
+  int first = problem->region_count;
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    first = holds[pieces[cell]] == ANCHORED ? first : lesser_int(first, mesh->cell_to_region[cell]);
+  first = -(int)team_greatest(mesh->team, -first);
+  return first == problem->region_count || report_adrift(problem, &problem->regions[first], error);
+}
+
 bool well_posed_check(const Problem *problem, const Mesh *mesh, Error *error) {
   Pool pool = {0};
-  bool *seen = POOL_NEW(&pool, bool, mesh->cell_count);
-  int *queue = POOL_NEW(&pool, int, mesh->cell_count);
-  bool ok = !pool.failed || FAIL_MEMORY(error);
-  for (int cell = 0; ok && cell < mesh->cell_count; cell++)
-    if (!seen[cell] && !explore(problem, mesh, cell, seen, queue))
-      ok = report_adrift(problem, &problem->regions[mesh->cell_to_region[cell]], error);
+  bool ok = check_pieces(&pool, problem, mesh, error);
   pool_free(&pool);
   return ok;
 }
