@@ -48,7 +48,7 @@ static Interval given_levels(const Prover *prover) {
   const Problem *problem = prover->problem;
   Interval levels = join_datum(prover, NO_INTERVAL, problem->blood_temperature, (Interval){1, 1});
   for (const Region *it = problem->regions; it < problem->regions + problem->region_count; it++) {
-    if (problem->time.transient && !it->starts_steady)
+    if ((problem->time.transient && !it->starts_steady) || problem_first_periodic(problem))
       levels = join_datum(prover, levels, it->initial.formula, solubility_of(it));
     if (!formula_is_zero(it->perfusion.formula))
       levels = join_datum(prover, levels, problem->blood_temperature, solubility_of(it));
@@ -106,6 +106,8 @@ static bool wall_holds_back(const Problem *problem, Barrier barrier, const Bound
 
 static bool boundary_holds_back(Prover *prover, Barrier barrier, int index) {
   const Boundary *it = &prover->problem->boundaries[index];
+  if (it->periodic)
+    return it->periodic == PERIODIC_THERE || formula_is_zero(it->jump.formula);
   return it->value.formula ||
          (holds_back(prover, barrier, prover->solubilities[index], it->supply.formula,
                      it->transfer.formula) &&
@@ -143,10 +145,10 @@ static Point velocity_at(const Region *region, Point at) {
   return velocity;
 }
 
-/* Whether the flow across an interface is the same on both sides, at all times. */
-static bool crosses_evenly(const Region *first, const Region *second, PatchPoint point) {
-  Point a = velocity_at(first, point.position), b = velocity_at(second, point.position),
-        normal = patch_normal(point);
+/* Whether the flow across an interface is the same on both sides, at all times. Across a periodic seam, the
+ * point lies `beyond` for the second. */
+static bool crosses_evenly(const Region *first, const Region *second, PatchPoint point, Point beyond) {
+  Point a = velocity_at(first, point.position), b = velocity_at(second, beyond), normal = patch_normal(point);
   for (int axis = 0; axis < 3; axis++) {
     const Formula *own = first->velocity[axis].formula, *other = second->velocity[axis].formula;
     TRY((own == other && first->solubility == second->solubility) ||
@@ -182,12 +184,15 @@ static bool flows_are_level(const Prover *prover, const Mesh *mesh) {
     flows |= region->has_velocity;
   }
   for (int face = 0; flows && face < mesh->face_count; face++) {
-    int first = mesh_face_region(mesh, face, 0), second = mesh_face_region(mesh, face, 1);
-    if (second == MESH_NONE || second == first)
+    int twin = mesh_twin(mesh, face), first = mesh_face_region(mesh, face, 0);
+    int second = twin == MESH_NONE ? mesh_face_region(mesh, face, 1) : mesh_face_region(mesh, twin, 0);
+    if (twin == MESH_NONE && (second == MESH_NONE || second == first))
       continue;
-    Patch patch;
+    Patch patch, other;
+    mesh_face_patch(mesh, twin == MESH_NONE ? face : twin, &other);
     mesh_face_patch(mesh, face, &patch);
-    TRY(crosses_evenly(&problem->regions[first], &problem->regions[second], patch_middle(&patch)));
+    TRY(crosses_evenly(&problem->regions[first], &problem->regions[second], patch_middle(&patch),
+                       patch_middle(&other).position));
   }
   return true;
 }

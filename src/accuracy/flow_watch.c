@@ -18,7 +18,7 @@ static double follow_flow(Watch *watch, const Step *step, FlowErrors *flow, doub
 }
 
 static bool flow_is_given(const Boundary *boundary) {
-  return !boundary->value.formula && formula_is_zero(boundary->transfer.formula) &&
+  return !boundary->value.formula && !boundary->periodic && formula_is_zero(boundary->transfer.formula) &&
          !(formula_uses(boundary->supply.formula) & USES_U);
 }
 

@@ -5,6 +5,7 @@
 #include "geometry/geometry.h"
 #include "mesh/boundary/follow.h"
 #include "mesh/boundary/selection.h"
+#include "mesh/boundary/twins.h"
 #include "mesh/corner_index.h"
 #include "mesh/curves.h"
 #include "mesh/fingerprint.h"
@@ -89,16 +90,37 @@ static bool finish_cells(const DraftSequel *sequel, MeshDraft *draft) {
          (!sequel->halves_slivers || draft_halve_sliver_edges(draft));
 }
 
-static bool rebuild_if_changed(Creation *creation) {
-  return creation->draft.vertex_count == creation->mesh->vertex_count || rebuild(creation);
-}
-
 static Naming naming_of(const Creation *creation) {
   return (Naming){creation->problem,
                   {creation->import.group_count, creation->import.groups},
                   creation->draft.mark_count,
                   creation->draft.marks,
                   creation->sequel.snap};
+}
+
+static bool select_faces(Creation *creation, BoundaryList list, int *face_to_section) {
+  Naming naming = naming_of(creation);
+  return mesh_select_faces(creation->mesh, &naming, list, face_to_section, creation->error);
+}
+
+/* So that local refinement keeps periodic walls alike. What is wrong with them shows on the finished mesh. */
+static void try_twins(Creation *creation) {
+  const Problem *problem = creation->problem;
+  Naming naming = naming_of(creation);
+  Error ignored;
+  if (!problem_first_periodic(problem))
+    return;
+  mesh_select_faces(creation->mesh, &naming, problem_boundaries(problem), creation->mesh->face_to_boundary,
+                    &ignored);
+  mesh_find_twins(creation->mesh, problem, &ignored);
+}
+
+static bool rebuild_if_changed(Creation *creation) {
+  if (creation->draft.vertex_count == creation->mesh->vertex_count)
+    return true;
+  TRY(rebuild(creation));
+  try_twins(creation);
+  return true;
 }
 
 /* Before the uniform refinements, so that the levels of a study descend from one mesh. */
@@ -120,11 +142,6 @@ static void note_cuts(Creation *creation) {
     SEQUEL_NOTE(&creation->sequel, "cells of the given mesh were cut to follow the edge of a `where`");
 }
 
-static bool select_faces(Creation *creation, BoundaryList list, int *face_to_section) {
-  Naming naming = naming_of(creation);
-  return mesh_select_faces(creation->mesh, &naming, list, face_to_section, creation->error);
-}
-
 /* The coarse mesh is built first, so that a fault in it is reported as the user would see it there. */
 static bool build_coarse(Creation *creation) {
   MeshDraft *draft = &creation->draft;
@@ -132,6 +149,7 @@ static bool build_coarse(Creation *creation) {
   TRY(!levels || check_refinement(creation, levels));
   TRY(rebuild(creation) && check_half_plane(creation));
   draft->disjoint = true;
+  try_twins(creation);
   TRY(draft_follow_sizes(creation->problem, creation->mesh, draft, &creation->sequel, creation->error));
   return follow_conditions(creation, problem_boundaries(creation->problem));
 }
@@ -282,13 +300,15 @@ static bool complete_draft(Creation *creation) {
   TRY(build_mesh(creation));
   note_cuts(creation);
   TRY(keep_groups_and_notes(creation) &&
-      select_faces(creation, problem_boundaries(problem), creation->mesh->face_to_boundary));
+      select_faces(creation, problem_boundaries(problem), creation->mesh->face_to_boundary) &&
+      mesh_find_twins(creation->mesh, problem, creation->error));
   /* The faces of an unfitted grid do not show which regions touch; mib checks its cut mesh. */
   if (problem->method.name == METHOD_MIB)
     return add_interfaces_of_arcs(problem, creation->error);
   return mesh_check_interfaces(problem, creation->mesh, creation->error) &&
          add_interfaces_of_faces(problem, creation->mesh, creation->error) &&
-         problem_find_solubilities(problem, creation->error);
+         problem_find_solubilities(problem, creation->error) &&
+         mesh_check_seams(creation->mesh, problem, creation->error);
 }
 
 /* Goes on from the draft if it was made, and frees everything but the mesh. */

@@ -37,6 +37,7 @@
   X(ModelOccFragment)                                                                                        \
   X(ModelOccSynchronize)                                                                                     \
   X(ModelMeshSetSizeCallback)                                                                                \
+  X(ModelMeshSetPeriodic)                                                                                    \
   X(ModelMeshGenerate)                                                                                       \
   X(ModelMeshGetNodes)                                                                                       \
   X(ModelMeshGetElementsByType)

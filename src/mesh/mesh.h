@@ -28,6 +28,13 @@ typedef struct {
   const char *label; /* of the condition; the problem owns it */
 } MeshMisfit;
 
+/* A face of a periodic boundary. The walls 2 i and 2 i + 1 are a pair, and the odd one is the image. */
+typedef struct {
+  int face;                 /* its twin, or MESH_NONE */
+  signed char wall;         /* or MESH_NONE */
+  unsigned char corners[3]; /* its own corner for each of the twin's */
+} MeshTwin;
+
 /* Cells are sorted by region and then along a space-filling curve; faces follow the cells' order. */
 typedef struct {
   Pool pool;
@@ -50,6 +57,8 @@ typedef struct {
   bool has_needles;      /* and some are very thin */
 
   MeshMisfit misfit;
+  int wall_count;
+  MeshTwin *face_to_twin; /* NULL without periodic boundaries */
 
   int group_count;
   MeshGroup *groups;
@@ -86,6 +95,14 @@ static inline const int *mesh_cell_faces(const Mesh *mesh, int cell) {
 /* The side of `face` on which `cell` lies. */
 static inline int mesh_side(const Mesh *mesh, int face, int cell) {
   return mesh->face_to_cell[2 * (size_t)face] != cell;
+}
+
+static inline int mesh_twin(const Mesh *mesh, int face) {
+  return mesh->face_to_twin ? mesh->face_to_twin[face].face : MESH_NONE;
+}
+
+static inline bool mesh_face_is_image(const Mesh *mesh, int face) {
+  return mesh_twin(mesh, face) != MESH_NONE && mesh->face_to_twin[face].wall % 2;
 }
 
 static inline const double *mesh_face_vertex(const Mesh *mesh, int face, int corner) {

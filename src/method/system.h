@@ -76,6 +76,15 @@ void system_cell_gradient(const System *system, const double *u, int cell, doubl
 void system_gradient(const System *system, const double *u, double *gradient);
 int system_heat_rate_count(const System *system);
 
+/* The sum of the sources and the fluxes in the latest system_load; and the same without their signs. */
+double system_given_heat(const System *system, double *magnitude);
+
+/* For a periodic body that nothing holds: ties the mean of one trace to a level, at first its value in u,
+ * which is returned. Until the pin is removed, F includes the borrowed `cell_load`. Follows a system_load. */
+double system_place_pin(System *system, const double *u, const double *cell_load);
+void system_move_pin(System *system, double level);
+void system_remove_pin(System *system);
+
 /* The energy norm and the weighted norms of Q_h u - u_h, at the time t of the latest system_load. */
 bool system_energy_error(const System *system, double t, const double *u, Norms *norms, Error *error);
 

@@ -81,6 +81,12 @@ static int explore(const Problem *problem, const Mesh *mesh, int start, int *pie
     for (int i = 0; i < mesh_cell_face_count(mesh, cell); i++) {
       int face = mesh_cell_faces(mesh, cell)[i];
       int other = mesh->face_to_cell[2 * (size_t)face + (size_t)!mesh_side(mesh, face, cell)];
+      int twin = mesh_twin(mesh, face),
+          beyond = twin == MESH_NONE ? MESH_NONE : mesh_face_cell(mesh, twin, 0);
+      if (twin != MESH_NONE && !pieces[beyond])
+        pieces[queue[count++] = beyond] = start + 1;
+      if (twin != MESH_NONE)
+        continue;
       if (mesh_face_is_outer(mesh, face))
         hold |= hold == ANCHORED ? 0 : hold_of_face(problem, mesh, face);
       else if (absorbs(problem, mesh_face_region(mesh, face, 0), mesh_face_region(mesh, face, 1)))
@@ -146,7 +152,14 @@ static bool spread_hold(Pool *pool, const Problem *problem, const Mesh *mesh, co
   }
 }
 
-static bool check_pieces(Pool *pool, const Problem *problem, const Mesh *mesh, Error *error) {
+/* Whether the mesh is one periodic piece that keeps its heat. */
+static bool is_floating(const Mesh *mesh, const int *pieces, const int *holds) {
+  for (int cell = 0; cell < mesh->cell_count; cell++)
+    TRY(pieces[cell] == 1);
+  return mesh->wall_count && !(holds[1] & CROSSES_FREELY);
+}
+
+static bool check_pieces(Pool *pool, const Problem *problem, const Mesh *mesh, bool *floats, Error *error) {
   int *pieces = POOL_NEW(pool, int, mesh->cell_count), *queue = POOL_NEW(pool, int, mesh->cell_count);
   int *holds = POOL_NEW(pool, int, mesh->cell_count + 1);
   TRY(!pool->failed || FAIL_MEMORY(error));
@@ -159,12 +172,13 @@ static bool check_pieces(Pool *pool, const Problem *problem, const Mesh *mesh, E
   for (int cell = 0; cell < mesh->cell_count; cell++)
     first = holds[pieces[cell]] == ANCHORED ? first : lesser_int(first, mesh->cell_to_region[cell]);
   first = -(int)team_greatest(mesh->team, -first);
-  return first == problem->region_count || report_adrift(problem, &problem->regions[first], error);
+  *floats = is_floating(mesh, pieces, holds);
+  return first == problem->region_count || *floats || report_adrift(problem, &problem->regions[first], error);
 }
 
-bool well_posed_check(const Problem *problem, const Mesh *mesh, Error *error) {
+bool well_posed_check(const Problem *problem, const Mesh *mesh, bool *floats, Error *error) {
   Pool pool = {0};
-  bool ok = check_pieces(&pool, problem, mesh, error);
+  bool ok = check_pieces(&pool, problem, mesh, floats, error);
   pool_free(&pool);
   return ok;
 }

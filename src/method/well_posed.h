@@ -6,8 +6,8 @@
 #include "scenario/problem.h"
 
 /* Fails unless each connected part of the mesh has something that fixes the level of u: a prescribed value,
- * or a loss that grows with u. */
-bool well_posed_check(const Problem *problem, const Mesh *mesh, Error *error);
+ * or a loss that grows with u. A periodic body may go without; it then `floats`. */
+bool well_posed_check(const Problem *problem, const Mesh *mesh, bool *floats, Error *error);
 
 /* The value prescribed on a boundary face, or NULL. A face that no section names takes the exact solution,
  * if there is one. */

@@ -101,13 +101,14 @@ bool boundary_read_places(Problem *problem, const Section *section, Key on, Boun
 
 bool boundaries_read(Problem *problem, Error *error) {
   const SectionList *list = &problem->sections->lists[SECTION_BOUNDARY];
+  TRY(periodic_add_sections(problem, error));
   problem->boundaries = POOL_NEW(&problem->pool, Boundary, list->names.count);
   if (!problem->boundaries)
     return FAIL_MEMORY(error);
   problem->boundary_count = list->names.count;
   for (int i = 0; i < problem->boundary_count; i++)
     TRY(boundary_read_places(problem, list->items[i], KEY_ON, &problem->boundaries[i], error));
-  return true;
+  return periodic_link(problem, error);
 }
 
 static const Formula *absolute_fourth_power(const Problem *problem, const Formula *temperature) {
@@ -193,7 +194,7 @@ static bool read_flux(Problem *problem, const Section *section, Boundary *bounda
 static bool read_data(Problem *problem, const Section *section, Boundary *boundary, Error *error) {
   TRY(boundary_complete_places(problem, section, KEY_WHERE, boundary, error));
   TRY(value_datum(problem, section, KEY_VALUE, &boundary->value, error));
-  TRY(read_flux(problem, section, boundary, error));
+  TRY(periodic_complete(problem, section, boundary, error) && read_flux(problem, section, boundary, error));
   TRY(value_datum_or(problem, section, KEY_TRANSFER, 0, &boundary->transfer, error));
   if (section->entries[KEY_TRANSFER] || section->entries[KEY_EMISSIVITY])
     return add_exchange(problem, section, boundary, error);

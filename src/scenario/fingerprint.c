@@ -93,6 +93,9 @@ static void mix_boundary(uint64_t *hash, const Boundary *boundary) {
   mix_formula(hash, boundary->transfer.formula);
   mix_formula(hash, boundary->supply.formula);
   mix_power(hash, &boundary->power);
+  mix_if_given(hash, 'j', &boundary->jump);
+  if (boundary->periodic)
+    MIX(hash, boundary->partner);
   if (boundary->is_total)
     mix_text(hash, "total");
 }

@@ -69,6 +69,8 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_TRANSFER] = {"transfer", SECTION_BOUNDARY, FACE_LAW, RANGE_NOT_NEGATIVE, .alternative = 2},
     [KEY_EMISSIVITY] = {"emissivity", SECTION_BOUNDARY, FACE_LAW, RANGE_FRACTION, .alternative = 2},
     [KEY_AMBIENT] = {"ambient", SECTION_BOUNDARY, FACE_LAW, .alternative = 2},
+    [KEY_PERIODIC] = {"periodic", SECTION_BOUNDARY, .alternative = 3},
+    [KEY_PERIODIC_JUMP] = {"jump", SECTION_BOUNDARY, FACE_FIELD, .alternative = 3},
 
     [KEY_END] = {"end", SECTION_TIME, .range = RANGE_POSITIVE},
     [KEY_STEP] = {"step", SECTION_TIME, .range = RANGE_POSITIVE, .alternative = 1},

@@ -66,7 +66,12 @@ typedef struct {
   double segment[4]; /* x0, y0, x1, y1 */
 } BoundaryPart;
 
-/* Either u = value, or the heat conducted into the body is supply - transfer u. */
+/* Of a periodic pair: the section that names the other, and that other. */
+typedef enum { PERIODIC_NO, PERIODIC_HERE, PERIODIC_THERE } Periodic;
+
+enum { MOST_PERIODIC_PAIRS = 16 };
+
+/* Unless it is periodic, either u = value, or the heat conducted into the body is supply - transfer u. */
 typedef struct {
   const char *name;
   Origin origin; /* of `on`, or else of the section */
@@ -80,6 +85,11 @@ typedef struct {
   Datum ambient;    /* may be absent; supply includes it */
   Power power;
   bool is_total; /* the law gives the heat that a flow carries in as well */
+
+  Periodic periodic; /* known in the first phase, like the partner and the origin */
+  int partner;
+  Origin periodic_origin; /* these two for PERIODIC_HERE */
+  Datum jump;             /* u here - u there */
 } Boundary;
 
 /* Sections that share out the outer faces among them. */
@@ -252,6 +262,9 @@ bool problem_find_solubilities(Problem *problem, Error *error);
 
 /* The index of the interface between two regions, in either order; -1 if they do not touch. */
 int problem_interface(const Problem *problem, int region, int other);
+
+/* The first boundary that has `periodic`, or NULL. */
+const Boundary *problem_first_periodic(const Problem *problem);
 
 /* Changes when anything that decides the results changes, tables included; a mesh file's contents do not
  * count. Comments, layout and the output's directory, report and checkpoint keys do not change it. */

@@ -34,6 +34,11 @@ bool boundary_read_places(Problem *problem, const Section *section, Key on, Boun
 bool boundary_complete_places(Problem *problem, const Section *section, Key where, Boundary *boundary,
                               Error *error);
 
+/* Before the boundaries are read, after that, and in the second phase. */
+bool periodic_add_sections(Problem *problem, Error *error);
+bool periodic_link(Problem *problem, Error *error);
+bool periodic_complete(Problem *problem, const Section *section, Boundary *boundary, Error *error);
+
 bool probes_complete(Problem *problem, Error *error);
 
 /* Finds the region that `user`, such as "[probe p]", names. */

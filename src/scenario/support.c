@@ -21,6 +21,7 @@ typedef enum {
   FEATURE_PARTITION,
   FEATURE_TOTAL_FLUX,
   FEATURE_POWER,
+  FEATURE_PERIODIC,
   FEATURE_COUNT
 } Feature;
 
@@ -40,6 +41,7 @@ static const char *const FEATURE_NAMES[FEATURE_COUNT] = {
     [FEATURE_PARTITION] = "a partition",
     [FEATURE_TOTAL_FLUX] = "total_flux",
     [FEATURE_POWER] = "a heat of given total (power)",
+    [FEATURE_PERIODIC] = "periodic boundaries",
 };
 
 enum {
@@ -115,6 +117,8 @@ static bool check_options(Problem *problem, Error *error) {
 
 bool support_check_settings(Problem *problem, Error *error) {
   Origin origin = problem->method.origin;
+  const Boundary *periodic = problem_first_periodic(problem);
+  TRY(!periodic || allow(problem, FEATURE_PERIODIC, true, periodic->periodic_origin, error));
   return allow(problem, FEATURE_1D, problem->dimension == 1, origin, error) &&
          allow(problem, FEATURE_3D, problem->dimension == 3, origin, error) &&
          allow(problem, FEATURE_AXISYMMETRY, problem->radial_power, origin, error) &&

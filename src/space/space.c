@@ -155,12 +155,30 @@ double space_cell_volume(const Space *space, int cell) {
   return measure * (space->radial_power == 2 ? mean + space_radial_weight(space, measure) / 12 : mean);
 }
 
+/* The points of an image face that are the twins of the rule's on the other. So the two have one basis. */
+static const double *twin_points(const Mesh *mesh, int face, const Quadrature *rule, double *points) {
+  int count = rule->count;
+  for (int q = 0; q < count; q++) {
+    double weights[3] = {1}, own[3] = {0};
+    for (int i = 1; i < mesh->dimension; i++)
+      weights[0] -= weights[i] = rule->points[(i - 1) * count + q];
+    for (int i = 0; i < mesh->dimension; i++)
+      own[mesh->face_to_twin[face].corners[i]] = weights[i];
+    for (int i = 1; i < mesh->dimension; i++)
+      points[(i - 1) * count + q] = own[i];
+  }
+  return points;
+}
+
 void space_face_points(const Space *space, int face, int side, FacePoints *points) {
   bool curved = mesh_face_is_curved(space->mesh, face);
   const Quadrature *rule = &space->recipe.face_rules[curved];
   int count = points->count = rule->count;
   points->basis = space->face_values[curved];
-  mesh_face_map(space->mesh, face, count, rule->points, points->position, points->normal);
+  double turned[2 * FACE_MAX_POINTS];
+  const double *reference =
+      mesh_face_is_image(space->mesh, face) ? twin_points(space->mesh, face, rule, turned) : rule->points;
+  mesh_face_map(space->mesh, face, count, reference, points->position, points->normal);
   for (int q = 0; q < count; q++) {
     double *n = points->normal + q;
     double length = sqrt(n[0] * n[0] + n[count] * n[count] + n[2 * count] * n[2 * count]);

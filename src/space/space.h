@@ -75,7 +75,7 @@ static inline double space_radial_weight(const Space *space, double x) {
 /* The cell's measure under the radial weight. */
 double space_cell_volume(const Space *space, int cell);
 
-/* The normal leaves `side`. */
+/* The normal leaves `side`. An image face has the basis of its twin, not that of its own corners. */
 void space_face_points(const Space *space, int face, int side, FacePoints *points);
 
 /* The inverse of the face basis's Gram matrix, which turns moments into the projection Q_b. `moments` gets

@@ -42,6 +42,8 @@ static void say_interfaces(const Job *job, const Problem *problem) {
 }
 
 static const char *boundary_kind(const Boundary *boundary) {
+  if (boundary->periodic)
+    return "periodic";
   return boundary->value.formula ? "prescribed value"
          : boundary->is_total    ? "heat exchange, with what the flow carries"
                                  : "heat exchange";

@@ -43,6 +43,7 @@ bool schedule_find_events(Pool *pool, const Problem *problem, FormulaEvent **eve
   }
   for (int i = 0; i < problem->boundary_count; i++) {
     list[count++] = problem->boundaries[i].value.formula;
+    list[count++] = problem->boundaries[i].jump.formula;
     list[count++] = problem->boundaries[i].transfer.formula;
     list[count++] = problem->boundaries[i].supply.formula;
     list[count++] = problem->boundaries[i].power.total.formula;

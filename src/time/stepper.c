@@ -2,7 +2,9 @@
 
 #include <math.h>
 
+#include "method/well_posed.h"
 #include "time/averaging.h"
+#include "time/floating.h"
 #include "time/stability.h"
 #include "time/step.h"
 #include "time/sundials/driver.h"
@@ -31,6 +33,13 @@ static bool allocate(Stepper *stepper, bool with_stages) {
   return energy_balance_create(pool, rate_count, &stepper->balance);
 }
 
+static int count_steady_starts(const Problem *problem) {
+  int count = 0;
+  for (int r = 0; r < problem->region_count; r++)
+    count += !problem->time.transient || problem->regions[r].starts_steady;
+  return count;
+}
+
 static bool build(Stepper *stepper, const StepPlan *plan, Error *error) {
   const Problem *problem = stepper->problem;
   SparseOptions options = {.name = problem->method.solver,
@@ -39,6 +48,9 @@ static bool build(Stepper *stepper, const StepPlan *plan, Error *error) {
                            .threads = system_space(stepper->system)->threads};
   TRY(system_share_traces(stepper->system, &stepper->pool, &options.sharing, error));
   stepper->sparse_options = options;
+  const Mesh *mesh = system_space(stepper->system)->mesh;
+  TRY(!mesh->wall_count || !count_steady_starts(problem) ||
+      well_posed_check(problem, mesh, &stepper->floats, error));
   if (!allocate(stepper, uses_sdirk(problem, plan)))
     return FAIL_MEMORY(error);
   if (problem->time.transient)
@@ -72,19 +84,13 @@ void stepper_free(Stepper *stepper) {
   pool_free(&stepper->pool);
 }
 
-static int count_steady_starts(const Problem *problem) {
-  int count = 0;
-  for (int r = 0; r < problem->region_count; r++)
-    count += !problem->time.transient || problem->regions[r].starts_steady;
-  return count;
-}
-
 /* The heat rates come first, since the check lets go of data that the solve held at a jump. */
 static bool find_steady_state(Stepper *stepper, Error *error) {
-  TRY(stage_solve_steady(&stepper->solver, stepper->u, stepper->next, error));
+  TRY(stepper->floats ? floating_solve(stepper->problem, &stepper->solver, stepper->u, error)
+                      : stage_solve_steady(&stepper->solver, stepper->u, stepper->next, error));
   system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
-  return stability_check(stepper->problem, stepper->system, &stepper->sparse_options, stepper->u,
-                         &stepper->unstable, error);
+  return stepper->floats || stability_check(stepper->problem, stepper->system, &stepper->sparse_options,
+                                            stepper->u, &stepper->unstable, error);
 }
 
 static bool find_first_state(Stepper *stepper, Error *error) {

@@ -36,6 +36,7 @@ typedef struct {
   double *heating; /* M u' at that state, on the cells */
   bool heating_known;
   int shortened_steps;
+  bool floats;   /* nothing fixes the level of its steady state; see floating.h */
   bool unstable; /* the steady state, or the one that the run started from; see stability.h */
 
   double *next;                        /* a whole vector */

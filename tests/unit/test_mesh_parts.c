@@ -29,7 +29,7 @@ static void make_part(Team *team, void *context) {
   Mesh **part = &all->parts[team->rank];
   Error error;
   bool ok = mesh_create_part(problem, team, part, &error) &&
-            (problem->time.transient || well_posed_check(problem, *part, &error));
+            (problem->time.transient || well_posed_check(problem, *part, &(bool){0}, &error));
   ok = team_agree(team, ok, &error);
   uint64_t fingerprint = ok ? mesh_fingerprint(*part, 0) : 0;
   if (team_leads(team))

@@ -4,6 +4,7 @@
 #include "mesh/corner_index.h"
 #include "mesh/plane/fit.h"
 #include "mesh/plane/gmsh_plane.h"
+#include "mesh/plane/periodic.h"
 
 enum { DEFAULT_CELLS = 300, MOST_ATTEMPTS = 12, MOST_DIRECT_CELLS = 20000 };
 
@@ -168,7 +169,7 @@ static bool start_mesh(Mesher *mesher, const Demand *demand, int levels, Error *
     sizes[region] = ldexp(demand->sizes[region], levels + mesher->quadrilaterals);
   border->sizes = sizes;
   border->will_refine = levels > 0;
-  return border_place_nodes(border, error);
+  return border_place_nodes(border, error) && (border_match_sides(border) || FAIL_MEMORY(error));
 }
 
 /* Gmsh's time grows faster than its cell count, so a large mesh is made coarse and then refined. That also

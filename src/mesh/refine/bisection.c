@@ -42,13 +42,30 @@ static void link_corner(Bisection *bisection, int index, int corner) {
 
 static bool is_wall(const Mesh *mesh, int face) {
   int second = mesh_face_region(mesh, face, 1);
-  return second == MESH_NONE ? mesh->face_to_boundary[face] >= 0 : second != mesh_face_region(mesh, face, 0);
+  return second == MESH_NONE ? mesh->face_to_boundary[face] >= 0 && mesh_twin(mesh, face) == MESH_NONE
+                             : second != mesh_face_region(mesh, face, 0);
 }
 
 static bool add_vertex(Bisection *bisection, Point point) {
+  for (int wall = 0; wall < bisection->first->wall_count; wall++)
+    TRY(LIST_ADD(&bisection->pool, bisection->images, MESH_NONE));
   return LIST_ADD(&bisection->pool, bisection->vertices, point) &&
          LIST_ADD(&bisection->pool, bisection->on_wall, false) &&
          LIST_ADD(&bisection->pool, bisection->vertex_to_leaf, MESH_NONE);
+}
+
+static int *image_of(const Bisection *bisection, int vertex, int wall) {
+  return &bisection->images.items[times(vertex, bisection->first->wall_count) + (size_t)wall];
+}
+
+static void find_first_images(const Bisection *bisection) {
+  const Mesh *first = bisection->first;
+  for (int face = 0; face < first->face_count; face++)
+    for (int i = 0; i < first->dimension && mesh_twin(first, face) != MESH_NONE; i++) {
+      const MeshTwin *twin = &first->face_to_twin[face];
+      *image_of(bisection, mesh_face_corners(first, face)[twin->corners[i]], twin->wall) =
+          mesh_face_corners(first, twin->face)[i];
+    }
 }
 
 static int find_root_face(const Mesh *mesh, const Leaf *leaf, int opposite) {
@@ -122,6 +139,8 @@ Bisection *bisection_create(const Mesh *first) {
     ok = add_vertex(bisection, point_load(first->coordinates + 3 * vertex));
   for (size_t i = 0; ok && i < (size_t)first->dimension * (size_t)first->face_count; i++)
     bisection->on_wall.items[first->face_to_vertex[i]] |= is_wall(first, (int)(i / (size_t)first->dimension));
+  if (ok)
+    find_first_images(bisection);
   for (int root = 0; ok && root < first->cell_count; root++)
     ok = add_root(bisection, root);
   if (!ok)
@@ -183,7 +202,19 @@ static int *entry_after(Bisection *bisection, int vertex, int entry) {
                             : &bisection->leaves.items[entry / 4].next[entry % 4];
 }
 
-bool bisection_split(Bisection *bisection, EdgeSplit split) {
+/* Adds to the set `walls` the periodic ones that the leaf's edge lies on, and notes any other. */
+static void note_walls(Bisection *bisection, const Leaf *leaf, int from, int to, unsigned *walls) {
+  const Mesh *first = bisection->first;
+  for (int other = 0; other < corner_count(bisection); other++) {
+    int face = other == from || other == to ? MESH_NONE : leaf->root_face[other];
+    if (face != MESH_NONE && mesh_twin(first, face) != MESH_NONE)
+      *walls |= 1U << first->face_to_twin[face].wall;
+    else if (face != MESH_NONE)
+      bisection->on_wall.items[bisection->vertices.count - 1] |= is_wall(first, face);
+  }
+}
+
+static bool split_edge(Bisection *bisection, EdgeSplit split, unsigned *walls) {
   int vertex_count = bisection->vertices.count;
   for (int last = MESH_NONE, entry; (entry = *entry_after(bisection, split.to, last)) != MESH_NONE;
        last = entry) {
@@ -194,13 +225,39 @@ bool bisection_split(Bisection *bisection, EdgeSplit split) {
     if (bisection->vertices.count == vertex_count)
       TRY(add_vertex(bisection, point_on_edge(bisection, leaf, from, to, split.fraction)) &&
           LIST_ADD(&bisection->pool, bisection->splits, split));
-    for (int other = 0; other < corner_count(bisection); other++)
-      if (other != from && other != to && leaf->root_face[other] != MESH_NONE)
-        bisection->on_wall.items[vertex_count] |= is_wall(bisection->first, leaf->root_face[other]);
+    note_walls(bisection, leaf, from, to, walls);
     TRY(split_leaf(bisection, entry / 4, from, to, split.fraction));
     entry = *entry_after(bisection, split.to, last) = 4 * (bisection->leaves.count - 1) + to;
   }
   return true;
+}
+
+static bool is_same_split(EdgeSplit a, EdgeSplit b) {
+  return a.from == b.from && a.to == b.to && a.fraction == b.fraction;
+}
+
+/* Where periodic walls meet, twins lead round in a ring; so the splits from `first` on are looked through.
+ * Each split adds one vertex. */
+static bool split_with_twins(Bisection *bisection, EdgeSplit split, int first) {
+  unsigned walls = 0;
+  int middle = bisection->vertices.count;
+  TRY(split_edge(bisection, split, &walls));
+  for (int wall = 0; wall < bisection->first->wall_count; wall++) {
+    if (!(walls >> wall & 1))
+      continue;
+    EdgeSplit twin = {*image_of(bisection, split.from, wall), *image_of(bisection, split.to, wall),
+                      split.fraction};
+    int index = first;
+    while (index < bisection->splits.count && !is_same_split(bisection->splits.items[index], twin))
+      index++;
+    TRY(index < bisection->splits.count || split_with_twins(bisection, twin, first));
+    *image_of(bisection, middle, wall) = bisection->first->vertex_count + index;
+  }
+  return true;
+}
+
+bool bisection_split(Bisection *bisection, EdgeSplit split) {
+  return split_with_twins(bisection, split, bisection->splits.count);
 }
 
 static int wall_ends(const Bisection *bisection, const Leaf *leaf, int edge) {
@@ -325,10 +382,6 @@ static bool is_split_of(const Bisection *bisection, EdgeSplit split) {
          1 - split.fraction > LEAST_SPLIT_FRACTION;
 }
 
-static bool is_same_split(EdgeSplit a, EdgeSplit b) {
-  return a.from == b.from && a.to == b.to && a.fraction == b.fraction;
-}
-
 void bisection_archive(Bisection *bisection, Archive *archive) {
   size_t count = (size_t)bisection->splits.count;
   archive_count(archive, &count, LIMIT_CELLS);
@@ -341,7 +394,7 @@ void bisection_archive(Bisection *bisection, Archive *archive) {
     if (!is_new)
       archive_require(archive, is_same_split(split, bisection->splits.items[i]));
     else if (archive_require(archive, is_split_of(bisection, split)))
-      archive_require(archive, bisection_split(bisection, split) && bisection->splits.count == (int)i + 1);
+      archive_require(archive, bisection_split(bisection, split) && bisection->splits.count > (int)i);
   }
   for (int i = 0; i < bisection->leaves.count && !archive->failed; i++) {
     Leaf *leaf = &bisection->leaves.items[i];

@@ -45,6 +45,7 @@ typedef struct {
   LIST(Point) vertices;
   LIST(int) vertex_to_leaf; /* the head of each vertex's list of corners */
   LIST(bool) on_wall;       /* by vertex: on an interface, or on a boundary that is not insulated */
+  LIST(int) images;         /* for each vertex and each periodic wall: its twin, if it lies on that wall */
   LIST(Leaf) leaves;
   LIST(EdgeSplit) splits; /* in order; they are all that a checkpoint needs */
 } Bisection;
@@ -54,7 +55,8 @@ typedef struct {
 Bisection *bisection_create(const Mesh *first);
 void bisection_free(Bisection *bisection);
 
-/* Splits the edge between two vertices at this fraction of its way, if there is such an edge. */
+/* Splits the edge between two vertices at this fraction of its way, if there is such an edge; and its twins
+ * on periodic walls. */
 bool bisection_split(Bisection *bisection, EdgeSplit split);
 
 bool leaf_touches_wall(const Bisection *bisection, const Leaf *leaf);

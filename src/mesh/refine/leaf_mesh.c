@@ -1,6 +1,7 @@
 /* The leaves of a Bisection as a mesh. Boundaries and interfaces keep their exact shapes. An inner edge
  * follows its root's map only where a straight one would distort a cell, as in a thin curved layer, because
  * flat cells are much cheaper. */
+#include "mesh/boundary/twins.h"
 #include "mesh/cell_map.h"
 #include "mesh/curves.h"
 #include "mesh/refine/bisection.h"
@@ -164,6 +165,16 @@ static void inherit_boundaries(const Bisection *bisection, const int *cell_to_le
           bisection->first->face_to_boundary[bisection_root_face(bisection, mesh, cell_to_leaf, face)];
 }
 
+static bool inherit_twins(const Bisection *bisection, const int *cell_to_leaf, Mesh *mesh) {
+  Pool pool = {0};
+  int *roots = POOL_NEW(&pool, int, mesh->face_count);
+  for (int face = 0; roots && face < mesh->face_count; face++)
+    roots[face] = bisection_root_face(bisection, mesh, cell_to_leaf, face);
+  bool ok = roots && mesh_inherit_twins(mesh, bisection->first, roots, bisection->images.items);
+  pool_free(&pool);
+  return ok;
+}
+
 /* Telling costs more than it saves in two dimensions. In three, bisection leaves a few anywhere. */
 static bool has_needles(const Bisection *bisection) {
   int count = 0;
@@ -194,5 +205,5 @@ bool bisection_mesh(const Bisection *bisection, Mesh **mesh, int *cell_to_leaf, 
   (*mesh)->notes = first->notes;
   (*mesh)->is_adapted = true;
   (*mesh)->has_needles = first->dimension == 3 ? has_needles(bisection) : first->dimension == 2;
-  return true;
+  return !first->wall_count || inherit_twins(bisection, cell_to_leaf, *mesh) || FAIL_MEMORY(error);
 }

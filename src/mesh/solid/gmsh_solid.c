@@ -4,6 +4,7 @@
 #include "mesh/budget.h"
 #include "mesh/part/rules.h"
 #include "mesh/solid/gmsh_model.h"
+#include "mesh/solid/periodic.h"
 #include "mesh/solid/snap.h"
 
 enum { TYPE_TRIANGLE = 2, TYPE_TETRAHEDRON = 4, DEFAULT_CELLS = 2000, MOST_COARSENINGS = 8 };
@@ -208,7 +209,8 @@ static bool read_mesh(Gmsh *gmsh, SolidMesher *mesher, const GmshNodes *nodes, E
 
 static bool fill(Gmsh *gmsh, void *context, Error *error) {
   SolidMesher *mesher = context;
-  TRY(model_build(gmsh, &mesher->model, error) && choose_sizes(mesher, error));
+  TRY(model_build(gmsh, &mesher->model, error) && choose_sizes(mesher, error) &&
+      model_match_sides(gmsh, &mesher->model, error));
   GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", SPACING_PRECISION);
   GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm", mesher->algorithm);
   gmsh_set_sizes(gmsh, size_at, mesher);

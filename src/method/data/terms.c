@@ -88,8 +88,8 @@ static bool add_region(Lister *lister, const Region *region) {
 }
 
 static bool add_boundary(Lister *lister, const Boundary *boundary) {
-  if (boundary->value.formula)
-    return add_summands(lister, ROLE_VALUE, &boundary->value);
+  if (boundary->value.formula || boundary->periodic)
+    return add_summands(lister, ROLE_VALUE, boundary->periodic ? &boundary->jump : &boundary->value);
   return add_summands(lister, ROLE_FLUX, &boundary->supply) &&
          add_power(lister, ROLE_FLUX, &boundary->power) &&
          add_summands(lister, ROLE_COEFFICIENT, &boundary->transfer);

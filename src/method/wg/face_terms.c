@@ -216,6 +216,22 @@ static bool add_exchange(Builder *builder, const Boundary *boundary, Datum data[
                           error);
 }
 
+/* The trace is that of the other wall. The conducted heat passes unchanged, so a flow brings a jump's along.
+ */
+static bool add_periodic_terms(Builder *builder, const Boundary *boundary, Datum data[BOUNDARY_ROWS],
+                               Error *error) {
+  FormulaStore *store = builder->system->problem->formulas;
+  if (boundary->periodic == PERIODIC_THERE || formula_is_zero(boundary->jump.formula))
+    return true;
+  Datum zero = data[BOUNDARY_TRANSFER], *carried = &data[BOUNDARY_SUPPLY];
+  *carried = boundary->jump;
+  carried->formula = formula_subtract(
+      store, zero.formula, formula_multiply(store, data[BOUNDARY_OUTFLOW].formula, carried->formula));
+  data[BOUNDARY_OUTFLOW] = zero;
+  return add_term(builder, TERM_VALUE, &boundary->jump, 1, error) &&
+         (formula_is_zero(carried->formula) || add_term(builder, TERM_BOUNDARY, data, BOUNDARY_SLOPE, error));
+}
+
 static bool add_boundary_terms(Builder *builder, Error *error) {
   const Problem *problem = builder->system->problem;
   const int *keys = builder->entries->keys;
@@ -231,7 +247,7 @@ static bool add_boundary_terms(Builder *builder, Error *error) {
       [BOUNDARY_TRANSFER] = zero,
       [BOUNDARY_OUTFLOW] = boundary && boundary->is_total ? zero : outflow_of(problem->formulas, region)};
   if (boundary)
-    return add_exchange(builder, boundary, data, error);
+    return (boundary->periodic ? add_periodic_terms : add_exchange)(builder, boundary, data, error);
   return !region->has_velocity || add_term(builder, TERM_BOUNDARY, data, BOUNDARY_SLOPE, error);
 }
 
@@ -246,7 +262,7 @@ static bool build(System *system, Pool *scratch, Error *error) {
   system->faces.lifts = POOL_NEW(&system->pool, Lift, count);
   system->instant.lift_values =
       POOL_NEW(&system->pool, double, times(count, system->operators.space->face_size));
-  system->matrices.link_traces = POOL_NEW(&system->pool, int, 2 * count);
+  system->matrices.link_traces = POOL_NEW(&system->pool, int, 2 * (count + 1));
   if (!entries || system->pool.failed)
     return FAIL_MEMORY(error);
   for (int face = 0, next = 0; face < mesh->face_count; face++) {
@@ -265,6 +281,7 @@ static bool build(System *system, Pool *scratch, Error *error) {
     TRY(interface < 0 ? add_boundary_terms(&builder, error)
                       : add_interface_terms(&builder, &system->problem->interfaces[interface], error));
   }
+  pin_create(system);
   return true;
 }
 

@@ -6,7 +6,7 @@
 #include "method/system.h"
 
 typedef enum {
-  TERM_VALUE,    /* the cell sees Q_b value */
+  TERM_VALUE,    /* the cell sees Q_b value; on a periodic wall, u_b + Q_b jump */
   TERM_JUMP,     /* the trace is side A's, and B's cell sees (u_b - Q_b jump) / K */
   TERM_RELEASE,  /* adds <flux_jump, v_b> */
   TERM_BOUNDARY, /* adds <supply - transfer u_b, v_b> */
@@ -47,6 +47,13 @@ typedef struct {
   int face, side;
 } Lift;
 
+/* See system_place_pin. */
+typedef struct {
+  int link; /* -1 without periodic walls */
+  double level;
+  const double *cell_load; /* NULL while it is idle */
+} Pin;
+
 typedef struct {
   int *face_trace; /* two a face, one for each side */
   int *face_lift;  /* an index into lifts, or -1 */
@@ -54,6 +61,7 @@ typedef struct {
   Lift *lifts;
   FaceTerm *terms;
   int *boundary_faces;
+  Pin pin;
 } FaceTerms;
 
 static inline int trace_of(const FaceTerms *faces, OrientedFace at, int other_side) {
@@ -67,6 +75,10 @@ static inline bool face_term_has_slope(const FaceTerm *term) {
 
 /* unknowns.c */
 bool unknowns_number(System *system, Error *error);
+
+/* laws/pin.c */
+void pin_create(System *system);
+void pin_add_load(const System *system, double *load);
 
 /* face_terms.c and face_update.c */
 bool face_terms_create(System *system, Error *error);

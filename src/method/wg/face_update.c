@@ -185,6 +185,8 @@ static void add_term_load(System *system, const FaceTerm *term, double *load) {
       dense_axpy((size_t)nf, 1, part,
                  load + trace_offset(&system->matrices, trace_of(&system->faces, term->faces[f], side)));
       system->accounts.released += term->kind == TERM_BOUNDARY ? 0 : *part;
+      system->accounts.face_total += *part;
+      system->accounts.face_magnitude += fabs(*part);
     }
 }
 
@@ -220,10 +222,11 @@ double face_terms_absorbed(const System *system, const double *u) {
 }
 
 void face_terms_add_load(System *system, double *load) {
-  system->accounts.released = 0;
+  system->accounts.released = system->accounts.face_total = system->accounts.face_magnitude = 0;
   for (int i = 0; i < system->faces.term_count; i++)
     if (system->faces.terms[i].first_lift < 0)
       add_term_load(system, &system->faces.terms[i], load);
   for (int i = 0; i < system->faces.lift_count; i++)
     add_lift_load(system, i, load);
+  pin_add_load(system, load);
 }

@@ -67,7 +67,7 @@ static const double *find_table(Pool *pool, GapMeter *meter, int cell, int face)
   const Space *space = meter->system->operators.space;
   int d = space->dimension, key = 0;
   if (space->radial_power || mesh_cell_face_count(space->mesh, cell) > d + 1 ||
-      cell_is_curved(space->mesh, cell))
+      cell_is_curved(space->mesh, cell) || mesh_face_is_image(space->mesh, face))
     return make_table(pool, space, cell, face);
   double corners[9], local[9];
   load_corners(space->mesh, face, corners);

@@ -5,10 +5,11 @@
 #include "space/space.h"
 
 typedef struct {
-  double supplied;           /* the integral of the supply */
-  double supplied_magnitude; /* the same without cancellation between cells */
-  double released;           /* on interfaces */
-  double *sink_moments;      /* (sink, phi) for each cell; NULL when no region has a sink */
+  double supplied;                   /* the integral of the supply */
+  double supplied_magnitude;         /* the same without cancellation between cells */
+  double released;                   /* on interfaces */
+  double face_total, face_magnitude; /* of the loads on all faces, and the same without cancellation */
+  double *sink_moments;              /* (sink, phi) for each cell; NULL when no region has a sink */
 } HeatAccounts;
 
 /* Takes the supply from the cell entries of a load that has no lifts in it yet. */

@@ -87,3 +87,8 @@ int system_region_of_unknown(const System *system, size_t index) {
     side++;
   return mesh->face_to_region[side];
 }
+
+double system_given_heat(const System *system, double *magnitude) {
+  *magnitude = system->accounts.supplied_magnitude + system->accounts.face_magnitude;
+  return system->accounts.supplied + system->accounts.face_total;
+}

@@ -1,5 +1,6 @@
 /* Gives the faces their traces: none where the value is prescribed or on the axis, two in imperfect contact,
- * and otherwise one that both sides share. A trace is u over the solubility, which no partition makes jump.
+ * and otherwise one that both sides share, or two periodic twins. A trace is u over the solubility, which no
+ * partition makes jump.
  */
 #include <limits.h>
 
@@ -15,10 +16,15 @@ static int count_traces(const Problem *problem, const Mesh *mesh, int face) {
 
 static bool number_traces(System *system, Error *error) {
   for (int face = 0; face < system->operators.mesh->face_count; face++) {
+    if (mesh_face_is_image(system->operators.mesh, face))
+      continue;
+    int twin = mesh_twin(system->operators.mesh, face);
     int count = count_traces(system->problem, system->operators.mesh, face);
     int first = system->matrices.trace_count, *traces = system->faces.face_trace + 2 * (size_t)face;
     traces[0] = count ? first : NO_TRACE;
     traces[1] = count ? first + count - 1 : NO_TRACE;
+    if (twin != MESH_NONE)
+      system->faces.face_trace[2 * (size_t)twin] = system->faces.face_trace[2 * (size_t)twin + 1] = first;
     system->matrices.trace_count += count;
   }
   if (times(system->matrices.trace_count, system->operators.space->face_size) > INT_MAX / 2)

@@ -33,5 +33,5 @@ bool feasible_check(const Problem *problem, const Mesh *mesh, Error *error) {
   for (int r = 0; r < problem->region_count; r++)
     solves_steady |= problem->regions[r].starts_steady;
   return check_cell_shapes(problem, mesh, error) && check_memory(problem, mesh, error) &&
-         (!solves_steady || well_posed_check(problem, mesh, error));
+         (!solves_steady || well_posed_check(problem, mesh, &(bool){0}, error));
 }

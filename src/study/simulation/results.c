@@ -295,6 +295,10 @@ json_t *results_problem_notes(const Simulation *simulation) {
                           json_string("across ranks the mesh is not refined for the tolerance, only checked; "
                                       "run without mpirun to have it chosen, or set its `size`"));
   note_heated_start(simulation, notes);
+  if (simulation->stepper && simulation->stepper->floats)
+    json_array_append_new(notes,
+                          json_string("nothing fixes the level of the periodic steady state, so u is given "
+                                      "the mean of `initial`, 0 by default, weighted by the capacity"));
   if (problem->method.stabilizer_is_idle)
     json_array_append_new(notes, json_sprintf("the stabilization in [method] has no effect on the method %s",
                                               method_name(problem->method.name)));
