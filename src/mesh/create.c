@@ -191,20 +191,31 @@ static bool build_fine(Creation *creation) {
   return creation->problem->mesh.cells != CELLS_POLYGONS || make_polygons(creation);
 }
 
+static void note_sharing(Creation *creation) {
+  int most = creation->problem->most_shared_cells;
+  if (creation->sequel.differs)
+    SEQUEL_NOTE(
+        &creation->sequel,
+        "across ranks, a mesh of over %d cells is made coarser and then refined on each rank; its cells "
+        "have the sizes asked for, but are not those of a run without mpirun",
+        most);
+  if (most && creation->draft.cell_count > 2 * most &&
+      rules_coarsen(creation->problem, creation->draft.cell_count))
+    SEQUEL_NOTE(&creation->sequel,
+                "every rank had to hold the whole mesh of %d cells before it was divided; a coarser %s with "
+                "`refine` would spare that memory",
+                creation->draft.cell_count, creation->problem->mesh.file ? "file" : "mesh");
+}
+
 static bool build_mesh(Creation *creation) {
   if (rules_divide_grid(creation->problem))
     return check_ranks_agree(creation) && grow_part(creation) && check_half_plane(creation);
   if (creation->problem->radial_power)
     draft_snap_to_axis(&creation->draft,
                        box_around(creation->draft.vertex_count, creation->draft.coordinates).upper.at[0]);
-  TRY(build_coarse(creation) && (!creation->team || check_ranks_agree(creation)) && build_fine(creation));
-  if (creation->sequel.differs)
-    SEQUEL_NOTE(
-        &creation->sequel,
-        "across ranks, a mesh of over %d cells is made coarser and then refined on each rank; its cells "
-        "have the sizes asked for, but are not those of a run without mpirun",
-        creation->problem->most_shared_cells);
-  return true;
+  TRY(build_coarse(creation) && (!creation->team || check_ranks_agree(creation)));
+  note_sharing(creation);
+  return build_fine(creation);
 }
 
 static bool keep_own_part(Creation *creation) {

@@ -385,7 +385,8 @@ def test_an_open_mesh_is_said_to_stay_as_it_is(tmp_path):
                       settings=["region.plate.source=exp(-((x - 0.5)^2 + (y - 0.5)^2) / 1e-4)"])
     assert "across ranks the mesh is not refined" in done.stdout and "choosing the steps for" in done.stdout
     assert "the mesh is not refined" in ranks.summary()["notes"][0]
-    assert ranks.summary()["accuracy"]["met"] is False and "cannot refine its mesh" in done.stdout + done.stderr
+    assert ranks.summary()["accuracy"]["met"] is False
+    assert "cannot refine its mesh" in done.stdout + done.stderr
 
 
 def stop_one_rank(ranks, scenario):

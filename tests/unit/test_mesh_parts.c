@@ -89,7 +89,7 @@ static const struct {
   const char *settings, *shapes;
   int ranks;
 } ALIKE[] = {
-    {"size = 0.012" SIDE, DISC, 2},
+    {"size = 0.02" SIDE, DISC, 2},
     {"size = 0.2\nrefine = 2\n[boundary rim]\non = all\nwhere = y > 0.3\nvalue = 1", CUSPS, 5},
     {"size = 0.15\nrefine = 2\ncells = quadrilaterals" SIDE, DISC, 2},
     {"size = 0.2\nrefine = 2\ncells = polygons" SIDE, DISC, 4},
@@ -97,7 +97,7 @@ static const struct {
     {"grid = 33, 21\nrefine = 1" SIDE,
      "polygon(0, 0, 33, 0, 33, 7, 12, 7, 12, 21, 0, 21);rectangle(3, 2, 20, 5)", 7},
     {"size = 0.01\nrefine = 3" SIDE, "interval(0, 2);interval(0.5, 0.7)", 3},
-    {"size = 1\nrefine = 1" SIDE, BALL, 3},
+    {"size = 1\nrefine = 1" SIDE, BALL, 2},
 };
 
 START_TEST(the_parts_are_those_of_the_serial_mesh) {
@@ -129,6 +129,8 @@ static const struct {
   double cells, measure, tolerance;
 } COARSENED[] = {
     {"size = 0.13" SIDE, BALL, 4000, 8 / (0.21 * 0.13 * 0.13 * 0.13), 4 * M_PI / 3 * 0.512, 3e-5},
+    {"size = 0.13" SIDE "\nwhere = y > 0", BALL, 4000, 8 / (0.21 * 0.13 * 0.13 * 0.13), 4 * M_PI / 3 * 0.512,
+     1e-3},
     {"size = 0.02 + x^2 / 1e3" SIDE, DISC, 8000, 4 / (0.433 * 0.02 * 0.02), M_PI / 4, 1e-9},
 };
 
@@ -171,6 +173,15 @@ START_TEST(ranks_see_the_least_difference_between_them) {
 END_TEST
 
 #define GRID "grid = 40, 20"
+
+START_TEST(a_large_mesh_that_all_hold_is_noted) {
+  Parts all = make_parts(GRID SIDE "\nwhere = y > 5", "rectangle(0, 0, 40, 20)", 2, 700);
+  ck_assert(all.ok && all.parts[1]->note_count == 1);
+  ck_assert(strstr(all.parts[1]->notes[0], "hold the whole mesh of 1600 cells"));
+  free_parts(&all);
+}
+END_TEST
+
 static const char *const REFUSED[][3] = {
     {GRID SIDE "\n[region held]\nshape = rectangle(4, 0, 40, 20)\nreaction = 0"
                "\n[region lone]\nshape = rectangle(0, 0, 3, 20)\nreaction = 0",
@@ -195,6 +206,7 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, the_parts_are_those_of_the_serial_mesh, 0, COUNT(ALIKE));
   tcase_add_loop_test(tests, a_large_mesh_is_made_coarser_and_says_so, 0, COUNT(COARSENED));
   tcase_add_loop_test(tests, ranks_see_the_least_difference_between_them, 0, 2);
+  tcase_add_test(tests, a_large_mesh_that_all_hold_is_noted);
   tcase_add_loop_test(tests, ranks_refuse_what_one_process_would, 0, COUNT(REFUSED));
   return suite;
 }

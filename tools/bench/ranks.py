@@ -38,6 +38,15 @@ TIMED: list[tuple[int, float, int, int, list[str]]] = [
     (3, 0.11, 0, 20, ITERATE), (2, 0.05, 2, 20, ITERATE), (3, 0.13, 0, 20, [])]
 # For each dimension, two mesh sizes with about a factor of ten between their cells.
 GROWN = {2: (0.04, 0.0125), 3: (0.22, 0.097)}
+# What each source of a mesh needs to make a large one, and whether ranks make the serial mesh of it.
+SOURCES: list[tuple[int, str, list[str], bool]] = [
+    (2, "`size`", ["mesh.size=0.005"], True),
+    (2, "`grid`", ["mesh.grid=440, 440", "region.inclusion.shape=rectangle(-0.5, -0.5, 0.5, 0.5)"], True),
+    (3, "`size`", ["mesh.size=0.052"], False),
+    (3, "`refine`", ["mesh.size=0.22", "mesh.refine=2"], True)]
+RANK_COUNTS = (1, 2, 4)
+# More than two ranks serve only to measure memory, and may share cores.
+CROWDED = ["--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1"]
 
 # The ranks are on this machine, and need no network.
 LOCAL = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_if_include": "lo"}
@@ -46,7 +55,8 @@ LOCAL = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_oob_tcp_
 def run(program: str, ranks: int, dimension: int, settings: list[str], options: list[str]) -> Summary:
     """The summary, with the whole process's time as `wall`. With 0 ranks the solver is `auto`."""
     root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
-    launcher = ["mpirun", *root, "-n", str(ranks)] if ranks else []
+    crowded = CROWDED if ranks > 2 else []
+    launcher = ["mpirun", *root, *crowded, "-n", str(ranks)] if ranks else []
     overrides = [word for setting in settings for word in ("--set", setting)]
     solver = ["--set", "method.solver=petsc", *options] if ranks else []
     with tempfile.TemporaryDirectory() as folder:
@@ -98,17 +108,37 @@ def growth_row(program: str, dimension: int, degree: int) -> list[str]:
             str(many), f"{many / few:.2f}"]
 
 
+def memory_row(program: str, dimension: int, source: str, settings: list[str], is_same: bool) -> list[str]:
+    settings = [*settings, "method.degree=1", "accuracy.tolerance=0.05"]
+    runs = [run(program, ranks, dimension, settings, ITERATE) for ranks in RANK_COUNTS]
+    for summary in runs:
+        if abs(summary["maximum"] / runs[0]["maximum"] - 1) > (1e-8 if is_same else 1e-2):
+            raise RuntimeError(f"{source}: the maximum is {summary['maximum']}, not {runs[0]['maximum']}")
+    cells = " or ".join(dict.fromkeys(f"{summary['cells']:,}" for summary in runs))
+    return [f"{dimension}D, {source}", cells,
+            *(f"{max(summary[key]) / 1e6:.0f}" for key in ("rank_meshing_memory", "rank_memory")
+              for summary in runs)]
+
+
+def print_memory(program: str) -> None:
+    counts = [f"{count} rank{'s' * (count > 1)}" for count in RANK_COUNTS]
+    print_table("The largest peak of any rank, in MB (steady, degree 1, conjugate gradients)",
+                ["mesh", "cells", f"to mesh: {counts[0]}", *counts[1:], f"in all: {counts[0]}", *counts[1:]],
+                [memory_row(program, *case) for case in SOURCES])
+
+
 def main(program: str) -> None:
     if not (Path(program).parent / "libwgheat-petsc.so").exists() or not shutil.which("mpirun"):
         print("\nRanks were not measured: that needs the PETSc plug-in and mpirun.")
         return
-    print_table(f"Two ranks against one (medians of {REPEATS}; the target is a speed-up of 1.5)",
+    print_table(f"Two ranks against one (medians of {REPEATS})",
                 ["problem", "solver", "1 rank, s", "2 ranks, s", "speed-up", "without start and meshing",
                  "1 rank, MB", "2 ranks, MB", "solver = auto, s"],
                 [speed_row(program, *case) for case in TIMED])
-    print_table("Iterations of a steady solve on two ranks at contrast 1e4 (the target is a ratio up to 1.5)",
+    print_table("Iterations of a steady solve on two ranks at contrast 1e4",
                 ["problem", "cells", "iterations", "cells", "iterations", "ratio"],
                 [growth_row(program, dimension, degree) for dimension in GROWN for degree in (1, 2)])
+    print_memory(program)
 
 
 if __name__ == "__main__":

@@ -291,9 +291,10 @@ json_t *results_problem_notes(const Simulation *simulation) {
                               problem->probes[i].name, problem->regions[spot->region].name));
   }
   if (simulation->team && problem_mesh_is_open(problem))
-    json_array_append_new(notes,
-                          json_string("across ranks the mesh is not refined for the tolerance, only checked; "
-                                      "run without mpirun to have it chosen, or set its `size`"));
+    json_array_append_new(
+        notes, json_sprintf("across ranks the mesh is not refined for the tolerance, only checked; "
+                            "run without mpirun to have it chosen, or %s",
+                            problem->accuracy.size_is_given ? "make it finer by hand" : "set its `size`"));
   note_heated_start(simulation, notes);
   if (simulation->stepper && simulation->stepper->floats)
     json_array_append_new(notes,
