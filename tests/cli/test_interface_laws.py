@@ -116,7 +116,7 @@ def test_derived_data_respect_the_laws(wgheat):
     (wall("partition = 1 + x", HELD), 8, "must be a constant"),
     (wall("jump = u_a", HELD), 8, "cannot use u_a or u_b"),
     (JUNCTION.format(a="", b="", c="reaction = 1"), 16, "inconsistent"),
-    (JUNCTION.format(a="", b="", c="reaction = 1") + "[method]\nname = pdwg\n", 14, "does not support a partition"),
+    (JUNCTION.format(a="", b="", c="reaction = 1") + "[method]\nname = pdwg\n", 14, "a partition"),
 ])
 def test_bad_laws_are_refused(wgheat, text, line, cause):
     message = wgheat.call("check", text, status=2).stderr

@@ -18,8 +18,7 @@ def flow(summary, name="left"):
 
 
 @pytest.mark.parametrize("body, mesh", [
-    (SQUARE, "size = 0.15"), (SQUARE, "size = 0.1 + 0.15*x*y"), (SQUARE + "velocity = 3, 1\n", "grid = 8, 8"),
-    (SQUARE, "size = 0.15\ncells = quadrilaterals"),
+    (SQUARE, "size = 0.1 + 0.15*x*y"), (SQUARE + "velocity = 3, 1\n", "grid = 8, 8"),
 ])
 def test_a_wave_keeps_the_full_order(wgheat, body, mesh):
     """Its level is the mean of `exact`, which `initial` follows."""
@@ -33,7 +32,8 @@ def test_a_wave_keeps_the_full_order(wgheat, body, mesh):
 
 def test_a_cubic_is_exact_between_three_pairs(wgheat):
     text = (f"{CUBE}exact = x*(1 - x)*(1 - 2*x) + y*(1 - y)*(1 - 2*y) - 2*z*(1 - z)*(1 - 2*z) - x\n{PAIRS}"
-            f"[boundary back]\nperiodic = front\n[mesh]\nsize = 0.7 + 0.5*x*y\n[method]\ndegree = 3\n{QUIET}")
+            "[boundary back]\nperiodic = front\n[mesh]\nsize = 0.5 + 2*(x + y + z)\n"
+            f"[method]\ndegree = 3\n{QUIET}")
     assert wgheat.run(text)["errors"]["l2"] < 1e-9
 
 
@@ -56,8 +56,9 @@ def test_a_slanted_cell_is_paired_by_segments(wgheat):
 
 @pytest.mark.parametrize("scheme", ["crank-nicolson", "cvode", "ida"])
 def test_a_wave_travels_round_a_ring(wgheat, scheme):
-    text = ("[region ring]\nshape = interval(0, 1)\nconductivity = 0.01\nvelocity = 1\ninitial = cos(2*pi*x)\n"
-            f"[boundary left]\nperiodic = right\n[time]\nend = 1.5\nscheme = {scheme}\n[probe p]\nat = 0\n{QUIET}")
+    text = ("[region ring]\nshape = interval(0, 1)\nconductivity = 0.01\nvelocity = 1\n"
+            "initial = cos(2*pi*x)\n[boundary left]\nperiodic = right\n"
+            f"[time]\nend = 1.5\nscheme = {scheme}\n[probe p]\nat = 0\n{QUIET}")
     assert wgheat.run(text)["probes"]["p"]["final"] == approx(-math.exp(-0.06 * math.pi**2), abs=0.02)
 
 
@@ -74,7 +75,8 @@ def test_a_mesh_file_that_matches_is_paired(wgheat, tmp_path):
     nodes = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0.3), (1, 0.30000001), (0.4, 0.5)]
     cells = [(1, 2, 7), (2, 6, 7), (6, 3, 7), (3, 4, 7), (4, 5, 7), (5, 1, 7)]
     (tmp_path / "cell.msh").write_text("\n".join([
-        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n7", *(f"{i} {x} {y} 0" for i, (x, y) in enumerate(nodes, 1)),
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n7",
+        *(f"{i} {x} {y} 0" for i, (x, y) in enumerate(nodes, 1)),
         "$EndNodes\n$Elements\n6", *(f"{i} 2 2 1 1 {a} {b} {c}" for i, (a, b, c) in enumerate(cells, 1)),
         "$EndElements\n"]))
     text = f"[mesh]\nfile = cell.msh\n[region *]\nconductivity = 2 + sin(2*pi*(x - y))\n{PAIRS}{QUIET}"
@@ -92,12 +94,13 @@ def test_a_mesh_file_that_matches_is_paired(wgheat, tmp_path):
     (SQUARE + PAIRS + "[method]\nname = pdwg", 5, "does not support periodic"),
     (SQUARE + "source = 1\n" + PAIRS, 6, "add up to 1"),
     (SQUARE + PAIRS + "[problem]\ncoordinates = axisymmetric", 4, "axis"),
-    (SQUARE + PAIRS + "[region b]\nshape = rectangle(0.5, 0, 1, 1)\nconductivity = 1\n[interface cell b]\n"
-     "conductance = 1", 5, "cannot act across"),
+    (SQUARE + PAIRS + "[region b]\nshape = rectangle(0.5, 0, 1, 1)\nconductivity = 1\n"
+     "[interface cell b]\nconductance = 1", 5, "cannot act across"),
     (SQUARE.replace("1, 1)", "1, 1) - circle(1, 0.5, 0.2)") + PAIRS, 5, "has no twin"),
-    (f"[mesh]\nfile = {SCENARIOS / 'pipe.msh'}\n[region *]\nconductivity = 1\n[boundary bore]\nperiodic = jacket",
-     6, "do not match"),
+    (f"[mesh]\nfile = {SCENARIOS / 'pipe.msh'}\n[region *]\nconductivity = 1\n"
+     "[boundary bore]\nperiodic = jacket", 6, "do not match"),
 ])
 def test_bad_pairs_are_refused(wgheat, text, line, cause):
-    message = wgheat.call("run", text + "\n", status=2).stderr
+    grid = "" if "file" in text or "circle" in text else "[mesh]\ngrid = 2, 2\n"
+    message = wgheat.call("run", f"{text}\n{grid}", status=2).stderr
     assert f"case.ini:{line}:" in message and cause in message

@@ -348,14 +348,32 @@ def test_a_file_in_the_way_of_one_rank_stops_all(tmp_path):
 @pytest.mark.parametrize("command, scenario, options, settings, words", [
     ("run", TRANSIENT, (), ["time.scheme=ida"], "scheme ida is not supported across ranks"),
     ("run", SQUARE, (), ["method.name=pdwg"], "method pdwg is not supported across ranks"),
+    ("run", SQUARE, (), ["boundary.top.periodic=bottom"], "periodic boundaries are not supported across"),
     ("converge", SQUARE, (), [], "converge is not supported across ranks"),
     ("run", SQUARE, (), ["mesh.grid=1, 1"], "2 cells, fewer than the 3 ranks"),
     ("run", SQUARE, (), ["method.solver=klu"], "only the solver petsc"),
     ("run", SQUARE, (), ["mesh.gird=1"], "gird"),
     ("run", SQUARE, ("-pc_type", "nonsense"), [], "nonsense"),
-], ids=["ida", "pdwg", "converge", "few-cells", "klu", "misspelt", "petsc-option"])
+], ids=["ida", "pdwg", "periodic", "converge", "few-cells", "klu", "misspelt", "petsc-option"])
 def test_refusals_are_said_once(tmp_path, command, scenario, options, settings, words):
     assert words in Ranks(tmp_path, 3).message(command, scenario, *options, settings=settings)
+
+
+@needs_plugin
+def test_laws_of_faces_and_powers_are_shared(tmp_path):
+    compare(tmp_path, 2, TRANSIENT + """
+[region coat]
+shape = rectangle(0.5, 0, 1, 1)
+conductivity = 0.2
+power = 1 + t
+source = exp(-((x - 0.7)^2 + (y - t)^2) / 0.01)
+[interface plate coat]
+partition = 3
+[boundary patch]
+on = top
+where = x > 0.3
+power = 2
+""")
 
 
 @needs_plugin

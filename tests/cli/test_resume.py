@@ -91,6 +91,19 @@ def test_a_nonlinear_run_resumes_to_the_iterations_tolerance(wgheat):
     )
 
 
+def test_a_periodic_mesh_is_refined_again_as_it_was(wgheat):
+    scenario = ("[mesh]\ngrid = 2, 2\n[accuracy]\nadapt = yes\n[time]\nend = 1\nsteps = 1500\n"
+                "[region a]\nshape = rectangle(0, 0, 1, 1)\nconductivity = 1\npower = t\n"
+                "source = exp(-(x^2 + (y - 0.3)^2) / 0.01)\n[boundary left]\nperiodic = right\n"
+                "[region b]\nshape = rectangle(0, 0.5, 1, 1)\nconductivity = 1\n"
+                "[interface a b]\npartition = 2\n[output]\ncheckpoint = 0.001\nreport = no\n")
+    stop(start(wgheat, scenario=scenario), signal.SIGTERM)
+    assert "resuming at t" in wgheat.call("run", scenario, "--resume").stdout
+    resumed = results(wgheat)
+    assert wgheat.run(scenario)["cells"] > 8
+    assert resumed == results(wgheat)
+
+
 def test_a_foreign_or_damaged_checkpoint_is_refused(wgheat):
     stop(start(wgheat), signal.SIGTERM)
     checkpoint = wgheat.out / "checkpoint.bin"

@@ -29,8 +29,9 @@ def test_a_flash_between_the_steps_gives_its_heat(wgheat):
 
 @pytest.mark.parametrize("scheme", ["crank-nicolson", "cvode", "ida"])
 def test_a_power_is_a_source_beside_perfusion(wgheat, scheme):
-    text = (f"[problem]\ncoordinates = spherical\n{ROD}perfusion = 2\n{QUIET}[time]\nend = 1\nscheme = {scheme}\n"
-            "[blood]\ndensity = 1\nspecific_heat = 1\ntemperature = 2\n[mesh]\nsize = 0.2\n[probe p]\nat = 0.1\n")
+    text = (f"[problem]\ncoordinates = spherical\n{ROD}perfusion = 2\n{QUIET}"
+            "[blood]\ndensity = 1\nspecific_heat = 1\ntemperature = 2\n"
+            f"[time]\nend = 1\nscheme = {scheme}\n[mesh]\nsize = 0.2\n[probe p]\nat = 0.1\n")
     given = wgheat.run(text, settings=["region.rod.source=x * t / pi"])
     scaled = wgheat.run(text, settings=["region.rod.source=77 * x", "region.rod.power=t"])
     assert scaled["probes"]["p"]["final"] == approx(given["probes"]["p"]["final"], rel=1e-6)
@@ -53,7 +54,8 @@ def test_an_inlet_of_given_total_fixes_a_steady_state(wgheat):
 
 
 def test_a_closed_wall_piles_up_the_flow(wgheat):
-    summary = wgheat.run(f"{ROD}velocity = 30\ninitial = 1\n[boundary all]\ntotal_flux = 0\n[time]\nend = 1\n{QUIET}")
+    summary = wgheat.run(f"{ROD}velocity = 30\ninitial = 1\n[boundary all]\ntotal_flux = 0\n"
+                         f"[time]\nend = 1\n{QUIET}")
     assert summary["maximum"] == approx(30, abs=0.3) and summary["accuracy"]["met"]
     assert summary["regions"]["rod"]["mean"] == approx(1, abs=1e-10)
 

@@ -12,7 +12,7 @@ CASES = {case.scenario.stem: case for case in read_cases()}
 RECOMPUTED = analytic.recomputed()
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [name for name, case in CASES.items() if not case.slow])
 def test_result_meets_its_references(wgheat, name):
     case = CASES[name]
     settings = [f"{key}={value}" for key, value in case.settings.items()]

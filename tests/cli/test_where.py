@@ -59,5 +59,5 @@ def test_an_edge_that_cannot_be_followed_fails_the_verdict(wgheat):
     ("t > 1", "position and normal only"), ("sqrt(x - 0.5) > 0.1", "not a number"),
 ])
 def test_a_bad_condition_is_refused(wgheat, where, cause):
-    message = wgheat.call("check", scenario(SQUARE, "all", where), status=2).stderr
+    message = wgheat.call("check", scenario(SQUARE, "all", where, "[mesh]\ngrid = 2, 2\n"), status=2).stderr
     assert "case.ini:7" in message and cause in message

@@ -141,6 +141,13 @@ def heated_sphere(r: float) -> float:
     return 37 + 4e5 * heated_ball(tumour, muscle, r, 300)
 
 
+def radiating_gap() -> float:
+    """The flux q drops q / 2000 K in each plate."""
+    def excess(q: float) -> float:
+        return STEFAN_BOLTZMANN / 1.5 * ((1200 - q / 2000)**4 - (300 + q / 2000)**4) - q
+    return 0.01 * bisect(excess, 0, 1e5)
+
+
 def recomputed() -> dict[str, dict[str, float]]:
     """By scenario and key of summary.json: every reference of the validation that has such a method."""
     return {
@@ -156,6 +163,10 @@ def recomputed() -> dict[str, dict[str, float]]:
         "microns": {"probes.fast.final": microns(20e-6), "probes.slow.final": microns(48.75e-6)},
         "three-contacts": {"probes.a.final": three_contacts(0.25), "probes.b.final": three_contacts(0.5),
                            "probes.c.final": three_contacts(1)},
+        "partition": {"probes.metal.final": 1 / 3, "probes.coat.final": 4 / 3},
+        "radiating-gap": {"boundaries.left.heat_flow": radiating_gap()},
+        "closed-walls": {"probes.cold.final": 2 / (1 - math.exp(-2))},
+        "periodic-laminate": {"boundaries.left.heat_flow": (1 + math.sqrt(1 - 0.9**2)) / 2},
         "flux-pulse": {"energy.stored": 1000 * (0.33 - 0.13) * (3.7 - 0.45)},
         "kirchhoff": {"probes.p.final": bisect(lambda u: u + 0.05 * u**2 - 600 * 0.5, 0, 100),
                       "boundaries.right.heat_flow": (100 + 0.05 * 100**2) * 0.1},

@@ -46,6 +46,12 @@ VARIANTS: dict[str, Settings] = {
                             "region.inside.conductivity": "10 * (1 + u^2/4)"},
     "tensor conductivity": {"region.outside.conductivity": "2 + x, 0.5, 1"},
     "imperfect contact": {"interface.inside.outside.conductance": 3},
+    "partition": {"interface.inside.outside.partition": 4},
+    "partition, h(u_a, u_b)": {"interface.inside.outside.partition": 4,
+                               "interface.inside.outside.conductance": "3 + u_a^2 + u_b^2/2"},
+    "periodic, with a jump": {"region.outside.exact": "(1 + t^2) * sin(pi*(x + y) + 1) + t*x",
+                              "boundary.right.periodic": "left", "boundary.right.jump": "2*t",
+                              "boundary.top.periodic": "bottom"},
 }
 
 LAST_LEVEL = ["cells", "L∞(L²)", "order", "L∞(H¹)", "order"]

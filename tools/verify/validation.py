@@ -25,6 +25,7 @@ class Case(NamedTuple):
     scenario: Path  # within scenarios/
     settings: dict[str, str]
     source: str
+    slow: bool  # too slow for `make test`
     references: list[Reference]
 
 
@@ -40,7 +41,7 @@ def parse_case(section: str) -> Case:
     keys = dict(line.split(" = ", 1) for line in lines if line)
     settings = dict(word.split("=") for word in keys.pop("set", "").split())
     scenario, source = Path(keys.pop("scenario")), keys.pop("source")
-    return Case(header.rstrip("]"), scenario, settings, source,
+    return Case(header.rstrip("]"), scenario, settings, source, keys.pop("slow", "no") == "yes",
                 [parse_reference(key, text) for key, text in keys.items()])
 
 

@@ -6,6 +6,7 @@
 
 static const double INSET = 1e-7;       /* of the rim, so that an edge along it does not count */
 static const double BULGE_MARGIN = 1.5; /* times what the samples of a curved piece show */
+static const double RAY_MARGIN = 1.2;   /* a few rays see too little of a bulge */
 static const double LEAST_EXACT_FRACTIONS[2] = {1e-4, 0.02}; /* of an edge, in two and three dimensions */
 
 enum { RAYS_A_SIDE = 4, MOST_RAYS = 3 * RAYS_A_SIDE, UNDECIDED = -3 };
@@ -206,7 +207,7 @@ static void measure_misplaced(Examiner *examiner, const Piece *inner) {
       continue;
     found = rim[ray];
     double reach = reach_of(examiner, finding->section, examiner->centre, found, MEASURING_HALVINGS);
-    share += (1 - pow(reach, corner_count - 1)) / ray_count;
+    share += RAY_MARGIN * (1 - pow(reach, corner_count - 1)) / ray_count;
   }
   share = greater(share, search_pieces(examiner, inner, share > 0 ? FEW_PIECES : MOST_PIECES, &found));
   finding->left = finding->misplaced = share * finding->measure;

@@ -7,6 +7,8 @@ from typing import Callable, NamedTuple
 from .beams import absorbed_laser, focus, scan, transcranial
 from .contacts import cooled_skin, touch, tumour
 from .growth import ignition, late_flux, runaway
+from .laws import (bead, fibres, heated_disc, heated_strip, periodic_laminate, radiating_gap, sediment,
+                   soluble_checkerboard)
 from .layered import CYLINDER, SPHERE, WALL
 from .lines import cooled_core, heated_core, heating_film, lagged
 from .materials import barrier, inclusion, laminate, outflow_layer, radiating_pebble
@@ -75,6 +77,14 @@ CHOSEN = {
     "weather": Entry(partial(weather, 10, seed=2), size=0.01, steps=2048),
     "wedge-ell": Entry(partial(wedge, 270), size=0.02),
     "wedge-mixed": Entry(partial(wedge, 300, degrees=10, insulated=True), 1e-3),
+    "law-bead": Entry(partial(bead, 5, 28800), 1e-3),
+    "law-bead-plane": Entry(partial(bead, 3, 600, drawn_in_plane=True)),
+    "law-checkerboard": Entry(partial(soluble_checkerboard, 10), 1e-3),
+    "law-fibres": Entry(partial(fibres, 50, 0.35, 0.1), 1e-3),
+    "law-gap": Entry(partial(radiating_gap, 1500), 1e-3),
+    "law-laminate": Entry(partial(periodic_laminate, 0.99)),
+    "law-sediment": Entry(partial(sediment, 100)),
+    "law-strip": Entry(partial(heated_strip, 0.004, 0.37)),
     "1d-ball-cooled": Entry(partial(cooled_core, SPHERE, 0.02), 1e-4),
     "1d-ball-heated": Entry(partial(heated_core, SPHERE, 1.1e6, 200, 300), 1e-3),
     "1d-film": Entry(partial(heating_film, 0.37, 1e-6), 1e-6),
@@ -87,6 +97,7 @@ CHOSEN = {
     "3d-ball": Entry(partial(quench, "ball", 0.02)),
     "3d-brick": Entry(partial(quench, "brick", 0.05, biot=5)),
     "3d-chip": Entry(partial(chip, 0.002, 3e-5)),
+    "3d-disc": Entry(partial(heated_disc, 0.1)),
     "3d-focus": Entry(partial(focus, "solid", 5e7, 0.003, 2, 12, length=0.008)),
     "3d-layers": Entry(partial(transcranial, 4e6, 2e5, 20, 30)),
     "3d-spot": Entry(partial(spot, 0.03, 0.4, 50, solid=True)),
