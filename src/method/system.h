@@ -35,6 +35,9 @@ unsigned system_capacity_uses(const System *system);
  * and storage that fail on one rank fail on all, and may be tried again. */
 bool system_share_traces(const System *system, Pool *pool, SparseSharing *sharing, Error *error);
 
+/* A Coarsen for the traces, whose context is the System. Uses A as it is now. */
+bool system_coarse_space(const void *context, Pool *pool, CoarseSpace *coarse);
+
 /* Sets the cells to Q_0 of the initial value, and each trace to a neighbouring cell's mean. */
 bool system_initial_state(const System *system, double *u, Error *error);
 

@@ -135,7 +135,14 @@ typedef struct {
 } TimeSettings;
 
 typedef enum { METHOD_WG, METHOD_WG_RT, METHOD_WG_SUPER, METHOD_PDWG, METHOD_MIB } MethodName;
-typedef enum { SOLVER_AUTO, SOLVER_KLU, SOLVER_CHOLMOD, SOLVER_PETSC } SolverName;
+typedef enum {
+  SOLVER_AUTO,
+  SOLVER_KLU,
+  SOLVER_CHOLMOD,
+  SOLVER_PETSC,
+  SOLVER_ITERATIVE,
+  SOLVER_UMFPACK
+} SolverName;
 
 typedef struct {
   MethodName name;
@@ -144,6 +151,7 @@ typedef struct {
   bool weight_by_conductivity;
   bool stabilizer_is_idle; /* the scenario sets one that this method does not have */
   SolverName solver;
+  bool solves_to_round_off; /* set by a study of convergence: no iteration may stop sooner */
   Origin origin, degree_origin, solver_origin; /* origin is that of the name */
 } MethodSettings;
 

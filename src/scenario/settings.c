@@ -19,7 +19,7 @@ static const char *const SCHEMES[] = {"crank-nicolson", "backward-euler", "sdirk
 static const char *const STARTUPS[] = {"damped", "plain", NULL};
 static const char *const METHODS[] = {"wg", "wg-rt", "wg-super", "pdwg", "mib", NULL};
 static const char *const WEIGHTS[] = {"conductivity", "none", NULL};
-static const char *const SOLVERS[] = {"auto", "klu", "cholmod", "petsc", NULL};
+static const char *const SOLVERS[] = {"auto", "klu", "cholmod", "petsc", "iterative", "umfpack", NULL};
 static const char *const ERRORS[] = {"every-step", "final", NULL};
 
 const char *scheme_name(Scheme scheme) {

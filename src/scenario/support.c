@@ -108,6 +108,9 @@ static bool check_options(Problem *problem, Error *error) {
                       "the method %s needs a Cartesian grid; give [mesh] a line such as 'grid = 64, 64'",
                       name);
   TRY(support->symmetric || refuse_cholmod(problem, name, error));
+  if (problem->method.solver == SOLVER_ITERATIVE && !support->symmetric)
+    return FAIL_INPUT(error, problem->method.solver_origin,
+                      "the solver iterative cannot serve the method %s; use solver = auto", name);
   const Section *section = sections_single(problem->sections, SECTION_METHOD);
   problem->method.stabilizer_is_idle =
       !support->stabilized && (section_entry(section, KEY_STABILIZATION) ||

@@ -64,7 +64,7 @@ static bool find_residual(Iteration *it, const double *u, double *residual) {
 
 static bool find_correction(Iteration *it, const double *u, double *correction) {
   return find_residual(it, u, correction) &&
-         condensed_solve(it->round.factor->condensed, correction, it->error);
+         condensed_correct(it->round.factor->condensed, correction, it->error);
 }
 
 /* After a correction of this size the error is about size * contraction / (1 - contraction). */

@@ -5,6 +5,7 @@
 #include "method/well_posed.h"
 #include "time/averaging.h"
 #include "time/floating.h"
+#include "time/solve_plan.h"
 #include "time/stability.h"
 #include "time/step.h"
 #include "time/sundials/driver.h"
@@ -45,9 +46,10 @@ static bool build(Stepper *stepper, const StepPlan *plan, Error *error) {
   SparseOptions options = {.name = problem->method.solver,
                            .origin = problem->method.solver_origin,
                            .dimension = problem->dimension,
-                           .threads = system_space(stepper->system)->threads};
+                           .threads = system_space(stepper->system)->threads,
+                           .coarsen = system_coarse_space,
+                           .coarsen_context = stepper->system};
   TRY(system_share_traces(stepper->system, &stepper->pool, &options.sharing, error));
-  stepper->sparse_options = options;
   const Mesh *mesh = system_space(stepper->system)->mesh;
   TRY(!mesh->wall_count || !count_steady_starts(problem) ||
       well_posed_check(problem, mesh, &stepper->floats, error));
@@ -57,6 +59,8 @@ static bool build(Stepper *stepper, const StepPlan *plan, Error *error) {
     TRY(schedule_create(&stepper->pool, problem, plan, &stepper->schedule, error) &&
         (scheme_uses_sundials(problem->time.scheme) ||
          average_brief_data(&stepper->schedule, system_survey(stepper->system)) || FAIL_MEMORY(error)));
+  options.plan = plan_solves(stepper);
+  stepper->sparse_options = options;
   TRY(stage_solver_create(&stepper->pool, stepper->system, &options, &stepper->solver, error));
   return !scheme_uses_sundials(problem->time.scheme) || sundials_create(stepper, &stepper->sundials, error);
 }
@@ -209,8 +213,10 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
   archive_long(archive, &stepper->solver.iterations);
   archive_int(archive, &stepper->solver.held_solves);
   archive_bool(archive, &stepper->solver.rough);
-  if (archive->version >= 2)
+  if (archive->version >= 2) {
     archive_bool(archive, &stepper->unstable);
+    sparse_solver_archive(stepper->solver.factors.condenser->solver, archive);
+  }
   if (stepper->sundials)
     sundials_archive(stepper->sundials, archive);
   energy_balance_archive(&stepper->balance, archive);

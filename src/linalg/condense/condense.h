@@ -39,6 +39,9 @@ void condensed_free(Condensed *condensed);
 /* Overwrites b with x. */
 bool condensed_solve(const Condensed *condensed, double *x, Error *error);
 
+/* Likewise for a correction in an outer iteration, of which three digits may be all that are right. */
+bool condensed_correct(const Condensed *condensed, double *x, Error *error);
+
 /* What a time step brings from the past, over the cell unknowns. Any member may be NULL. */
 typedef struct {
   const double *base, *known;

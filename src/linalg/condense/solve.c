@@ -172,19 +172,28 @@ VECTOR_KERNEL static void sweep_range(void *context, size_t begin, size_t end) {
   }
 }
 
-bool condensed_step(const Condensed *condensed, Past past, double *x, Error *error) {
+static bool solve(const Condensed *condensed, SolveKind kind, Past past, double *x, Error *error) {
   const CellMatrices *m = condensed->matrices;
+  if (!isfinite(condensed->sigma)) {
+    dense_zero(cell_unknown_count(m), x);
+    return sparse_solve_as(condensed->factor, kind, x + cell_unknown_count(m), error);
+  }
   parallel_ranges((size_t)m->cell_count, m->threads, sweep_range, &(Sweep){condensed, past, x, false});
   if (m->threads > 1)
     cell_matrices_add_shares(m, x);
-  TRY(sparse_solve(condensed->factor, x + cell_unknown_count(m), error));
+  TRY(sparse_solve_as(condensed->factor, kind, x + cell_unknown_count(m), error));
   parallel_ranges((size_t)m->cell_count, m->threads, sweep_range, &(Sweep){condensed, past, x, true});
   return true;
 }
 
+bool condensed_step(const Condensed *condensed, Past past, double *x, Error *error) {
+  return solve(condensed, past.heating ? SOLVE_NEXT : SOLVE_ALONE, past, x, error);
+}
+
 bool condensed_solve(const Condensed *condensed, double *x, Error *error) {
-  if (isfinite(condensed->sigma))
-    return condensed_step(condensed, (Past){0}, x, error);
-  dense_zero(cell_unknown_count(condensed->matrices), x);
-  return sparse_solve(condensed->factor, x + cell_unknown_count(condensed->matrices), error);
+  return solve(condensed, SOLVE_ALONE, (Past){0}, x, error);
+}
+
+bool condensed_correct(const Condensed *condensed, double *x, Error *error) {
+  return solve(condensed, SOLVE_CORRECTION, (Past){0}, x, error);
 }

@@ -14,12 +14,21 @@ typedef struct {
   void (*free_solver)(SparseSolver *solver);
   /* sparse_collect, or else sparse_spread. NULL in a back end that knows no ranks. */
   bool (*exchange)(SparseSolver *solver, bool collect, double *x, Error *error);
+  /* Both NULL in a back end that treats all solves alike. */
+  bool (*solve_as)(SparseFactor *factor, SolveKind kind, double *x, Error *error);
+  void (*archive)(SparseSolver *solver, Archive *archive);
 } SparseBackend;
+
+/* Of a Cholesky factorization. */
+typedef struct {
+  double entries, flops;
+} FactorSize;
 
 struct SparseSolver {
   const SparseBackend *backend;
   const char *name;
   SparseStatistics statistics;
+  FactorSize size; /* known to the direct back end alone */
 };
 
 struct SparseFactor {
@@ -27,7 +36,10 @@ struct SparseFactor {
   double traffic;
 };
 
-/* KLU and CHOLMOD, which share their analysis and their solve. */
+/* KLU, CHOLMOD and UMFPACK, which share their analysis and their solve. */
 extern const SparseBackend sparse_direct_backend;
+
+/* The iteration of linalg/iterate, with the direct back end behind it. */
+extern const SparseBackend sparse_choice_backend;
 
 #endif

@@ -1,6 +1,7 @@
 #include "linalg/sparse/blas.h"
 
 #include <dlfcn.h>
+#include <math.h>
 #include <omp.h>
 #include <pthread.h>
 #include <sched.h>
@@ -9,6 +10,11 @@
 #include "base/library.h"
 
 enum { OPENBLAS_PTHREADS = 1 };
+static const double THREAD_FLOPS = 2e9; /* the least that is worth another thread */
+
+int blas_threads_for(double flops, int threads) {
+  return (int)fmax(1, fmin(threads, flops / THREAD_FLOPS));
+}
 
 /* As it loads, OpenBLAS starts a spinning thread for each processor that the caller may run on. Narrowing
  * this thread's affinity for that moment touches nothing shared, as setting the environment would. */

@@ -2,6 +2,11 @@
 #ifndef WGHEAT_LINALG_SPARSE_BLAS_H
 #define WGHEAT_LINALG_SPARSE_BLAS_H
 
+#define BLAS_BUFFER_BYTES 14e7 /* the address space that OpenBLAS maps for each thread */
+
+/* How many of these threads a factorization of so many flops is worth. */
+int blas_threads_for(double flops, int threads);
+
 /* As library_open(). A BLAS that comes in with it starts no threads. */
 void *blas_user_open(const char *file);
 

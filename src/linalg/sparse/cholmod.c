@@ -2,7 +2,6 @@
 
 #include <cholmod.h>
 #include <dlfcn.h>
-#include <math.h>
 #include <string.h>
 
 #include "base/library.h"
@@ -12,9 +11,6 @@
 
 #define QUOTE(text) #text
 #define LIBRARY_FILE(version) "libcholmod.so." QUOTE(version)
-
-#define THREAD_FLOPS 2e9       /* the least that is worth another BLAS thread */
-#define BLAS_BUFFER_BYTES 14e7 /* the address space that OpenBLAS maps for each thread */
 
 enum { DISCARD_ENTRIES = 1 << 20 };
 
@@ -157,7 +153,7 @@ bool cholesky_factor(Cholesky *cholesky, const SparseMatrix *matrix, int threads
     cholesky->factor = cholesky->analyze_p(&view, packed->tree->order, NULL, 0, &cholesky->common);
   if (!cholesky->factor)
     return fail_by_status(cholesky, error);
-  threads = (int)fmax(1, fmin(threads, packed->tree->flops / THREAD_FLOPS));
+  threads = blas_threads_for(packed->tree->flops, threads);
   bool ok = factor_values(cholesky, &view, threads, error);
   cholesky->free_work(&cholesky->common);
   if (ok && cholesky->factor->minor == size) {

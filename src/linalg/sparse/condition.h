@@ -4,6 +4,9 @@
 
 #include "linalg/sparse/sparse.h"
 
+/* A diagonal pivot is kept unless it is smaller than this part of the largest entry in its column. */
+#define PIVOT_TOLERANCE 0.01
+
 /* A's entries times rows[i] * columns[j] are free of the units of its equations and unknowns. */
 typedef struct {
   double *rows, *columns; /* size */

@@ -1,4 +1,4 @@
-/* The direct back end: chooses between KLU and CHOLMOD, and checks what they make. */
+/* The direct back end: chooses between KLU, CHOLMOD and UMFPACK, and checks what they make. */
 #include <math.h>
 #include <stdlib.h>
 
@@ -6,9 +6,10 @@
 #include "linalg/sparse/cholmod.h"
 #include "linalg/sparse/condition.h"
 #include "linalg/sparse/klu.h"
+#include "linalg/sparse/umfpack.h"
 
-/* Under `auto`, symmetric systems with more unknowns go to CHOLMOD. */
-enum { CHOLMOD_SIZE_2D = 50000, CHOLMOD_SIZE_3D = 3000 };
+/* Under `auto`, systems with more unknowns go to CHOLMOD if they are symmetric, and otherwise to UMFPACK. */
+enum { KLU_SIZE_2D = 50000, KLU_SIZE_3D = 3000 };
 
 typedef struct {
   SparseSolver base;
@@ -17,28 +18,35 @@ typedef struct {
   SparseOptions options;
   SparseTree tree;
   SparseLayout layout;
-  Cholesky *cholesky; /* NULL if KLU does all */
+  Cholesky *cholesky; /* at most one of these two; KLU does the rest */
+  Frontal *frontal;
 } DirectSolver;
 
 typedef struct {
   SparseFactor base;
   PackedFactor packed;
-  PivotedFactor *pivoted; /* in place of `packed` */
+  PivotedFactor *pivoted; /* either of these two in place of `packed` */
+  FrontalFactor *kept;
   bool usable;
 } DirectFactor;
 
 static bool choose_library(DirectSolver *solver, Error *error) {
   const SparseOptions *options = &solver->options;
-  int least = options->dimension == 3 ? CHOLMOD_SIZE_3D : CHOLMOD_SIZE_2D;
+  int least = options->dimension == 3 ? KLU_SIZE_3D : KLU_SIZE_2D;
+  bool large = options->name == SOLVER_AUTO && solver->pattern.size > least;
   if (options->name == SOLVER_CHOLMOD && !solver->pattern.symmetric)
     return FAIL_INPUT(
         error, options->origin,
         "cholmod needs a symmetric system, and this problem's is not; use solver = auto or klu");
   if (options->name == SOLVER_CHOLMOD)
     TRY(cholesky_load(&solver->cholesky, error));
-  else if (options->name == SOLVER_AUTO && solver->pattern.symmetric && solver->pattern.size > least)
-    cholesky_load(&solver->cholesky, &(Error){0}); /* KLU stands in if this fails */
-  solver->base.name = solver->cholesky ? "cholmod" : "klu";
+  else if (options->name == SOLVER_UMFPACK)
+    TRY(frontal_load(&solver->frontal, error));
+  else if (large && solver->pattern.symmetric)
+    cholesky_load(&solver->cholesky, &(Error){0}); /* KLU stands in for a library that cannot be loaded */
+  else if (large)
+    frontal_load(&solver->frontal, &(Error){0});
+  solver->base.name = solver->cholesky ? "cholmod" : solver->frontal ? "umfpack" : "klu";
   return true;
 }
 
@@ -53,13 +61,17 @@ static bool direct_create(const SparseMatrix *pattern, const SparseOptions *opti
   if (!pattern->size)
     return true;
   TRY(sparse_tree_build(pattern, &solver->tree, error));
-  TRY(solver->cholesky ? cholesky_size_check(&solver->tree, error) : klu_size_check(&solver->tree, error));
+  solver->base.size = (FactorSize){solver->tree.entries, solver->tree.flops};
+  TRY(solver->cholesky  ? cholesky_size_check(&solver->tree, error)
+      : solver->frontal ? frontal_size_check(&solver->tree, error)
+                        : klu_size_check(&solver->tree, error));
   return sparse_layout_build(&solver->tree, options->threads, &solver->pool, &solver->layout, error);
 }
 
 static void direct_free_solver(SparseSolver *base) {
   DirectSolver *solver = (DirectSolver *)base;
   cholesky_free(solver->cholesky);
+  frontal_free(solver->frontal);
   pool_free(&solver->tree.pool);
   pool_free(&solver->pool);
   free(solver);
@@ -68,7 +80,9 @@ static void direct_free_solver(SparseSolver *base) {
 static void factor_clear(DirectFactor *factor) {
   packed_clear(&factor->packed);
   pivoted_free(factor->pivoted);
+  frontal_factor_free(factor->kept);
   factor->pivoted = NULL;
+  factor->kept = NULL;
   factor->usable = false;
   factor->base.traffic = 0;
 }
@@ -82,6 +96,8 @@ static void factor_apply(void *context, bool transposed, double *x) {
   DirectFactor *factor = context;
   if (factor->pivoted)
     pivoted_solve(factor->pivoted, transposed, x);
+  else if (factor->kept)
+    frontal_solve(factor->kept, transposed, x);
   else if (factor->packed.lower)
     packed_solve(&factor->packed, transposed, x);
 }
@@ -99,7 +115,7 @@ static bool check_finite(const SparseMatrix *matrix, Error *error) {
 static bool factor_matrix(DirectSolver *solver, const SparseMatrix *matrix, const SparseScales *scales,
                           DirectFactor *factor, Error *error) {
   PackedFactor *packed = &factor->packed;
-  if (scales_from_diagonal(matrix, scales) && matrix->symmetric)
+  if (scales_from_diagonal(matrix, scales) && matrix->symmetric && !solver->frontal)
     TRY(solver->cholesky ? cholesky_factor(solver->cholesky, matrix, solver->options.threads, packed, error)
                          : klu_factor_definite(matrix, packed, error));
   if (!packed->lower && solver->options.name == SOLVER_CHOLMOD)
@@ -107,11 +123,14 @@ static bool factor_matrix(DirectSolver *solver, const SparseMatrix *matrix, cons
         error, solver->options.origin,
         "cholmod needs a positive definite system, and this problem's is indefinite or singular; "
         "use solver = auto or klu");
-  solver->base.name = packed->lower && solver->cholesky ? "cholmod" : "klu";
+  solver->base.name = packed->lower && solver->cholesky ? "cholmod" : solver->frontal ? "umfpack" : "klu";
   if (packed->lower)
     return true;
   if (!scales_balance(matrix, scales))
     return FAIL_SINGULAR(error);
+  if (solver->frontal)
+    return frontal_factor(solver->frontal, matrix, scales->rows, solver->options.threads, packed,
+                          &factor->kept, error);
   return klu_factor_general(matrix, scales->rows, packed, &factor->pivoted, error);
 }
 
@@ -138,7 +157,9 @@ static bool direct_factor(SparseSolver *base, const double *values, SparseFactor
   factor->packed.tree = &solver->tree;
   factor->packed.layout = &solver->layout;
   TRY(!solver->pattern.size || factor_and_check(solver, values, factor, error));
-  factor->base.traffic = factor->pivoted ? pivoted_traffic(factor->pivoted) : packed_traffic(&factor->packed);
+  factor->base.traffic = factor->pivoted ? pivoted_traffic(factor->pivoted)
+                         : factor->kept  ? frontal_traffic(factor->kept)
+                                         : packed_traffic(&factor->packed);
   factor->usable = true;
   return true;
 }
@@ -150,5 +171,8 @@ static bool direct_solve(SparseFactor *factor, double *x, Error *error) {
   return true;
 }
 
-const SparseBackend sparse_direct_backend = {direct_create,      direct_factor,      direct_solve,
-                                             direct_free_factor, direct_free_solver, NULL};
+const SparseBackend sparse_direct_backend = {.create = direct_create,
+                                             .factor = direct_factor,
+                                             .solve = direct_solve,
+                                             .free_factor = direct_free_factor,
+                                             .free_solver = direct_free_solver};

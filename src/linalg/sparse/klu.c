@@ -7,9 +7,6 @@
 #include "linalg/sparse/condition.h"
 #include "linalg/sparse/memory.h"
 
-/* A diagonal pivot is kept unless it is smaller than this part of the largest entry in its column. */
-#define PIVOT_TOLERANCE 0.01
-
 /* Of R A, where R holds the row scales. */
 struct PivotedFactor {
   Pool pool;

@@ -12,7 +12,7 @@ typedef struct {
 } PetscPlugin;
 
 /* The plug-in's one symbol. Raise its number when a struct that both sides use changes. */
-#define PETSC_PLUGIN wgheat_petsc_plugin_1
+#define PETSC_PLUGIN wgheat_petsc_plugin_2
 
 /* It stays loaded. NULL, with an ERROR_INPUT at `origin`, if it is missing. */
 const PetscPlugin *petsc_plugin_load(Origin origin, Error *error);

@@ -5,9 +5,18 @@
 #include "linalg/sparse/backend.h"
 #include "linalg/sparse/petsc.h"
 
+/* Under `auto`, larger systems in three dimensions start by iterating. */
+enum { ITERATION_SIZE = 5000 };
+
+static bool iterates(const SparseMatrix *pattern, const SparseOptions *options) {
+  bool large = options->dimension == 3 && pattern->size > ITERATION_SIZE;
+  return options->coarsen && pattern->size &&
+         (options->name == SOLVER_ITERATIVE || (options->name == SOLVER_AUTO && large));
+}
+
 bool sparse_solver_create(const SparseMatrix *pattern, const SparseOptions *options, SparseSolver **solver,
                           Error *error) {
-  const SparseBackend *backend = &sparse_direct_backend;
+  const SparseBackend *backend = iterates(pattern, options) ? &sparse_choice_backend : &sparse_direct_backend;
   *solver = NULL;
   if (options->name == SOLVER_PETSC) {
     const PetscPlugin *plugin = petsc_plugin_load(options->origin, error);
@@ -56,6 +65,16 @@ void sparse_factor_free(SparseFactor *factor) {
 
 bool sparse_solve(SparseFactor *factor, double *x, Error *error) {
   return factor->backend->solve(factor, x, error);
+}
+
+bool sparse_solve_as(SparseFactor *factor, SolveKind kind, double *x, Error *error) {
+  const SparseBackend *backend = factor->backend;
+  return backend->solve_as ? backend->solve_as(factor, kind, x, error) : backend->solve(factor, x, error);
+}
+
+void sparse_solver_archive(SparseSolver *solver, Archive *archive) {
+  if (solver->backend->archive)
+    solver->backend->archive(solver, archive);
 }
 
 double sparse_factor_traffic(const SparseFactor *factor) {

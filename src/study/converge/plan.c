@@ -66,6 +66,7 @@ double plan_step(const Plan *plan, int level) {
 void plan_apply(const Plan *plan, int level, Problem *problem) {
   problem->output.errors_every_step = true;
   problem->output.snapshots = false;
+  problem->method.solves_to_round_off = true;
   if (level && plan->transient)
     problem->time.step = plan_step(plan, level);
   for (int axis = 0; axis < 2; axis++)

@@ -69,6 +69,8 @@ static void add_counts(Writer *writer, json_t *root) {
   set(writer, root, "solver", json_string(simulation_solver_name(simulation)));
   if (stepper && problem->method.solver != SOLVER_PETSC) /* which does not tell */
     set_number(writer, root, "solve_bytes", stepper->solver.factors.traffic);
+  if (stepper && problem->method.solver != SOLVER_PETSC && simulation_solver_iterations(simulation))
+    set(writer, root, "solver_iterations", json_integer(simulation_solver_iterations(simulation)));
   set(writer, root, "threads", json_integer(simulation->threads));
 }
 

@@ -247,6 +247,11 @@ const char *simulation_solver_name(const Simulation *simulation) {
                              : simulation->steady.solver;
 }
 
+long simulation_solver_iterations(const Simulation *simulation) {
+  const Stepper *stepper = simulation->stepper;
+  return stepper ? sparse_statistics(stepper->solver.factors.condenser->solver)->iterations : 0;
+}
+
 Fingerprint simulation_fingerprint(const Simulation *simulation) {
   const Mesh *mesh = simulation->mesh;
   uint64_t hash = problem_fingerprint(simulation->problem), current = mesh_fingerprint(mesh, hash);

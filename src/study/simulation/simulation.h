@@ -103,6 +103,7 @@ int simulation_unknowns(const Simulation *simulation);
 int simulation_steps_taken(const Simulation *simulation);
 int simulation_step_count(const Simulation *simulation);
 const char *simulation_solver_name(const Simulation *simulation);
+long simulation_solver_iterations(const Simulation *simulation);
 double simulation_factor_seconds(const Simulation *simulation);
 
 typedef struct {
