@@ -217,7 +217,8 @@ static Interval prove(Prover *prover, const Mesh *mesh) {
   prover->domain.variables[VARIABLE_U] = UNBOUNDED;
   prover->domain.variables[VARIABLE_DAMAGE] = (Interval){0, INFINITY};
   if (team_any(mesh->team,
-               !prover->solubilities || prover->problem->has_exact || !flows_are_level(prover, mesh)))
+               !prover->solubilities || prover->problem->has_exact || !flows_are_level(prover, mesh)) ||
+      !prover->solubilities)
     return UNBOUNDED;
   find_boundary_solubilities(prover, mesh);
   Interval levels = given_levels(prover);

@@ -195,9 +195,9 @@ static void propose_cuts(Examiner *examiner, const Point *rim, const int *sectio
 static void measure_misplaced(Examiner *examiner, const Piece *inner) {
   FaceFinding *finding = &examiner->finding;
   int corner_count = examiner->corner_count, a_side = corner_count == 2 ? 1 : RAYS_A_SIDE,
-      sections[MOST_RAYS];
+      sections[MOST_RAYS] = {0};
   int ray_count = corner_count * a_side;
-  Point rim[MOST_RAYS], found = examiner->centre;
+  Point rim[MOST_RAYS] = {0}, found = examiner->centre;
   double share = 0;
   for (int ray = 0; ray < ray_count; ray++) {
     rim[ray] = between(inner->corners[ray / a_side], inner->corners[(ray / a_side + 1) % corner_count],
