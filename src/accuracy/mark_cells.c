@@ -20,6 +20,8 @@ static const double LEAST_STRETCH = 0.04;
 static const double ANISOTROPY = 0.7;    /* 1 would follow the directions fully, and 0 ignore them */
 static const double LEAST_MARKED = 0.08; /* of the cells, for a pass to be worth its cost */
 
+static const double DECIDING_TARGET = 0.6; /* see deciding_ratio */
+
 static const double BLIND =
     5; /* data whose error is this many times the gaps' have not reached the solution */
 
@@ -177,6 +179,22 @@ static double hasten(const Assessment *assessment, const Bisection *bisection, i
   return leaf->in_layer && gross ? greater(shrinking, GROSS_SHRINKING) : shrinking;
 }
 
+/* A steady solid may reach its limit of unknowns along its edges before the target has come down. The few
+ * cells that decide a probe or an extreme are therefore refined for the end from the start, as if their
+ * errors fell only like their size: they mostly hold a corner or an edge. */
+static double deciding_ratio(const Assessment *assessment, int cell) {
+  const Watch *watch = assessment->watch;
+  if (watch->space->dimension < 3 || assessment->problem->time.transient)
+    return 0;
+  double error = greater(extremum_error(assessment, cell, EXTREMUM_MINIMUM),
+                         extremum_error(assessment, cell, EXTREMUM_MAXIMUM));
+  for (const PointValue *spot = watch->tracker->probes->spots;
+       spot < watch->tracker->probes->spots + watch->tracker->probes->count; spot++)
+    for (int i = 0; i < spot->cell_count; i++)
+      error = spot->cells[i] == cell ? greater(error, watch->cells[cell].any.value) : error;
+  return error > 0 ? error / assessment->allowed : 0;
+}
+
 void mark_cells(const Assessment *assessment, const double *ratios, double target, const int *cell_to_leaf,
                 Bisection *bisection) {
   const Space *space = assessment->watch->space;
@@ -187,6 +205,7 @@ void mark_cells(const Assessment *assessment, const double *ratios, double targe
     double shrinking = greater(pow(ratios[cell] / target, 1.0 / (space->degree + 1)),
                                shrinking_for_share(space, assessment->gradient_shares[cell], even_share));
     shrinking = hasten(assessment, bisection, cell, shrinking, leaf);
+    shrinking = greater(shrinking, deciding_ratio(assessment, cell) / DECIDING_TARGET);
     shrinking = can_shrink(assessment, bisection, cell) ? lesser(shrinking, most) : 1;
     leaf->parent_error = shrinking > NOTICEABLE ? assessment->watch->cells[cell].any.value : 0;
     mark_leaf(assessment, bisection, cell, shrinking, leaf);
