@@ -281,6 +281,8 @@ static void estimate(Assessment *assessment, Reported *reported) {
   default:
     break;
   }
+  if (reported->key && isfinite(reported->allowed))
+    reported->in_shape = assessment->problem->accuracy.shape_error * reported->allowed / tolerance;
 }
 
 static double least_solubility(const Problem *problem) {
@@ -350,7 +352,8 @@ bool assessment_estimate(Assessment *assessment) {
 }
 
 double reported_ratio(const Reported *reported) {
-  double error = greater(reported->bar, reported->in_space.error + reported->in_time.error);
+  double error =
+      greater(reported->bar, reported->in_space.error + reported->in_time.error + reported->in_shape);
   return error > 0 ? lesser(error / reported->allowed, LARGEST_RATIO) : 0;
 }
 

@@ -51,7 +51,8 @@ typedef struct {
   double value;
   double allowed; /* the error that meets the tolerance */
   Fault in_space, in_time;
-  double bar; /* after adapting; otherwise 0 */
+  double in_shape; /* from the shape of curved faces, which no refinement reduces */
+  double bar;      /* after adapting; otherwise 0 */
 } Reported;
 
 typedef enum { EXTREMUM_PEAK, EXTREMUM_MINIMUM, EXTREMUM_MAXIMUM, EXTREMUM_COUNT } Extremum;

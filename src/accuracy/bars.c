@@ -53,7 +53,7 @@ double bars_set(Assessment *assessment, const EarlierPasses *earlier, double rat
   for (int i = 0; i < assessment->reported.count; i++) {
     Reported *it = &assessment->reported.items[i];
     double leak = it->kind == REPORTED_MEASURE ? 0 : assessment->leak * it->allowed;
-    double chosen = 0, given = misfit_error(assessment, it) + leak, estimate = 0;
+    double chosen = 0, given = misfit_error(assessment, it) + leak + it->in_shape, estimate = 0;
     for (int in_space = 0; in_space < 2 && it->kind != REPORTED_MISFIT; in_space++) {
       bool is_chosen = in_space ? accuracy->chooses_mesh : accuracy->chooses_steps;
       double own = in_space ? it->in_space.error : it->in_time.error,

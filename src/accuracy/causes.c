@@ -201,12 +201,31 @@ static void describe_leak(const Assessment *assessment, Causes *causes) {
         "or make it thicker with the same heat capacity in all");
 }
 
+static void describe_shape(const Assessment *assessment, Causes *causes) {
+  const AccuracySettings *accuracy = &assessment->problem->accuracy;
+  double ratio = assessment_ratio(assessment);
+  if (ratio <= 1 || accuracy->shape_error < FAIR_SHARE * accuracy->tolerance)
+    return;
+  Error *text = new_cause(causes);
+  error_append(
+      text,
+      "the cells' faces follow a curved surface only roughly: volumes, heats and u may be off by %.2g "
+      "of their size, where %.2g is allowed. ",
+      accuracy->shape_error, accuracy->tolerance);
+  if (!causes->omits_advice)
+    error_append(text, "%s",
+                 accuracy->chooses_mesh ? "Give the curved regions a small `size`, with `adapt = yes` in "
+                                          "[accuracy], or let surfaces that touch overlap or part"
+                                        : "Use a smaller `size` or a higher `degree`");
+}
+
 void causes_describe(const Assessment *assessment, double limit, Causes *causes) {
   causes->count = 0;
   describe_misfit(assessment, causes);
   describe_leak(assessment, causes);
   describe_part(assessment, true, limit, causes);
   describe_part(assessment, false, limit, causes);
+  describe_shape(assessment, causes);
   if (!causes->count)
     describe_bar(assessment, limit, causes);
 }

@@ -13,15 +13,61 @@ static void find_order(CellMap *map) {
       map->order = map->faces[i].order;
 }
 
-/* The bend at a Lagrange node: that of a face it lies on, or for an inner node the mean of all four. */
+/* The bend of a face, at barycentric coordinates of the cell that are zero at the opposite corner. */
+static Point face_bend(const CellMap *map, int face, const double lambda[4]) {
+  const int *local = TETRAHEDRON_FACES[face];
+  return patch_bend(map->faces + face, lambda[local[1]], lambda[local[2]]);
+}
+
+/* The blend of the bends of the edges that do not end in corner `without`. */
+static Point edges_bend(const CellMap *map, int without, const double lambda[4]) {
+  Point bend = {{0}};
+  for (int from = 0; from < 4; from++)
+    for (int to = from + 1; to < 4 && from != without; to++) {
+      if (to == without)
+        continue;
+      EdgeBlend blend = edge_blend(lambda[from], lambda[to]);
+      double on_edge[4] = {0};
+      on_edge[from] = 1 - blend.fraction;
+      on_edge[to] = blend.fraction;
+      int face = from > 0 ? 0 : to > 1 ? 1 : 2;
+      bend = point_add(bend, blend.weight, face_bend(map, face, on_edge));
+    }
+  return bend;
+}
+
+/* The edges' bends, and what each face has beyond those of its own. The latter has the product of the face's
+ * three coordinates as a factor, which makes it vanish on the other faces. */
+static Point inner_bend(const CellMap *map, const double lambda[4]) {
+  Point bend = edges_bend(map, MESH_NONE, lambda);
+  for (int face = 0; face < 4; face++) {
+    double below[4] = {0}, weight = 1;
+    for (int i = 0; i < 4; i++)
+      if (i != face)
+        weight *= lambda[i] / (below[i] = lambda[i] + lambda[face] / 3);
+    if (map->faces[face].order > 1)
+      bend = point_add(bend, weight, point_minus(face_bend(map, face, below), edges_bend(map, face, below)));
+  }
+  return bend;
+}
+
+/* The bend at a Lagrange node: that of a face it lies on. The one inner node of order 4 takes the mean of the
+ * faces' middles. */
 static Point tetrahedron_node_bend(const CellMap *map, const int node[4]) {
-  Point mean = {{0}};
+  double lambda[4];
+  for (int i = 0; i < 4; i++)
+    lambda[i] = (double)node[i] / map->order;
   for (int face = 0; face < 4; face++) {
     const int *local = TETRAHEDRON_FACES[face];
+    if (node[face] == 0 && map->faces[face].order == map->order && map->order > 4)
+      return point_load(map->faces[face].bend +
+                        3 * lagrange_node(map->order, node[local[1]], node[local[2]]));
     if (node[face] == 0)
-      return patch_bend(map->faces + face, (double)node[local[1]] / map->order,
-                        (double)node[local[2]] / map->order);
+      return face_bend(map, face, lambda);
   }
+  if (map->order > 4)
+    return inner_bend(map, lambda);
+  Point mean = {{0}};
   for (int face = 0; face < 4; face++)
     mean = point_add(mean, 0.25, patch_bend(map->faces + face, 1.0 / 3, 1.0 / 3));
   return mean;
@@ -146,6 +192,22 @@ static Point tetrahedron_bend(const CellMap *map, const double lambda[4]) {
       for (int k = 0; i + j + k <= order; k++)
         bend = point_add(bend, f[0][order - i - j - k] * f[1][i] * f[2][j] * f[3][k], map->bends[node++]);
   return bend;
+}
+
+void cell_map_shapes(int order, Point reference, double shapes[CELL_MAP_MAX_NODES][4]) {
+  const double *at = reference.at, lambda[4] = {1 - at[0] - at[1] - at[2], at[0], at[1], at[2]};
+  double f[4][DRAFT_MAX_TRIANGLE_ORDER + 1], df[4][DRAFT_MAX_TRIANGLE_ORDER + 1];
+  for (int i = 0; i < 4; i++)
+    lagrange_factors(order, lambda[i], f[i], df[i]);
+  for (int i = 0, node = 0; i <= order; i++)
+    for (int j = 0; i + j <= order; j++)
+      for (int k = 0, l = order - i - j; l >= 0; k++, l--, node++) {
+        double three = f[1][i] * f[2][j] * f[3][k], shared = df[0][l] * three;
+        shapes[node][0] = f[0][l] * three;
+        shapes[node][1] = f[0][l] * df[1][i] * f[2][j] * f[3][k] - shared;
+        shapes[node][2] = f[0][l] * f[1][i] * df[2][j] * f[3][k] - shared;
+        shapes[node][3] = f[0][l] * f[1][i] * f[2][j] * df[3][k] - shared;
+      }
 }
 
 Point cell_map_apply(const CellMap *map, Point reference) {

@@ -4,12 +4,14 @@
 
 #include "mesh/draft_faces.h"
 
+enum { CELL_MAP_MAX_NODES = 84 };
+
 typedef struct {
   int dimension, size;
   int order; /* the highest of the faces' */
   Point corners[4];
   Patch faces[4];
-  Point bends[35]; /* a curved tetrahedron's, at its Lagrange nodes */
+  Point bends[CELL_MAP_MAX_NODES]; /* a curved tetrahedron's, at its Lagrange nodes */
 } CellMap;
 
 /* For a cell of three or four vertices. */
@@ -22,6 +24,10 @@ void cell_map_of_mesh(CellMap *map, const Mesh *mesh, int cell, int vertices[4])
 Point cell_map_corner(const CellMap *map, int corner);
 
 Point cell_map_apply(const CellMap *map, Point reference);
+
+/* For a tetrahedron's map of this order: what the bend at each node adds at a reference point, and to the
+ * derivatives along the three reference axes. */
+void cell_map_shapes(int order, Point reference, double shapes[CELL_MAP_MAX_NODES][4]);
 
 /* In two dimensions: whether straight edges inside the cell could come close to its curved ones, as in a
  * curved layer or a cusp. */

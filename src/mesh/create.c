@@ -308,6 +308,7 @@ static bool complete_draft(Creation *creation) {
   Problem *problem = creation->problem;
   MeshDraft *draft = &creation->draft;
   TRY(name_regions(creation) && problem_complete(problem, draft->dimension, creation->error));
+  problem->accuracy.shape_error = creation->sequel.shape_error;
   TRY(build_mesh(creation));
   note_cuts(creation);
   TRY(keep_groups_and_notes(creation) &&

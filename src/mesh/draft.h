@@ -9,7 +9,7 @@
 #include "mesh/mesh.h"
 #include "mesh/point.h"
 
-enum { DRAFT_MAX_EDGE_ORDER = 24, DRAFT_MAX_TRIANGLE_ORDER = 4 };
+enum { DRAFT_MAX_EDGE_ORDER = 24, DRAFT_MAX_TRIANGLE_ORDER = 6 };
 
 /* The shape of one curved face. */
 typedef struct {

@@ -16,6 +16,7 @@ typedef struct {
   bool quadrilaterals;      /* the refined cells are to be split into them */
   bool halves_slivers;      /* see slivers.h */
   double snap;              /* the problem's, or the one without which it could not be meshed */
+  double shape_error;       /* see AccuracySettings */
   LIST(const char *) notes; /* for the user */
 
   /* Across ranks; see part/rules.h. */

@@ -58,15 +58,7 @@ static void map_curved_face(const Mesh *mesh, int face, int count, const double 
                             double *normal) {
   Patch patch;
   mesh_face_patch(mesh, face, &patch);
-  for (int i = 0; i < count; i++) {
-    PatchPoint point = patch_evaluate(&patch, reference[i], mesh->dimension == 3 ? reference[count + i] : 0);
-    Point outward = patch_normal(point);
-    for (int axis = 0; axis < 3; axis++) {
-      position[axis * count + i] = point.position.at[axis];
-      if (normal)
-        normal[axis * count + i] = outward.at[axis];
-    }
-  }
+  patch_map(&patch, count, reference, position, normal);
 }
 
 void mesh_face_map(const Mesh *mesh, int face, int count, const double *reference, double *position,

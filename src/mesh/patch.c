@@ -3,7 +3,6 @@
 #include <float.h>
 #include <string.h>
 
-#include "base/gauss.h"
 #include "base/simd.h"
 
 /* Mesh generators place the middle nodes of straight edges to about this share of their length. */
@@ -135,8 +134,10 @@ static PatchPoint add_bend(const Patch *patch, double u, double v, PatchPoint po
     add_triangle_bend(patch, 2, u, v, &point);
   else if (patch->order == 3)
     add_triangle_bend(patch, 3, u, v, &point);
-  else if (patch->order == 4)
-    add_triangle_bend(patch, 4, u, v, &point);
+  else if (patch->order == DRAFT_MAX_TRIANGLE_ORDER)
+    add_triangle_bend(patch, DRAFT_MAX_TRIANGLE_ORDER, u, v, &point);
+  else if (patch->order > 1)
+    add_triangle_bend(patch, patch->order, u, v, &point);
   return point;
 }
 
@@ -152,8 +153,109 @@ PatchPoint patch_middle(const Patch *patch) {
   return patch_evaluate(patch, 1.0 / patch->dimension, 1.0 / patch->dimension);
 }
 
+/* Four points of a triangle, by axis. */
+typedef struct {
+  Lanes position[3], tangents[2][3];
+} PatchLanes;
+
+/* add_triangle_bend, at four points side by side. */
+ALWAYS_INLINE void add_bend_lanes(const Patch *patch, const Lanes at[2], PatchLanes *points) {
+  int order = patch->order;
+  Lanes lambda[3] = {at[0], at[1], 1 - at[0] - at[1]};
+  Lanes f[3][DRAFT_MAX_TRIANGLE_ORDER + 1], df[3][DRAFT_MAX_TRIANGLE_ORDER + 1];
+  for (int i = 0; i < 3; i++) {
+    f[i][0] = (Lanes){1, 1, 1, 1};
+    df[i][0] = (Lanes){0};
+    for (int m = 0; m < order; m++) {
+      Lanes factor = ((double)order * lambda[i] - (double)m) * (1.0 / (m + 1));
+      f[i][m + 1] = f[i][m] * factor;
+      df[i][m + 1] = df[i][m] * factor + f[i][m] * ((double)order / (m + 1));
+    }
+  }
+  const double *bend = patch->bend;
+  for (int j = 0; j <= order; j++)
+    for (int i = 0, k = order - j; k >= 0; i++, k--, bend += 3) {
+      Lanes pair = f[0][i] * f[1][j], value = pair * f[2][k], shared = pair * df[2][k];
+      Lanes first = df[0][i] * f[1][j] * f[2][k] - shared, second = f[0][i] * df[1][j] * f[2][k] - shared;
+      for (int a = 0; a < 3; a++) {
+        points->position[a] += value * bend[a];
+        points->tangents[0][a] += first * bend[a];
+        points->tangents[1][a] += second * bend[a];
+      }
+    }
+}
+
+VECTOR_KERNEL static void map_triangle(const Patch *patch, int count, const double *reference,
+                                       double *position, double *normal) {
+  PatchPoint flat = evaluate_flat(patch, 0, 0);
+  for (int first = 0; first < count; first += 4) {
+    double padded[8] = {0};
+    for (int i = 0; i < 4 && first + i < count; i++) {
+      padded[i] = reference[first + i];
+      padded[4 + i] = reference[count + first + i];
+    }
+    const Lanes *at = (const Lanes *)padded;
+    PatchLanes p;
+    for (int a = 0; a < 3; a++) {
+      p.position[a] = flat.position.at[a] + at[0] * flat.tangents[0].at[a] + at[1] * flat.tangents[1].at[a];
+      p.tangents[0][a] = (Lanes){0} + flat.tangents[0].at[a];
+      p.tangents[1][a] = (Lanes){0} + flat.tangents[1].at[a];
+    }
+    add_bend_lanes(patch, at, &p);
+    for (int a = 0; a < 3; a++) {
+      int b = (a + 1) % 3, c = (a + 2) % 3;
+      Lanes outward = p.tangents[0][b] * p.tangents[1][c] - p.tangents[0][c] * p.tangents[1][b];
+      for (int i = 0; i < 4 && first + i < count; i++) {
+        position[a * count + first + i] = p.position[a][i];
+        if (normal)
+          normal[a * count + first + i] = outward[i];
+      }
+    }
+  }
+}
+
+void patch_map(const Patch *patch, int count, const double *reference, double *position, double *normal) {
+  if (patch->dimension == 3 && patch->order > 1) {
+    map_triangle(patch, count, reference, position, normal);
+    return;
+  }
+  for (int i = 0; i < count; i++) {
+    PatchPoint point = patch_evaluate(patch, reference[i], patch->dimension == 3 ? reference[count + i] : 0);
+    Point outward = patch_normal(point);
+    for (int axis = 0; axis < 3; axis++) {
+      position[axis * count + i] = point.position.at[axis];
+      if (normal)
+        normal[axis * count + i] = outward.at[axis];
+    }
+  }
+}
+
+static const double LEBESGUE_CONSTANT[DRAFT_MAX_TRIANGLE_ORDER + 1] = {0, 1, 1.67, 2.27, 3.48, 5.46, 8.75};
+
+static Point node_bend(const Patch *patch, int i, int j) {
+  return point_load(patch->bend + 3 * lagrange_node(patch->order, i, j));
+}
+
+/* The constant of a high order is large, but most of a smooth bend is the quadratic through its edges'
+ * middles, whose terms 4 l_i l_j sum to at most 4 / 3. */
+static double high_order_reach(const Patch *patch) {
+  int order = patch->order, half = order / 2;
+  Point middles[3] = {node_bend(patch, half, 0), node_bend(patch, 0, half), node_bend(patch, half, half)};
+  double quadratic = 0, rest = 0, scale = -4.0 / (order * order);
+  for (int i = 0; i < 3; i++)
+    quadratic = greater(quadratic, point_length(middles[i]));
+  for (int j = 0; j <= order; j++)
+    for (int i = 0, k = order - j; k >= 0; i++, k--) {
+      Point left = point_add(node_bend(patch, i, j), scale * i * k, middles[0]);
+      left = point_add(point_add(left, scale * j * k, middles[1]), scale * i * j, middles[2]);
+      rest = greater(rest, point_length(left));
+    }
+  return 4.0 / 3 * quadratic + LEBESGUE_CONSTANT[order] * rest;
+}
+
 double patch_reach(const Patch *patch) {
-  static const double LEBESGUE_CONSTANT[DRAFT_MAX_TRIANGLE_ORDER + 1] = {0, 1, 1.67, 2.27, 3.48};
+  if (patch->dimension == 3 && patch->order > 4)
+    return high_order_reach(patch);
   int count = patch_value_count(patch->dimension, patch->order);
   double reach = 0;
   for (int i = 0; i < count; i += patch->dimension)
@@ -170,20 +272,30 @@ double patch_width(const Patch *patch) {
                  greater(point_distance(corners[1], corners[2]), point_distance(corners[2], corners[0])));
 }
 
-/* Integrates |n|, or (x - apex) . n: on equal parts of an edge, or on a square collapsed onto a triangle,
- * where the second integral is exact. */
-static double integrate(const Patch *patch, const Point *apex) {
-  const GaussRule *rule = apex && patch->order == 2 ? &GAUSS_3 : &GAUSS_6;
+/* On equal parts of an edge, or on a square collapsed onto a triangle. */
+void patch_rule(const Patch *patch, const GaussRule *rule, PatchRule *points) {
   bool edge = patch->dimension == 2;
-  double sum = 0;
-  for (int i = 0; i < rule->order; i++)
-    for (int j = 0; j < rule->order; j++) {
-      double v = rule->points[j], u = edge ? (j + rule->points[i]) / rule->order : rule->points[i] * (1 - v);
-      PatchPoint point = patch_evaluate(patch, u, v);
-      Point normal = patch_normal(point);
-      double value = apex ? point_dot(point_minus(point.position, *apex), normal) : point_length(normal);
-      sum += value * rule->weights[i] * (edge ? 1.0 / rule->order : rule->weights[j] * (1 - v));
+  int count = points->count = rule->order * rule->order;
+  double reference[2 * PATCH_RULE_POINTS];
+  for (int i = 0, q = 0; i < rule->order; i++)
+    for (int j = 0; j < rule->order; j++, q++) {
+      double v = reference[count + q] = rule->points[j];
+      reference[q] = edge ? (j + rule->points[i]) / rule->order : rule->points[i] * (1 - v);
+      points->weights[q] = rule->weights[i] * (edge ? 1.0 / rule->order : rule->weights[j] * (1 - v));
     }
+  patch_map(patch, count, reference, points->position, points->normal);
+}
+
+/* Integrates |n|, or (x - apex) . n. The second is exact up to order 4. */
+static double integrate(const Patch *patch, const Point *apex) {
+  PatchRule rule;
+  patch_rule(patch, apex && patch->order == 2 ? &GAUSS_3 : &GAUSS_6, &rule);
+  double sum = 0;
+  for (int q = 0; q < rule.count; q++) {
+    Point position = point_in_rows(rule.position, rule.count, q);
+    Point normal = point_in_rows(rule.normal, rule.count, q);
+    sum += rule.weights[q] * (apex ? point_dot(point_minus(position, *apex), normal) : point_length(normal));
+  }
   return sum;
 }
 

@@ -6,10 +6,12 @@
 #ifndef WGHEAT_MESH_PATCH_H
 #define WGHEAT_MESH_PATCH_H
 
+#include "base/gauss.h"
 #include "mesh/draft.h"
 #include "mesh/point.h"
 
-enum { PATCH_MAX_VALUES = 2 * (DRAFT_MAX_EDGE_ORDER - 1), PATCH_MAX_TRIANGLE_NODES = 15 };
+enum { PATCH_MAX_TRIANGLE_NODES = 28, PATCH_MAX_VALUES = 3 * PATCH_MAX_TRIANGLE_NODES };
+_Static_assert(PATCH_MAX_VALUES >= 2 * (DRAFT_MAX_EDGE_ORDER - 1), "an edge's bend must fit");
 
 typedef struct {
   int dimension;
@@ -40,6 +42,9 @@ PatchPoint patch_evaluate(const Patch *patch, double u, double v);
 Point patch_bend(const Patch *patch, double u, double v);
 PatchPoint patch_middle(const Patch *patch);
 
+/* As mesh_face_map. */
+void patch_map(const Patch *patch, int count, const double *reference, double *position, double *normal);
+
 static inline Point patch_normal(PatchPoint point) {
   return point_cross(point.tangents[0], point.tangents[1]);
 }
@@ -49,6 +54,21 @@ double patch_reach(const Patch *patch);
 
 /* The greatest distance between two corners. */
 double patch_width(const Patch *patch);
+
+enum { PATCH_RULE_POINTS = 36 };
+
+/* A quadrature rule, with the rows of patch_map. Its weights are those of the reference face. */
+typedef struct {
+  int count;
+  double position[3 * PATCH_RULE_POINTS], normal[3 * PATCH_RULE_POINTS], weights[PATCH_RULE_POINTS];
+} PatchRule;
+
+/* From a rule of up to six points. */
+void patch_rule(const Patch *patch, const GaussRule *rule, PatchRule *points);
+
+static inline Point point_in_rows(const double *rows, int count, int index) {
+  return (Point){{rows[index], rows[count + index], rows[2 * count + index]}};
+}
 
 /* Length or area; 1 for a point. */
 double patch_measure(const Patch *patch);
@@ -72,6 +92,17 @@ static inline void lagrange_factors(int order, double lambda, double *values, do
     values[m + 1] = values[m] * (order * lambda - m) * share;
     slopes[m + 1] = (slopes[m] * (order * lambda - m) + values[m] * order) * share;
   }
+}
+
+/* Carries an edge's bend into a simplex, where its ends have the barycentric coordinates `from` and `to`: the
+ * bend there is `weight` times that at `fraction` of the edge. A polynomial keeps its order. */
+typedef struct {
+  double fraction, weight;
+} EdgeBlend;
+
+static inline EdgeBlend edge_blend(double from, double to) {
+  double fraction = (1 + to - from) / 2;
+  return (EdgeBlend){fraction, from * to > 0 ? from * to / (fraction * (1 - fraction)) : 0};
 }
 
 /* The place of node (i, j) in a Lagrange triangle. */

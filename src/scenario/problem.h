@@ -186,6 +186,7 @@ typedef struct {
   bool chooses_mesh, chooses_degree, chooses_steps;
   bool starts_coarse; /* the first mesh is coarser than the default, since it will be refined */
   bool size_is_given, step_is_given;
+  double shape_error; /* the relative error that the faces of meshed solids leave in a volume */
   Origin origin;
 } AccuracySettings;
 

@@ -82,18 +82,38 @@ static bool choose_bent_edges(Bender *bender, const Leaf *leaf) {
   return true;
 }
 
-/* `straight[i]` is for the edge opposite corner i of the face, where that corner's weight is 0. */
+/* From the root's map to the chord of a leaf's edge. */
+static Point straightening(const Bender *bender, const Leaf *leaf, int from, int to, double fraction) {
+  Point chord =
+      between(leaf_corner(bender->bisection, leaf, from), leaf_corner(bender->bisection, leaf, to), fraction);
+  return point_minus(
+      chord, cell_map_apply(&bender->map, between(leaf->references[from], leaf->references[to], fraction)));
+}
+
+/* `straight[i]` is for the edge opposite corner i of the face, where that corner's weight is 0. The inner
+ * nodes follow the straightened edges, or the polynomial through them would ripple. */
 static Point face_node(const Bender *bender, const Leaf *leaf, const int local[3], const bool straight[3],
                        const int weights[3]) {
   bool flat = false;
+  double lambda[3];
   Point reference = {{0}}, position = {{0}};
   for (int i = 0; i < 3; i++) {
-    double weight = (double)weights[i] / bender->map.order;
+    lambda[i] = (double)weights[i] / bender->map.order;
     flat |= straight[i] && weights[i] == 0;
-    reference = point_add(reference, weight, leaf->references[local[i]]);
-    position = point_add(position, weight, leaf_corner(bender->bisection, leaf, local[i]));
+    reference = point_add(reference, lambda[i], leaf->references[local[i]]);
+    position = point_add(position, lambda[i], leaf_corner(bender->bisection, leaf, local[i]));
   }
-  return flat ? position : cell_map_apply(&bender->map, reference);
+  if (flat)
+    return position;
+  position = cell_map_apply(&bender->map, reference);
+  for (int i = 0; i < 3; i++) {
+    int from = (i + 1) % 3, to = (i + 2) % 3;
+    EdgeBlend blend = edge_blend(lambda[from], lambda[to]);
+    if (straight[i] && blend.weight > 0)
+      position = point_add(position, blend.weight,
+                           straightening(bender, leaf, local[from], local[to], blend.fraction));
+  }
+  return position;
 }
 
 static bool bend_triangle(Bender *bender, const Leaf *leaf, const int local[3]) {

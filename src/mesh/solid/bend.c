@@ -4,7 +4,7 @@
 
 enum { MOST_SWEEPS = 60, FREE_SWEEPS = 4 };
 
-static const double LEAST_QUALITY = 0.02;
+static const double LEAST_QUALITY = 0.02, LEAST_BISECTED_QUALITY = 0.15;
 
 const int TETRAHEDRON_EDGES[6][2] = {{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}};
 
@@ -242,9 +242,10 @@ static bool repair_cells(Bends *bends) {
   bool *is_sound = POOL_NEW(&bends->pool, bool, bends->mesh->cells.count);
   TRY(is_sound);
   for (int sweep = 0, faults = 1; faults; sweep++) {
+    double least = bends->will_bisect && sweep < FREE_SWEEPS ? LEAST_BISECTED_QUALITY : LEAST_QUALITY;
     faults = 0;
     for (int cell = 0; cell < bends->mesh->cells.count; cell++) {
-      is_sound[cell] = is_sound[cell] || cell_quality(bends, cell) >= LEAST_QUALITY;
+      is_sound[cell] = is_sound[cell] || cell_quality(bends, cell) >= least;
       if (is_sound[cell])
         continue;
       TRY(stars.bends || find_stars(bends, &stars));

@@ -17,6 +17,7 @@ typedef struct {
   Pool pool;
   const SolidMesh *mesh;
   bool will_refine; /* the straight children of each cell must be sound too */
+  bool will_bisect; /* each cell's map must keep clear of folding, which its parts would show */
   CornerIndex index;
   SolidEdge *edges;  /* one an entry of the index */
   int *cell_to_edge; /* 6 a cell, in the order of TETRAHEDRON_EDGES */
@@ -27,7 +28,7 @@ extern const int TETRAHEDRON_EDGES[6][2];
 /* Splits a cell into eight. Its nodes are its corners and then the middles of its edges. */
 void tetrahedron_children(const Point nodes[10], int children[8][4]);
 
-/* Fills `bends`, which is zero but for will_refine and whose pool the caller frees, so that no cell is
+/* Fills `bends`, which is zero but for its two flags and whose pool the caller frees, so that no cell is
  * inverted. False when memory runs out.
  */
 bool bends_create(const SolidMesh *mesh, Bends *bends);

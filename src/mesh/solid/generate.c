@@ -3,12 +3,17 @@
 #include "mesh/budget.h"
 #include "mesh/draft_faces.h"
 #include "mesh/part/rules.h"
-#include "mesh/solid/bend.h"
+#include "mesh/solid/bent_faces.h"
 #include "mesh/solid/caps.h"
 #include "mesh/solid/smooth.h"
 #include "mesh/solid/trim.h"
 
 static const double LEAST_SHORTFALL = 1e-9; /* of the domain's width */
+
+/* Edges around a sphere or a cylinder. */
+static const double USUAL_TURN_CELLS = 12;
+static const double SHAPE_SHARE = 0.02; /* of the tolerance, for a chosen mesh */
+enum { MOST_REFITS = 2, MOST_REFITTED = 5000 };
 
 static void split_cell(SolidMesh *mesh, const int nodes[10], int region) {
   Point points[10];
@@ -57,48 +62,15 @@ static bool refine_mesh(SolidMesh *mesh, const Bends *bends) {
   return !mesh->pool.failed;
 }
 
-/* The one inner node of a cubic triangle, placed so that a quadratic one is reproduced. */
-static Point face_centre(const Bends *bends, const int corners[3]) {
-  Point centre = {{0}};
-  for (int i = 0; i < 3; i++) {
-    centre = point_add(centre, -1.0 / 6, bends->mesh->points.items[corners[i]]);
-    for (int third = 1; third <= 2; third++)
-      centre = point_add(centre, 0.25, bends_point(bends, corners[i], corners[(i + 1) % 3], third / 3.0));
-  }
-  return centre;
-}
-
-static Point face_node(const Bends *bends, const int corners[3], int order, int i, int j) {
-  if (i + j == order)
-    return bends_point(bends, corners[1], corners[2], (double)j / order);
-  if (i && j)
-    return face_centre(bends, corners);
-  return bends_point(bends, corners[0], corners[i ? 1 : 2], (double)(i + j) / order);
-}
-
 /* `surface` is the one that the face lies on, or NULL. */
 static void add_face(const Bends *bends, const int corners[3], const Surface *surface, int order,
                      MeshDraft *draft) {
-  bool curved = false, exact = surface;
-  for (int i = 0; i < 3; i++) {
-    const SolidEdge *edge = &bends->edges[bends_find(bends, corners[i], corners[(i + 1) % 3])];
-    curved |= edge->curved;
-    exact &= edge->exact;
-  }
-  if (!curved)
+  Point nodes[PATCH_MAX_TRIANGLE_NODES];
+  if (!bent_face_nodes(bends, corners, surface, order, nodes))
     return;
-  double nodes[3 * 10], *next = nodes;
-  for (int j = 0; j <= order; j++) {
-    for (int i = 0; i + j <= order; i++) {
-      Point node = face_node(bends, corners, order, i, j);
-      if (exact && i && j && i + j < order)
-        node = surfaces_project(surface, NULL, node);
-      node = point_add(bends->mesh->centre, bends->mesh->scale, node);
-      for (int axis = 0; axis < 3; axis++)
-        *next++ = node.at[axis];
-    }
-  }
-  draft_add_curved_triangle(draft, corners, order, nodes);
+  for (int i = 0; i < patch_value_count(3, order) / 3; i++)
+    nodes[i] = point_add(bends->mesh->centre, bends->mesh->scale, nodes[i]);
+  draft_add_curved_triangle(draft, corners, order, (const double *)nodes);
 }
 
 static bool write_draft(const Bends *bends, int order, MeshDraft *draft) {
@@ -150,45 +122,83 @@ static void find_shortfall(const Bends *bends, const Halo *halo, Shortfall *wors
       try_edge(bends, (size_t)bends->cell_to_edge[i], worst);
 }
 
-/* `miss` is the shortfall of the coarsest cells. It does not depend on `refine`, so that all levels of a
- * study descend from one mesh. */
-static bool fill_coarse(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, double *miss,
-                        Error *error) {
-  TRY(gmsh_fill_solids(problem, algorithm, mesh, error));
-  Bends bends = {.will_refine = true};
+/* Bisection keeps the first mesh's faces, so those of a chosen mesh must be all but exact. */
+static int face_order(const Problem *problem) {
+  int degree = problem->method.degree;
+  return problem->accuracy.chooses_mesh || degree > 3 ? DRAFT_MAX_TRIANGLE_ORDER : degree < 3 ? 2 : 3;
+}
+
+/* The coarsest cells, and how well they follow the surfaces. */
+typedef struct {
+  SolidMesh mesh;
+  double miss;        /* the largest shortfall */
+  double shape_error; /* only if the mesh is chosen */
+} Coarse;
+
+/* Nothing here depends on `refine`, so that all levels of a study descend from one mesh. */
+static bool fill_coarse(const Problem *problem, SolidRecipe recipe, Coarse *coarse, Error *error) {
+  SolidMesh *mesh = &coarse->mesh;
+  TRY(gmsh_fill_solids(problem, recipe, mesh, error));
+  Bends bends = {.will_refine = !problem->accuracy.starts_coarse,
+                 .will_bisect = problem->accuracy.chooses_mesh};
   Shortfall worst = {0};
-  bool done = solid_split_caps(mesh) && solid_smooth(mesh) && bends_create(mesh, &bends);
+  bool done = solid_split_caps(mesh) && solid_smooth(mesh) && bends_create(mesh, &bends) &&
+              (!problem->accuracy.chooses_mesh ||
+               bent_faces_error(&bends, face_order(problem), problem->region_count, &coarse->shape_error));
   if (done)
     find_shortfall(&bends, NULL, &worst);
   pool_free(&bends.pool);
-  *miss = worst.distance;
+  coarse->miss = worst.distance;
   return done || FAIL_MEMORY(error);
 }
 
-/* Near the pole of a cut sphere, Gmsh's default can leave a triangle that will not bend. */
-static bool choose_coarse(const Problem *problem, SolidMesh *mesh, Error *error) {
-  double miss = 0, other_miss = 0;
-  TRY(fill_coarse(problem, ALGORITHM_FRONTAL, mesh, &miss, error));
-  if (miss == 0)
-    return true;
-  SolidMesh other = {0};
-  Error ignored = {0};
-  bool better =
-      fill_coarse(problem, ALGORITHM_MESH_ADAPT, &other, &other_miss, &ignored) && other_miss < miss;
-  pool_free(better ? &mesh->pool : &other.pool);
+static bool keep_other_if(bool better, Coarse *coarse, Coarse *other) {
+  pool_free(better ? &coarse->mesh.pool : &other->mesh.pool);
   if (better)
-    *mesh = other;
+    *coarse = *other;
+  return better;
+}
+
+/* Near the pole of a cut sphere, Gmsh's default can leave a triangle that will not bend. */
+static bool choose_coarse(const Problem *problem, double turn_cells, Coarse *coarse, Error *error) {
+  TRY(fill_coarse(problem, (SolidRecipe){ALGORITHM_FRONTAL, turn_cells}, coarse, error));
+  if (coarse->miss == 0)
+    return true;
+  Coarse other = {0};
+  keep_other_if(fill_coarse(problem, (SolidRecipe){ALGORITHM_MESH_ADAPT, turn_cells}, &other, &(Error){0}) &&
+                    other.miss < coarse->miss,
+                coarse, &other);
   return true;
 }
 
-/* Bends the cells. Then writes them into the draft, or refines them if that is NULL. */
+/* The shape error of smooth surfaces falls as the eighth power of the cells a turn. Where surfaces touch it
+ * may hardly fall, and is then left to the verdict. */
+static bool fit_coarse(const Problem *problem, Coarse *coarse, Error *error) {
+  double wanted = SHAPE_SHARE * problem->accuracy.tolerance, turn_cells = USUAL_TURN_CELLS;
+  TRY(choose_coarse(problem, turn_cells, coarse, error));
+  for (int i = 0; i < MOST_REFITS && coarse->shape_error > wanted && coarse->mesh.cells.count < MOST_REFITTED;
+       i++) {
+    Coarse finer = {0};
+    turn_cells *= lesser(1.25 * pow(coarse->shape_error / wanted, 1.0 / 8), 2);
+    if (!keep_other_if(choose_coarse(problem, turn_cells, &finer, &(Error){0}) &&
+                           finer.shape_error < coarse->shape_error / 2,
+                       coarse, &finer))
+      break;
+  }
+  return true;
+}
+
+/* Bends the cells. Then writes them into the draft, or refines them if that is NULL. `shape_error` may be
+ * NULL. */
 static bool take_level(const Problem *problem, SolidMesh *mesh, const Halo *halo, MeshDraft *draft,
-                       Shortfall *worst) {
-  Bends bends = {.will_refine = !draft};
-  bool done = bends_create(mesh, &bends);
+                       Shortfall *worst, double *shape_error) {
+  Bends bends = {.will_refine = !draft, .will_bisect = problem->accuracy.chooses_mesh};
+  bool done =
+      bends_create(mesh, &bends) &&
+      (!shape_error || bent_faces_error(&bends, face_order(problem), problem->region_count, shape_error));
   if (done)
     find_shortfall(&bends, halo, worst);
-  done = done && (draft ? write_draft(&bends, problem->method.degree < 3 ? 2 : 3, draft)
+  done = done && (draft ? write_draft(&bends, face_order(problem), draft)
                         : refine_mesh(mesh, &bends) && solid_smooth(mesh));
   pool_free(&bends.pool);
   return done;
@@ -228,23 +238,26 @@ static bool finish_mesh(const Problem *problem, SolidMesh *mesh, MeshDraft *draf
   for (; levels && !(defers ? rules_divide(problem, mesh->cells.count)
                             : rules_coarsen(problem, 8.0 * mesh->cells.count));
        levels--)
-    TRY(take_level(problem, mesh, NULL, NULL, &worst));
+    TRY(take_level(problem, mesh, NULL, NULL, &worst, NULL));
   sequel->differs = mesh->coarsenings || (levels && !defers);
-  if (levels && defers)
-    return keep_shared((SharedSolid){*mesh, levels, worst}, sequel) &&
-           take_level(problem, mesh, NULL, draft, &worst);
+  TRY(!(levels && defers) || keep_shared((SharedSolid){*mesh, levels, worst}, sequel));
+  TRY(take_level(problem, mesh, NULL, draft, &worst, &sequel->shape_error));
+  if (sequel->solid) {
+    sequel->shape_error = ldexp(sequel->shape_error, -4 * levels); /* no rank will see the whole */
+    return true;
+  }
   sequel->refinements = sequel->coarsenings = levels;
-  TRY(take_level(problem, mesh, NULL, draft, &worst));
   note_shortfall(sequel, worst);
   return true;
 }
 
 bool generate_solid(const Problem *problem, MeshDraft *draft, DraftSequel *sequel, Error *error) {
-  SolidMesh mesh = {0};
-  bool made = choose_coarse(problem, &mesh, error) &&
-              budget_check(problem, ldexp(mesh.cells.count, 3 * mesh.coarsenings), -1, error) &&
-              (finish_mesh(problem, &mesh, draft, sequel) || FAIL_MEMORY(error));
-  pool_free(&mesh.pool);
+  Coarse coarse = {0};
+  SolidMesh *mesh = &coarse.mesh;
+  bool made = fit_coarse(problem, &coarse, error) &&
+              budget_check(problem, ldexp(mesh->cells.count, 3 * mesh->coarsenings), -1, error) &&
+              (finish_mesh(problem, mesh, draft, sequel) || FAIL_MEMORY(error));
+  pool_free(&mesh->pool);
   return made;
 }
 
@@ -253,9 +266,9 @@ bool generate_solid_part(const Problem *problem, DraftSequel *sequel, Halo *halo
   Shortfall worst = sequel->solid->worst;
   bool made = solid_trim(halo, &sequel->solid->mesh, &mesh);
   for (int level = 0; made && level < sequel->solid->levels; level++)
-    made = take_level(problem, &mesh, halo, NULL, &worst) && halo_split(halo, 8, NULL) &&
+    made = take_level(problem, &mesh, halo, NULL, &worst, NULL) && halo_split(halo, 8, NULL) &&
            solid_trim(halo, &mesh, &mesh);
-  made = made && take_level(problem, &mesh, halo, draft, &worst);
+  made = made && take_level(problem, &mesh, halo, draft, &worst, NULL);
   pool_free(&mesh.pool);
   TRY(made);
   team_take(halo->team, team_wins(halo->team, worst.distance), sizeof worst / sizeof(double),

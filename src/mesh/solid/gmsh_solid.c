@@ -9,9 +9,8 @@
 
 enum { TYPE_TRIANGLE = 2, TYPE_TETRAHEDRON = 4, DEFAULT_CELLS = 2000, MOST_COARSENINGS = 8 };
 
-static const double CELL_VOLUME = 0.21;        /* of Gmsh's tetrahedra, on average, at size 1 */
-static const double CELLS_ON_MODEL_FACE = 6;   /* next to a square of the size's width */
-static const double MOST_TURN = 2 * M_PI / 12; /* along an edge on a sphere or a cylinder */
+static const double CELL_VOLUME = 0.21;      /* of Gmsh's tetrahedra, on average, at size 1 */
+static const double CELLS_ON_MODEL_FACE = 6; /* next to a square of the size's width */
 static const double COARSE_START = 3; /* times the default size, for a mesh that will be refined locally */
 static const double GRADING = 0.4;    /* growth of the size with distance */
 static const double GAP_FLOOR = 0.2;  /* the share of the size below which gaps do not push it */
@@ -21,7 +20,7 @@ static const double MOST_SURPLUS = 1.6; /* cells of a coarsened mesh, over those
 typedef struct {
   SolidModel model;
   const Problem *problem;
-  SurfaceAlgorithm algorithm;
+  SolidRecipe recipe;
   double *region_sizes, *model_face_sizes;
   double largest_size;
   int most_coarsenings;
@@ -122,7 +121,7 @@ static void coarsen_region_sizes(SolidMesher *mesher) {
 static void choose_model_face_sizes(SolidMesher *mesher, BoxNode *leaves) {
   for (int i = 0; i < mesher->model.model_faces.count; i++) {
     const ModelFace *model_face = &mesher->model.model_faces.items[i];
-    double size = MOST_TURN * model_face_surface(mesher, i)->radius;
+    double size = 2 * M_PI / mesher->recipe.turn_cells * model_face_surface(mesher, i)->radius;
     for (int side = 0; side < 2 && model_face->regions[side] != REGION_NONE; side++)
       size = lesser(size, mesher->region_sizes[model_face->regions[side]]);
     mesher->model_face_sizes[i] = size;
@@ -212,7 +211,7 @@ static bool fill(Gmsh *gmsh, void *context, Error *error) {
   TRY(model_build(gmsh, &mesher->model, error) && choose_sizes(mesher, error) &&
       model_match_sides(gmsh, &mesher->model, error));
   GMSH(gmsh, OptionSetNumber, "Mesh.LcIntegrationPrecision", SPACING_PRECISION);
-  GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm", mesher->algorithm);
+  GMSH(gmsh, OptionSetNumber, "Mesh.Algorithm", mesher->recipe.algorithm);
   gmsh_set_sizes(gmsh, size_at, mesher);
   gmsh_generate(gmsh, 3);
   TRY(gmsh_check(gmsh, mesher->problem->mesh.origin, error));
@@ -232,10 +231,10 @@ static bool run_mesher(SolidMesher *mesher, Error *error) {
 }
 
 /* Refinement also multiplies the cells around small features, which must therefore be few. */
-bool gmsh_fill_solids(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, Error *error) {
+bool gmsh_fill_solids(const Problem *problem, SolidRecipe recipe, SolidMesh *mesh, Error *error) {
   for (int most = MOST_COARSENINGS;;) {
     SolidMesher mesher = {
-        .model = {.mesh = mesh}, .problem = problem, .algorithm = algorithm, .most_coarsenings = most};
+        .model = {.mesh = mesh}, .problem = problem, .recipe = recipe, .most_coarsenings = most};
     bool filled = run_mesher(&mesher, error);
     if (!mesh->coarsenings ||
         (filled ? mesh->cells.count <= MOST_SURPLUS * mesher.expected_cells : error->kind != ERROR_RUN))

@@ -27,7 +27,12 @@ typedef struct {
 /* Values of Gmsh's option Mesh.Algorithm. */
 typedef enum { ALGORITHM_MESH_ADAPT = 1, ALGORITHM_FRONTAL = 6 } SurfaceAlgorithm;
 
+typedef struct {
+  SurfaceAlgorithm algorithm;
+  double turn_cells; /* the fewest edges around a curved surface */
+} SolidRecipe;
+
 /* Fills a zeroed mesh, whose pool the caller frees. */
-bool gmsh_fill_solids(const Problem *problem, SurfaceAlgorithm algorithm, SolidMesh *mesh, Error *error);
+bool gmsh_fill_solids(const Problem *problem, SolidRecipe recipe, SolidMesh *mesh, Error *error);
 
 #endif

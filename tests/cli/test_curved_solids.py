@@ -1,0 +1,57 @@
+"""The faces of curved solids are polynomials. Their error is slight on a chosen mesh, and counted on any."""
+import math
+
+import pytest
+
+from driver import leaves
+
+# u = (1 - r^2) / 6 is a polynomial, so nothing but the faces is in error, and no cell is refined.
+BALL = """
+[region ball]
+shape = sphere(0.1, 0.2, 0.3, 1)
+conductivity = 1
+source = 1
+[boundary all]
+value = 0
+[probe p]
+at = 0.1, 0.2, 0.8
+[output]
+snapshots = no
+report = no
+"""
+VOLUME = 4 * math.pi / 3
+TRUE = {"regions.ball.measure": VOLUME, "boundaries.all.heat_flow": -VOLUME, "probes.p.final": 0.125,
+        "regions.ball.mean": 1 / 15}
+
+# The volume between two spheres is far more sensitive to their faces than that within either.
+SHELL = """
+[region shell]
+shape = sphere(0, 0, 0, 1) - sphere(0, 0, 0, 0.9)
+conductivity = 1
+[boundary all]
+value = 1
+[output]
+snapshots = no
+report = no
+"""
+
+
+def test_a_chosen_mesh_follows_a_sphere_within_its_bars(wgheat):
+    found = dict(leaves(wgheat.run(BALL, settings=["accuracy.tolerance=1e-5"])))
+    assert found["accuracy.met"]
+    for key, true in TRUE.items():
+        assert abs(found[key] - true) <= found[f"accuracy.errors.{key}"] <= 1e-5 * abs(true), key
+
+
+def test_a_chosen_mesh_holds_the_volume_of_a_shell(wgheat):
+    found = dict(leaves(wgheat.run(SHELL, settings=["method.degree=1", "accuracy.tolerance=1e-4"])))
+    error = abs(found["regions.shell.measure"] - VOLUME * (1 - 0.9**3))
+    assert error <= found["accuracy.errors.regions.shell.measure"] <= 2e-6
+
+
+@pytest.mark.parametrize("tolerance, met", [(1e-2, True), (1e-4, False)])
+def test_a_given_mesh_answers_for_its_faces(wgheat, tolerance, met):
+    summary = wgheat.run(BALL, settings=["mesh.size=0.6", "method.degree=3", f"accuracy.tolerance={tolerance}"])
+    assert (abs(summary["regions"]["ball"]["measure"] / VOLUME - 1) < tolerance) == met
+    assert summary["accuracy"]["met"] == met
+    assert any("follow a curved surface only roughly" in cause for cause in summary["accuracy"]["causes"]) != met
