@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/dense.h"
+#include "base/error.h"
 #include "base/simd.h"
 
 int basis_size(int dimension, int degree) {
@@ -64,19 +65,25 @@ static void differentiate(Basis *basis, const Quadrature *rule, int axis, double
                    basis->derivative + axis * basis->lower_size * basis->size);
 }
 
-bool basis_create(Pool *pool, int dimension, int degree, const Quadrature *rule, Basis *basis) {
+bool basis_allocate(Pool *pool, int dimension, int degree, int point_count, Basis *basis) {
   int size = basis_size(dimension, degree), lower_size = basis_size(dimension, degree - 1);
   *basis = (Basis){.dimension = dimension, .size = size, .lower_size = lower_size};
   basis->recurrence = POOL_NEW(pool, double, size *size);
   basis->derivative = POOL_NEW(pool, double, dimension *lower_size *size);
-  basis->values = POOL_NEW(pool, double, size * rule->count);
-  double *scratch = POOL_NEW(pool, double, size * rule->count);
+  basis->values = POOL_NEW(pool, double, size *point_count);
   if (pool->failed || size > BASIS_MAX_SIZE)
     return false;
   order_monomials(basis, degree);
+  return true;
+}
+
+bool basis_create(Pool *pool, int dimension, int degree, const Quadrature *rule, Basis *basis) {
+  TRY(basis_allocate(pool, dimension, degree, rule->count, basis));
+  double *scratch = POOL_NEW(pool, double, basis->size * rule->count);
+  TRY(scratch);
   for (int q = 0; q < rule->count; q++)
     basis->values[q] = 1;
-  for (int j = 1; j < size; j++)
+  for (int j = 1; j < basis->size; j++)
     orthonormalise(basis, rule, j, scratch);
   for (int axis = 0; axis < dimension; axis++)
     differentiate(basis, rule, axis, scratch);

@@ -8,7 +8,7 @@
 
 #include "space/quadrature.h"
 
-enum { BASIS_MAX_SIZE = 66 };
+enum { BASIS_MAX_SIZE = 84 };
 
 typedef struct {
   int dimension, size;
@@ -24,6 +24,13 @@ int basis_size(int dimension, int degree);
 
 /* The rule's weights sum to 1. Returns false when memory runs out. */
 bool basis_create(Pool *pool, int dimension, int degree, const Quadrature *rule, Basis *basis);
+
+/* The same in three dimensions, several times faster, for a rule whose mean point is `centre`. It goes
+ * through the monomials about that point, unless they are nearly dependent. */
+bool basis_create_solid(Pool *pool, int degree, const Quadrature *rule, const double centre[3], Basis *basis);
+
+/* Allocates a basis, and lists each function's parent and axis. */
+bool basis_allocate(Pool *pool, int dimension, int degree, int point_count, Basis *basis);
 
 /* `points` has a row of `count` for each dimension; `values` gets one for each function. */
 void basis_evaluate(const Basis *basis, int count, const double *points, double *values);

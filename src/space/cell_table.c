@@ -18,7 +18,7 @@ typedef struct {
   int vertices[4];    /* at the map's corners */
 } Cones;
 
-enum { BASE_MAX_POINTS = 169 };
+enum { BASE_MAX_POINTS = 169, LEAST_MAPPED_RULE = 5 };
 enum { LEAST_LINE_PIECES = 6 }; /* of an interval, for a graph that looks smooth */
 
 /* One cone's base: physical points, weighted by measure times height. */
@@ -27,11 +27,19 @@ typedef struct {
   double position[3 * BASE_MAX_POINTS], weights[BASE_MAX_POINTS];
 } ConeBase;
 
-bool table_recipe_create(Pool *pool, int dimension, int degree, int drawn_degree, TableRecipe *recipe) {
+/* A given mesh keeps its cones up to degree 3, and with them its numbers. */
+static int mapped_order(const Mesh *mesh, int degree) {
+  return mesh->is_adapted || degree > 3 ? mesh_triangle_order(mesh) : 1;
+}
+
+bool table_recipe_create(Pool *pool, const Mesh *mesh, int degree, int drawn_degree, TableRecipe *recipe) {
+  int dimension = mesh->dimension, mapped = mapped_order(mesh, degree);
   /* Exact to degree 2 k + 3 on flat cells: products of the basis with smooth data keep the method's order. */
   int order = degree + 2, curved_order = dimension == 2 ? order + 2 : order;
   int drawn = greater_int(drawn_degree, dimension == 1 ? LEAST_LINE_PIECES : 1),
       least_curved = dimension == 2 ? 6 : 2;
+  if (mapped > 1) /* searches between the samples take the cell's shape from them */
+    least_curved = mapped;
   *recipe = (TableRecipe){.dimension = dimension, .degree = degree};
   recipe->radial = gauss_rule(order, dimension - 1);
   /* Folded cones have negative weights, and their sum is a true inner product only if it is exact. This order
@@ -41,11 +49,13 @@ bool table_recipe_create(Pool *pool, int dimension, int degree, int drawn_degree
          quadrature_simplex(pool, dimension - 1, order, &recipe->face_rules[0]) &&
          quadrature_simplex(pool, dimension - 1, curved_order, &recipe->face_rules[1]) &&
          lattice_create(pool, dimension, drawn, &recipe->lattices[0]) &&
-         lattice_create(pool, dimension, drawn > least_curved ? drawn : least_curved, &recipe->lattices[1]);
+         lattice_create(pool, dimension, drawn > least_curved ? drawn : least_curved, &recipe->lattices[1]) &&
+         (mapped == 1 || mapped_recipe_create(pool, mapped, greater_int(order, LEAST_MAPPED_RULE),
+                                              recipe->lattices[1], &recipe->mapped));
 }
 
 /* Given the rule and the samples, adds everything else. */
-static bool finish_table(Pool *pool, const TableRecipe *recipe, CellTable *table) {
+static bool finish_table(Pool *pool, const TableRecipe *recipe, bool is_shared, CellTable *table) {
   table->measure = 0;
   for (int q = 0; q < table->rule.count; q++)
     table->measure += table->rule.weights[q];
@@ -53,7 +63,9 @@ static bool finish_table(Pool *pool, const TableRecipe *recipe, CellTable *table
     table->rule.weights[q] /= table->measure;
   dense_product(recipe->dimension, 1, table->rule.count, table->rule.points, table->rule.weights,
                 table->centre);
-  TRY(basis_create(pool, recipe->dimension, recipe->degree, &table->rule, &table->basis));
+  TRY(recipe->dimension == 3 && !is_shared
+          ? basis_create_solid(pool, recipe->degree, &table->rule, table->centre, &table->basis)
+          : basis_create(pool, recipe->dimension, recipe->degree, &table->rule, &table->basis));
   TRY(table->sample_values = POOL_NEW(pool, double, table->basis.size * table->samples.point_count));
   basis_evaluate(&table->basis, table->samples.point_count, table->samples.points, table->sample_values);
   return true;
@@ -62,7 +74,7 @@ static bool finish_table(Pool *pool, const TableRecipe *recipe, CellTable *table
 bool cell_table_of_simplex(Pool *pool, const TableRecipe *recipe, CellTable *table) {
   table->samples = recipe->lattices[0];
   return quadrature_simplex(pool, recipe->dimension, recipe->radial.order, &table->rule) &&
-         finish_table(pool, recipe, table);
+         finish_table(pool, recipe, true, table);
 }
 
 /* A flat face through the apex has no cone. */
@@ -196,8 +208,8 @@ static void add_cone_samples(const Cones *cones, int face, int cone, const Latti
     samples->pieces[cone * corners + i] = first + unit->pieces[i];
 }
 
-bool cell_table_of_cell(Pool *pool, const TableRecipe *recipe, const Mesh *mesh, int cell, const Frame *frame,
-                        CellTable *table) {
+static bool table_of_cones(Pool *pool, const TableRecipe *recipe, const Mesh *mesh, int cell,
+                           const Frame *frame, CellTable *table) {
   Cones cones = {.recipe = recipe, .mesh = mesh, .frame = frame, .cell = cell};
   choose_apex(&cones);
   dense_copy(3, cones.apex, table->apex);
@@ -223,5 +235,19 @@ bool cell_table_of_cell(Pool *pool, const TableRecipe *recipe, const Mesh *mesh,
       add_cone_samples(&cones, faces[i], cone++, unit, &table->samples);
     }
   lattice_orient(d, &table->samples);
-  return finish_table(pool, recipe, table);
+  return finish_table(pool, recipe, false, table);
+}
+
+bool cell_table_of_cell(Pool *pool, const TableRecipe *recipe, const Mesh *mesh, int cell, const Frame *frame,
+                        CellTable *table) {
+  *table = (CellTable){0};
+  TRY(!recipe->mapped.order ||
+      mapped_cell_points(pool, &recipe->mapped, mesh, cell, frame, &table->rule, &table->samples));
+  if (!table->rule.count)
+    return table_of_cones(pool, recipe, mesh, cell, frame, table);
+  TRY(finish_table(pool, recipe, false, table));
+  for (int a = 0; a < 3; a++)
+    table->apex[a] = frame->origin[a] + table->centre[0] * frame->axes[0][a] +
+                     table->centre[1] * frame->axes[1][a] + table->centre[2] * frame->axes[2][a];
+  return true;
 }

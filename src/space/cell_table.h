@@ -5,8 +5,9 @@
 #include "space/basis.h"
 #include "space/frame.h"
 #include "space/lattice.h"
+#include "space/mapped_cell.h"
 
-enum { FACE_MAX_POINTS = 49 };
+enum { FACE_MAX_POINTS = 64 };
 
 typedef struct {
   Quadrature rule;  /* the weights sum to 1 */
@@ -25,12 +26,14 @@ typedef struct {
   Quadrature face_rules[2];
   Quadrature folded_rule; /* for the curved faces of a cell whose cones fold over */
   Lattice lattices[2];
+  MappedRecipe mapped; /* all zero unless curved tetrahedra are mapped */
 } TableRecipe;
 
 /* These three return false when memory runs out. */
-bool table_recipe_create(Pool *pool, int dimension, int degree, int drawn_degree, TableRecipe *recipe);
+bool table_recipe_create(Pool *pool, const Mesh *mesh, int degree, int drawn_degree, TableRecipe *recipe);
 bool cell_table_of_simplex(Pool *pool, const TableRecipe *recipe, CellTable *table);
-/* For any cell: a union of cones from one point over its faces, which follows curved faces exactly. */
+/* For any cell: a mapped tetrahedron, or a union of cones from one point over its faces. Both follow curved
+ * faces exactly. */
 bool cell_table_of_cell(Pool *pool, const TableRecipe *recipe, const Mesh *mesh, int cell, const Frame *frame,
                         CellTable *table);
 

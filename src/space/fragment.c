@@ -92,7 +92,8 @@ static void map_to_cone(const Support *support, const Fragment *fragment, Fragme
   const Mesh *mesh = support->space->mesh;
   int count = points->count, cell = support->items[fragment->index];
   const double *apex = support->space->cells[cell].table->apex, *r = points->reference;
-  double s[FRAGMENT_MAX_POINTS], on_base[2 * FRAGMENT_MAX_POINTS] = {0};
+  double s[FRAGMENT_MAX_POINTS], on_base[2 * FRAGMENT_MAX_POINTS];
+  dense_zero(times(2, count), on_base);
   for (int q = 0; q < count; q++) {
     s[q] = r[q] + r[count + q] + r[2 * count + q];
     for (int a = 0; a < 2; a++)

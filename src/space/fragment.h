@@ -32,7 +32,7 @@ typedef struct {
   Point corners[4];
 } Fragment;
 
-enum { FRAGMENT_MAX_POINTS = 216 };
+enum { FRAGMENT_MAX_POINTS = 512 };
 
 /* A rule on a fragment. */
 typedef struct {

@@ -104,7 +104,7 @@ static bool build(Space *space, const SpaceOptions *options, Error *error) {
   space->thread_pools = POOL_NEW(pool, Pool, space->threads);
   space->cells = POOL_NEW(pool, Cell, space->mesh->cell_count);
   CellTable *simplex = POOL_NEW(pool, CellTable, 1);
-  if (pool->failed || !table_recipe_create(pool, d, degree, options->degree, &space->recipe) ||
+  if (pool->failed || !table_recipe_create(pool, space->mesh, degree, options->degree, &space->recipe) ||
       !cell_table_of_simplex(pool, &space->recipe, simplex) || !build_face_basis(space, options->face_degree))
     return FAIL_MEMORY(error);
   TRY(parallel_for(space->mesh->cell_count, space->threads, build_cell, &(Builder){space, simplex}, error));

@@ -33,7 +33,7 @@ typedef struct {
   int threads;
 } SpaceOptions;
 
-enum { BATCH_MAX_CELLS = 64, FACE_MAX_SIZE = 15 };
+enum { BATCH_MAX_CELLS = 64, FACE_MAX_SIZE = 28 };
 
 typedef struct {
   Pool pool;

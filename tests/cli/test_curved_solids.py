@@ -55,3 +55,15 @@ def test_a_given_mesh_answers_for_its_faces(wgheat, tolerance, met):
     assert (abs(summary["regions"]["ball"]["measure"] / VOLUME - 1) < tolerance) == met
     assert summary["accuracy"]["met"] == met
     assert any("follow a curved surface only roughly" in cause for cause in summary["accuracy"]["causes"]) != met
+
+
+@pytest.mark.parametrize("degree", [4, 5, 6])
+def test_high_degrees_reproduce_their_polynomials(wgheat, degree):
+    exact = f"(x + 2*y - z)^{degree} + x*y*z^{degree - 2}"
+    summary = wgheat.run(f"""
+[region block]
+shape = box(0, 0, 0, 0.5, 0.5, 0.5)
+conductivity = 2
+exact = {exact}
+""", settings=["mesh.size=1", f"method.degree={degree}", "output.report=no"])
+    assert summary["errors"]["l2"] < 1e-11

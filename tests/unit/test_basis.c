@@ -80,6 +80,40 @@ START_TEST(derivatives_match_difference_quotients) {
 }
 END_TEST
 
+/* A rule on a tetrahedron that is bent by `bend` times its thickness. Any positive weights will do. */
+static Quadrature bent_rule(Pool *pool, int degree, double bend) {
+  Quadrature rule;
+  ck_assert(quadrature_simplex(pool, 3, degree + 2, &rule));
+  for (int q = 0; q < rule.count; q++) {
+    double *x = rule.points + q;
+    x[2 * rule.count] = (x[2 * rule.count] + bend * x[0] * x[rule.count]) / (1 + bend);
+    rule.weights[q] *= 6;
+  }
+  return rule;
+}
+
+static void assert_same(size_t count, const double *found, const double *expected) {
+  for (size_t i = 0; i < count; i++)
+    ck_assert_double_eq_tol(found[i], expected[i], 1e-8 * dense_largest(count, expected));
+}
+
+/* The second bend is too strong for monomials, and must be noticed. */
+START_TEST(a_solid_basis_is_that_of_the_recurrence) {
+  Pool pool = {0};
+  int degree = _i / 2;
+  Quadrature rule = bent_rule(&pool, degree, _i % 2 ? 100 : 0.5);
+  double centre[3];
+  dense_product(3, 1, rule.count, rule.points, rule.weights, centre);
+  Basis quick, usual;
+  ck_assert(basis_create_solid(&pool, degree, &rule, centre, &quick));
+  ck_assert(basis_create(&pool, 3, degree, &rule, &usual));
+  assert_same(times(usual.size, rule.count), quick.values, usual.values);
+  assert_same(times(usual.size, usual.size), quick.recurrence, usual.recurrence);
+  assert_same(times(3 * usual.lower_size, usual.size), quick.derivative, usual.derivative);
+  pool_free(&pool);
+}
+END_TEST
+
 START_TEST(lattice_pieces_have_the_simplexs_centroid) {
   Pool pool = {0};
   Lattice lattice;
@@ -113,6 +147,7 @@ Suite *test_suite(void) {
   tcase_add_loop_test(tests, simplex_rules_integrate_monomials, 1, 4);
   tcase_add_loop_test(tests, the_basis_is_orthonormal_under_another_rule, 1, 4);
   tcase_add_loop_test(tests, derivatives_match_difference_quotients, 1, 4);
+  tcase_add_loop_test(tests, a_solid_basis_is_that_of_the_recurrence, 2, 14);
   tcase_add_loop_test(tests, lattice_pieces_have_the_simplexs_centroid, 2, 4);
   tcase_add_loop_test(tests, stored_gauss_rules_are_the_computed_ones, 0, 2);
   return suite;

@@ -170,7 +170,7 @@ static const struct {
 
     {A "[method]\ndegree = 0\n", 5, "use 1 to 8"},
     {A "[method]\ndegree = 9\n", 5, "use 1 to 8"},
-    {SOLID "[method]\ndegree = 4\n", 5, "in 3D; use 1 to 3"},
+    {SOLID "[method]\ndegree = 7\n", 5, "in 3D; use 1 to 6"},
     {A "[method]\ndegree = 7\nname = wg-rt\n", 5, "use 0 to 6"},
     {SOLID "[method]\nname = wg-super\n", 5, "wg-super does not support 3D"},
     {A "[mesh]\ncells = polygons\n[method]\nname = wg-rt\n", 5, "other than triangles"},

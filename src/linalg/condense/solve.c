@@ -6,7 +6,7 @@
 #include "base/simd.h"
 #include "linalg/condense/condense.h"
 
-enum { MAX_CELL_SIZE = 48 };
+enum { MAX_CELL_SIZE = 84 };
 
 typedef struct {
   const Condensed *condensed;
@@ -165,8 +165,10 @@ VECTOR_KERNEL static void sweep_range(void *context, size_t begin, size_t end) {
     SIZE_CASE(20);
     SIZE_CASE(21);
     SIZE_CASE(28);
+    SIZE_CASE(35);
     SIZE_CASE(36);
     SIZE_CASE(45);
+    SIZE_CASE(56);
   default:
     sweep_sized(sweep, begin, end, n0, nf);
   }
