@@ -6,8 +6,8 @@
 #include "mesh/refine/bisection.h"
 #include "scenario/problem.h"
 
-/* For the regions' coefficients and initial values; a source is integrated across its jumps instead. Stops at
- * `most_leaves`. False when memory runs out. */
+/* For the coefficients of regions and faces, and the initial values; a source is integrated across its jumps
+ * instead. Stops at `most_leaves`. False when memory runs out. */
 bool bisection_fit_seams(Bisection *bisection, const Problem *problem, int most_leaves);
 
 #endif
