@@ -96,7 +96,8 @@ Assessment *assessment_create(const Watch *watch) {
   assessment->regions = POOL_NEW(&assessment->pool, RegionScale, watch->problem->region_count);
   if (!assessment->pool.failed)
     share_gradient_error(assessment);
-  if (assessment->pool.failed || !data_errors_in_space(assessment) || !data_errors_in_time(assessment)) {
+  if (assessment->pool.failed || !data_errors_in_space(assessment) || !data_errors_in_time(assessment) ||
+      !law_errors_find(assessment)) {
     assessment_free(assessment);
     return NULL;
   }
@@ -202,10 +203,17 @@ static Fault worse(Fault a, Fault b) {
   return b.error > a.error ? b : a;
 }
 
+static Fault course_fault(const Assessment *assessment) {
+  const WatchState *state = &assessment->watch->state;
+  double skipped = law_error_of_step(assessment, state->widest_length, state->widest_change.value);
+  return worse(worse(fault_at_time(FIELD_SHARE * state->field.value, state->field.time),
+                     fault_at_time(state->most_grown.value, state->most_grown.time)),
+               worse(fault_at_time(skipped, state->widest_change.time), assessment->brief_data));
+}
+
 static Fault time_fault(const Assessment *assessment, const Reported *reported) {
   const Watch *watch = assessment->watch;
   double end = assessment->problem->time.end;
-  Worst field = watch->state.field;
   switch (reported->kind) {
   case REPORTED_PROBE:
     return fault_at_time(watch->signals[reported->owner].latest, end);
@@ -227,9 +235,7 @@ static Fault time_fault(const Assessment *assessment, const Reported *reported) 
       return fault_at_time(watch->state.interface_flows, end);
     return fault_at_time(reported->owner < 0 ? 0 : watch->flows[reported->owner].error, end);
   case REPORTED_COURSE:
-    return worse(worse(fault_at_time(FIELD_SHARE * field.value, field.time),
-                       fault_at_time(watch->state.most_grown.value, watch->state.most_grown.time)),
-                 assessment->brief_data);
+    return course_fault(assessment);
   default:
     return NO_FAULT;
   }

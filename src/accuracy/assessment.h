@@ -65,6 +65,11 @@ typedef struct {
   double lesion_gain[2]; /* the lesion's error, in allowed errors, for each degree of error at its edge */
 } RegionScale;
 
+/* Of a law in u. */
+typedef struct {
+  double at, width, height;
+} Spike;
+
 typedef struct {
   Pool pool;
   const Watch *watch;
@@ -80,6 +85,7 @@ typedef struct {
   RegionScale *regions;
   double *term_gains; /* by term: see data_errors.c */
   Fault brief_data;   /* the worst error from data that the steps do not follow */
+  Spike spike;        /* the highest of any source, as a rate of u */
   LIST(Reported) reported;
 } Assessment;
 
@@ -114,6 +120,11 @@ bool data_errors_in_space(Assessment *assessment);
 bool data_errors_in_time(Assessment *assessment);
 /* The error that the data's course adds to a step over these times. */
 Fault data_error_of_step(const Assessment *assessment, Interval times);
+
+/* law_errors.c */
+bool law_errors_find(Assessment *assessment);
+/* The error of a step over which u changes by this much. */
+double law_error_of_step(const Assessment *assessment, double length, double change);
 
 /* dose_errors.c */
 const Kinetics *dose_of_kind(const Dose *dose, bool arrhenius);

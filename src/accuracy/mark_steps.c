@@ -18,8 +18,10 @@ typedef struct {
 static double step_ratio(const Assessment *assessment, int index) {
   const StepErrors *errors = &assessment->watch->steps[index];
   double allowed = lesser(assessment->allowed, dose_step_allowance(assessment, errors->hottest));
-  double error = greater(errors->field, errors->signals), ratio = error > 0 ? error / allowed : 0;
-  double end = assessment->watch->stepper->schedule.plan->items[index].end;
+  PlannedStep step = assessment->watch->stepper->schedule.plan->items[index];
+  double error = greater(greater(errors->field, errors->signals),
+                         law_error_of_step(assessment, step.length, errors->change));
+  double ratio = error > 0 ? error / allowed : 0, end = step.end;
   Worst grown = assessment->watch->state.most_grown; /* every step before it has a part in that */
   if (grown.value > 0 && end <= grown.time)
     ratio = greater(ratio, grown.value / allowed);

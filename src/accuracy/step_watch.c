@@ -203,9 +203,12 @@ void watch_time_error(Watch *watch, const Step *step, bool settled) {
   field = settled ? add_drift(watch, step, field, change) : field;
   state->field_latest = error_left(watch, step, state->field_latest, field);
   state->change_since_look += change;
-  if (settled)
+  if (settled) {
     worst_note(&state->field, field, step->end);
-  StepErrors errors = {settled ? field : -1, 0, 0, watch->tracker->range.high};
+    state->widest_length = change > state->widest_change.value ? step->length : state->widest_length;
+    worst_note(&state->widest_change, change, step->end);
+  }
+  StepErrors errors = {settled ? field : -1, 0, 0, watch->tracker->range.high, settled ? change : 0};
   for (int i = 0; i < watch->signal_count; i++) {
     double error = follow_signal(watch, step, i, field);
     errors.signals = i < problem->probe_count || !settled ? greater(errors.signals, error) : errors.signals;

@@ -77,6 +77,7 @@ typedef struct {
   double signals; /* the largest in a probe or a maximum */
   double flows;   /* the largest in a heat flow */
   double hottest;
+  double change; /* the largest in u; 0 in the first instants */
 } StepErrors;
 
 /* All that a checkpoint keeps besides the arrays. It holds doubles alone. */
@@ -91,6 +92,8 @@ typedef struct {
   double field_latest, drift;
   double pace, grown; /* the largest |u'| of the latest step, and the error that has grown with it */
   Worst most_grown;
+  Worst widest_change; /* of u in one step, outside the first instants */
+  double widest_length;
   double exponent;        /* about the integral of the rate of gain, while u' grew */
   double interface_flows; /* the largest error in time of any */
   double ringing;         /* the largest of any flow, at the end */

@@ -186,6 +186,25 @@ def test_a_tighter_tolerance_gives_a_smaller_error(wgheat):
     assert errors[1] < min(1e-3, errors[0] / 3)
 
 
+def test_a_spike_in_a_law_is_not_stepped_over(wgheat):
+    # u' = 1 / (1 + g(u)) takes longer by the area of g.
+    lump = re.sub("reaction = .*\n.*", "source = 1 / (1 + 20 * exp(-((u - 0.4203) / 1e-3)^2))", SPARK)
+    assert not wgheat.run(lump, settings=["time.steps=50"])["accuracy"]["met"]
+    assert wgheat.run(lump)["probes"]["p"]["final"] == pytest.approx(1 - 0.02 * math.sqrt(math.pi), abs=0.01)
+
+
+@pytest.mark.parametrize("below", [
+    "[boundary bottom]\nambient = 0\ntransfer",
+    "[region b]\nshape = rectangle(-1, -1, 1, 0)\nconductivity = 1e6\n[boundary bottom]\nvalue = 0\n"
+    "[interface a b]\nconductance"], ids=["boundary", "interface"])
+def test_a_narrow_contact_is_found(wgheat, below):
+    # The constriction of a channel of width 2 to a strip of width 0.002 adds log(1 / sin(pi / 2000)) / pi.
+    summary = wgheat.run("[region a]\nshape = rectangle(-1, 0, 1, 2)\nconductivity = 1\n[boundary top]\n"
+                         f"flux = 0.5\n[probe p]\nat = 0.5, 2\n{below} = 1e9 * (abs(x) < 0.001)\n")
+    truth = 1 - math.log(math.sin(math.pi / 2000)) / math.pi
+    assert summary["accuracy"]["met"] and summary["probes"]["p"]["final"] == pytest.approx(truth, rel=0.01)
+
+
 def test_a_whole_lesion_is_a_hundred_percent(wgheat):
     done = wgheat.call("run", MODE + "[damage]\n", settings=["region.bar.initial=70+cos(pi*x)"])
     assert "(100%) has CEM43" in done.stdout
