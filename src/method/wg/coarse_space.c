@@ -32,10 +32,12 @@ static void join(int *parent, int a, int b) {
   parent[find_root(parent, b)] = root;
 }
 
+/* An image face has the basis of its twin, and so counts its corners in that one's order. */
 static int vertex_of(const Builder *b, int item) {
   const Mesh *mesh = b->operators->mesh;
-  return mesh->face_to_vertex[times(mesh->cell_to_face[item / b->corners], b->corners) +
-                              (size_t)(item % b->corners)];
+  int face = mesh->cell_to_face[item / b->corners], corner = item % b->corners;
+  corner = mesh_face_is_image(mesh, face) ? mesh->face_to_twin[face].corners[corner] : corner;
+  return mesh->face_to_vertex[times(face, b->corners) + (size_t)corner];
 }
 
 static void join_within_cell(const Builder *b, int cell) {
