@@ -141,7 +141,7 @@ bool watch_step(Watch *watch, const Step *step, Error *error) {
 
 static void archive_records(Archive *archive, void *records, int count, size_t size) {
   if (records)
-    archive_doubles(archive, records, (size_t)count * size / sizeof(double));
+    archive_lasting_doubles(archive, records, (size_t)count * size / sizeof(double));
 }
 
 void watch_archive(Watch *watch, Archive *archive) {
@@ -153,8 +153,8 @@ void watch_archive(Watch *watch, Archive *archive) {
   archive_records(archive, watch->directions, cell_count, sizeof *watch->directions);
   archive_records(archive, watch->regions, region_count, sizeof *watch->regions);
   archive_records(archive, watch->probes, watch->problem->probe_count, sizeof *watch->probes);
-  archive_doubles(archive, watch->last, times(cell_count, watch->space->size));
-  archive_doubles(archive, watch->slope, times(cell_count, watch->space->size));
+  archive_lasting_doubles(archive, watch->last, times(cell_count, watch->space->size));
+  archive_lasting_doubles(archive, watch->slope, times(cell_count, watch->space->size));
   archive_records(archive, watch->signals, watch->signal_count, sizeof *watch->signals);
   archive_records(archive, watch->flows, watch->problem->boundary_count + watch->problem->interface_count,
                   sizeof *watch->flows);

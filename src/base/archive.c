@@ -50,6 +50,16 @@ void archive_doubles(Archive *archive, double *values, size_t count) {
   transfer_array(archive, values, count, sizeof *values);
 }
 
+void archive_lasting_doubles(Archive *archive, double *values, size_t count) {
+  if (!archive->borrows || archive->loading || archive->loan_count == ARCHIVE_MOST_LOANS ||
+      __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__) {
+    archive_doubles(archive, values, count);
+    return;
+  }
+  archive_uint64(archive, &(uint64_t){count});
+  archive->loans[archive->loan_count++] = (ArchiveLoan){archive->size, count * sizeof *values, values};
+}
+
 void archive_ints(Archive *archive, int *values, size_t count) {
   transfer_array(archive, values, count, sizeof *values);
 }
@@ -104,6 +114,7 @@ void archive_reset(Archive *archive) {
   archive->loading = archive->failed = false;
   archive->version = ARCHIVE_VERSION;
   archive->size = archive->position = 0;
+  archive->loan_count = 0;
 }
 
 void archive_free(Archive *archive) {

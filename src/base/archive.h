@@ -17,6 +17,14 @@ enum { ARCHIVE_OLDEST_VERSION = 1, ARCHIVE_VERSION = 2 };
 
 #define ARCHIVE_EMPTY ((Archive){.version = ARCHIVE_VERSION})
 
+enum { ARCHIVE_MOST_LOANS = 16 };
+
+/* An array that was left with its owner, and belongs before byte `position`. */
+typedef struct {
+  size_t position, size;
+  const void *bytes;
+} ArchiveLoan;
+
 typedef struct {
   Pool pool;
   int version; /* saving: ARCHIVE_VERSION; loading: the file's */
@@ -25,12 +33,19 @@ typedef struct {
   unsigned char *bytes; /* `size` of them, in `pool` */
   size_t size, capacity;
   size_t position; /* of the next byte to load */
+  bool borrows;    /* set by whoever writes the archive out before its components change */
+  int loan_count;
+  ArchiveLoan loans[ARCHIVE_MOST_LOANS];
 } Archive;
 
 /* Arrays whose length the caller knows. Loading fails if another length was saved. */
 void archive_doubles(Archive *archive, double *values, size_t count);
 void archive_ints(Archive *archive, int *values, size_t count);
 void archive_bytes(Archive *archive, void *bytes, size_t count);
+
+/* As archive_doubles, for a large array that lasts as long as its component. An archive that borrows makes no
+ * copy of it. */
+void archive_lasting_doubles(Archive *archive, double *values, size_t count);
 
 void archive_double(Archive *archive, double *value);
 void archive_int(Archive *archive, int *value);

@@ -205,8 +205,8 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
     schedule_next(&stepper->schedule, &stepper->position);
   stepper->time = stepper->position.time;
   archive_double(archive, &stepper->data_time);
-  archive_doubles(archive, stepper->u, unknown_count(m));
-  archive_doubles(archive, stepper->heating, cell_unknown_count(m));
+  archive_lasting_doubles(archive, stepper->u, unknown_count(m));
+  archive_lasting_doubles(archive, stepper->heating, cell_unknown_count(m));
   archive_bool(archive, &stepper->heating_known);
   archive_int(archive, &stepper->shortened_steps);
   archive_int(archive, &stepper->solver.factors.count);

@@ -111,7 +111,7 @@ void guess_archive(Guess *guess, Archive *archive) {
   guess->count = (int)count;
   guess->recent_count = (int)recent_count;
   guess->generation += archive->loading;
-  archive_doubles(archive, guess->vectors, count * guess->shape.size);
+  archive_lasting_doubles(archive, guess->vectors, count * guess->shape.size);
   for (int k = 0; k < guess->recent_count; k++)
     archive_doubles(archive, guess->recent[k], MOST_VECTORS);
 }

@@ -33,6 +33,21 @@ static uint32_t checksum_of(const unsigned char *header, const unsigned char *pa
   return size ? libdeflate_crc32(checksum, payload, size) : checksum;
 }
 
+/* The archive's own bytes with its loans between them. Returns how many parts that makes. */
+static int list_parts(const Archive *archive, struct iovec *parts) {
+  int count = 0;
+  size_t position = 0;
+  for (int i = 0; i <= archive->loan_count; i++) {
+    ArchiveLoan loan = i < archive->loan_count ? archive->loans[i] : (ArchiveLoan){.position = archive->size};
+    if (loan.position > position)
+      parts[count++] = (struct iovec){archive->bytes + position, loan.position - position};
+    if (loan.size)
+      parts[count++] = (struct iovec){(void *)loan.bytes, loan.size};
+    position = loan.position;
+  }
+  return count;
+}
+
 bool checkpoint_save(Folder *folder, const char *name, uint64_t fingerprint, const Archive *archive,
                      Error *error) {
   if (archive->failed)
@@ -41,10 +56,17 @@ bool checkpoint_save(Folder *folder, const char *name, uint64_t fingerprint, con
   memcpy(header, magic, sizeof magic);
   put_number(header + AT_VERSION, 4, (uint64_t)archive->version);
   put_number(header + AT_FINGERPRINT, 8, fingerprint);
-  put_number(header + AT_LENGTH, 8, archive->size);
-  put_number(header + AT_CHECKSUM, 4, checksum_of(header, archive->bytes, archive->size));
-  struct iovec parts[] = {{header, sizeof header}, {archive->bytes, archive->size}};
-  return folder_write_parts(folder, name, parts, 2, true, error);
+  struct iovec parts[2 * ARCHIVE_MOST_LOANS + 2] = {{header, sizeof header}};
+  int count = 1 + list_parts(archive, parts + 1);
+  size_t length = 0;
+  for (int i = 1; i < count; i++)
+    length += parts[i].iov_len;
+  put_number(header + AT_LENGTH, 8, length);
+  uint32_t checksum = checksum_of(header, NULL, 0);
+  for (int i = 1; i < count; i++)
+    checksum = libdeflate_crc32(checksum, parts[i].iov_base, parts[i].iov_len);
+  put_number(header + AT_CHECKSUM, 4, checksum);
+  return folder_write_parts(folder, name, parts, count, true, error);
 }
 
 /* Why a file cannot be loaded, or NULL. */

@@ -40,6 +40,7 @@ static bool save_checkpoint(Run *run, Error *error) {
                 : ranks_clear_folder(run->job->team, run->folder, error));
   run->checkpoints.mesh = simulation->mesh;
   checkpoints_begin(&run->checkpoints, &run->archive);
+  run->archive.borrows = true;
   passes_archive(run->passes, &run->archive);
   archive_bool(&run->archive, &has_state);
   if (has_state) {
