@@ -138,7 +138,7 @@ static bool add_terms(const AssemblyTask *task, const Batch *batch, int index, c
   if (terms->conductivity)
     element_add_diffusion(&system->operators.element, system->operators.space, cell,
                           cell_conductivity(&system->cells, batch, index, terms->conductivity, work),
-                          weak_gradient_of(&system->operators, cell), stabilizer, work, block);
+                          visited_gradient(&system->operators, cell, thread), stabilizer, work, block);
   return !terms->velocity ||
          convection_add(system->operators.space, cell, terms->velocity,
                         task->frequency == ONCE ? 0 : system->instant.time, thread, work, block, error);
@@ -154,7 +154,7 @@ static bool assemble_batch(void *context, int index, int thread, Error *error) {
     add_sink(system, batch, terms.weighted_sink, thread);
   for (int c = 0; c < batch->cell_count; c++) {
     int cell = batch->cells[c], n = local_size(&system->matrices, cell);
-    const double *stabilizer = operators_build_cell(&system->operators, cell, thread);
+    const double *stabilizer = operators_visit_cell(&system->operators, cell, thread);
     TRY(add_terms(task, batch, c, &terms, stabilizer, thread, error));
     if (system->cells.variations[batch->region].frequency != ONCE)
       dense_copy(times(n, n), stiffness_block(&system->matrices, cell), system->cells.kept[cell]);

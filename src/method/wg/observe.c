@@ -16,12 +16,18 @@ void local_state(const System *system, const double *u, int cell, double *local)
   }
 }
 
-void system_cell_gradient(const System *system, const double *u, int cell, double *gradient) {
+static void cell_gradient(const System *system, const double *u, int cell, int thread, double *gradient) {
   double local[LOCAL_MAX_SIZE];
+  if (system->operators.brief_gradients)
+    operators_visit_cell(&system->operators, cell, thread);
   local_state(system, u, cell, local);
   dense_product(system->operators.space->dimension * system->operators.space->gradient_size, 1,
-                local_size(&system->matrices, cell), weak_gradient_of(&system->operators, cell), local,
-                gradient);
+                local_size(&system->matrices, cell), visited_gradient(&system->operators, cell, thread),
+                local, gradient);
+}
+
+void system_cell_gradient(const System *system, const double *u, int cell, double *gradient) {
+  cell_gradient(system, u, cell, 0, gradient);
 }
 
 typedef struct {
@@ -30,16 +36,17 @@ typedef struct {
   double *gradient;
 } GradientTask;
 
-static void gradient_range(void *context, size_t begin, size_t end) {
+static bool find_gradient(void *context, int cell, int thread, Error *error) {
+  (void)error;
   const GradientTask *task = context;
   int rows = task->system->operators.space->dimension * task->system->operators.space->gradient_size;
-  for (int cell = (int)begin; cell < (int)end; cell++)
-    system_cell_gradient(task->system, task->u, cell, task->gradient + times(cell, rows));
+  cell_gradient(task->system, task->u, cell, thread, task->gradient + times(cell, rows));
+  return true;
 }
 
 void system_gradient(const System *system, const double *u, double *gradient) {
-  parallel_ranges((size_t)system->operators.mesh->cell_count, system->operators.space->threads,
-                  gradient_range, &(GradientTask){system, u, gradient});
+  parallel_for(system->operators.mesh->cell_count, system->operators.space->threads, find_gradient,
+               &(GradientTask){system, u, gradient}, NULL);
 }
 
 double system_total(const System *system, const double *moments) {

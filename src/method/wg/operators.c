@@ -47,3 +47,19 @@ const double *operators_build_cell(const Operators *operators, int cell, int thr
                          weak_gradient_of(operators, cell));
   return work->stabilizer;
 }
+
+bool operators_spare_gradients(Pool *pool, Operators *operators) {
+  const Space *space = operators->space;
+  size_t entries = times(widest_local_size(space), space->dimension * space->gradient_size);
+  TRY(operators->brief_gradients = POOL_NEW(pool, double *, space->threads));
+  for (int thread = 0; thread < space->threads; thread++)
+    TRY(operators->brief_gradients[thread] = POOL_NEW(pool, double, entries));
+  return true;
+}
+
+const double *operators_visit_cell(const Operators *operators, int cell, int thread) {
+  const CellWork *work = &operators->cell_work[thread];
+  element_weak_operators(&operators->element, operators->space, cell, work,
+                         visited_gradient(operators, cell, thread));
+  return work->stabilizer;
+}

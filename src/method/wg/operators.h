@@ -12,9 +12,10 @@ typedef struct {
   const Mesh *mesh;
   Element element;
   Space *space;
-  double *weak_gradients; /* see weak_gradient_of */
-  CellWork *cell_work;    /* one a thread */
-  BatchScratch scratch;   /* SCRATCH_ROWS a thread */
+  double *weak_gradients;   /* see weak_gradient_of */
+  double **brief_gradients; /* one a thread; NULL unless operators_spare_gradients was called */
+  CellWork *cell_work;      /* one a thread */
+  BatchScratch scratch;     /* SCRATCH_ROWS a thread */
 } Operators;
 
 /* The arrays go into `pool`. `degree_origin` is blamed for a cell with too many unknowns. The caller starts
@@ -31,6 +32,18 @@ static inline double *weak_gradient_of(const Operators *operators, int cell) {
   const Space *space = operators->space;
   size_t columns = times(cell, space->size) + times(operators->mesh->cell_face_start[cell], space->face_size);
   return operators->weak_gradients + columns * times(space->dimension, space->gradient_size);
+}
+
+/* For a system that seldom needs its weak gradients after assembly. The two functions below then use a buffer
+ * of the thread's, and leave the array of all gradients untouched, so that it takes no memory. Returns false
+ * when memory runs out. */
+bool operators_spare_gradients(Pool *pool, Operators *operators);
+
+/* As operators_build_cell, and where that cell's gradient then is. */
+const double *operators_visit_cell(const Operators *operators, int cell, int thread);
+
+static inline double *visited_gradient(const Operators *operators, int cell, int thread) {
+  return operators->brief_gradients ? operators->brief_gradients[thread] : weak_gradient_of(operators, cell);
 }
 
 /* Where a face's unknowns start in its cell's block. */

@@ -4,8 +4,18 @@
 #include "method/well_posed.h"
 #include "method/wg/parts.h"
 
+/* A solid's weak gradients are a sixth of its memory. Varying data, snapshots and errors use them again and
+ * again; the rest can afford to find them anew. */
+static bool seldom_needs_gradients(const System *system) {
+  const Problem *problem = system->problem;
+  return problem->dimension == 3 && !system->varies && !problem->has_exact &&
+         !(problem->output.snapshots && problem->time.transient);
+}
+
 static bool allocate(System *system, Error *error) {
   Pool *pool = &system->pool;
+  if (seldom_needs_gradients(system) && !operators_spare_gradients(pool, &system->operators))
+    return FAIL_MEMORY(error);
   /* A rank may lack the faces on which the data vary. */
   system->varies = team_any(system->operators.mesh->team, system->varies);
   if (system->varies)
