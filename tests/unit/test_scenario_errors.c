@@ -176,6 +176,7 @@ static const struct {
     {A "[mesh]\ncells = polygons\n[method]\nname = wg-rt\n", 5, "other than triangles"},
     {A "velocity = 1, 0\n[method]\nsolver = cholmod\n", 6, "velocity"},
     {A PDWG "solver = cholmod\n", 6, "pdwg"},
+    {A PDWG "solver = iterative\n", 6, "pdwg"},
     {A PDWG "degree = 3\n", 6, "use 1 to 2"},
     {A PDWG TIME, 5, "pdwg does not support transient"},
     {A PDWG "[problem]\ncoordinates = axisymmetric\n", 5, "axisymmetric"},

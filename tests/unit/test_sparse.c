@@ -169,8 +169,10 @@ START_TEST(random_matrices_match_dense) {
     assert_matches_dense(&a, SOLVER_CHOLMOD);
     a = random_matrix(size, density, false, size);
     assert_matches_dense(&a, SOLVER_AUTO);
+    assert_matches_dense(&a, SOLVER_UMFPACK);
     rotate_rows(&a, size);
     assert_matches_dense(&a, SOLVER_AUTO);
+    assert_matches_dense(&a, SOLVER_UMFPACK);
   }
 }
 END_TEST
@@ -188,6 +190,7 @@ START_TEST(face_systems_match_dense) {
   options.drift = 5;
   a = mesh_matrix(options);
   assert_matches_dense(&a, SOLVER_AUTO);
+  assert_matches_dense(&a, SOLVER_UMFPACK);
 }
 END_TEST
 
@@ -240,6 +243,7 @@ START_TEST(floating_systems_are_singular) {
       change_units(&a);
     ASSERT_FAILS(can_solve(&a, SOLVER_AUTO), "singular");
     ck_assert_int_eq(error.kind, ERROR_RUN);
+    ASSERT_FAILS(can_solve(&a, SOLVER_UMFPACK), "singular");
     ASSERT_FAILS(can_solve(&a, SOLVER_CHOLMOD), a.symmetric ? "singular" : "symmetric");
   }
 }
@@ -277,6 +281,9 @@ START_TEST(auto_chooses_by_size_and_sign) {
   a = mesh_matrix((FaceMatrixOptions){3, 7, 1, 1, .reaction = -0.1});
   assert_recovers(&a, options, 1e-9);
   ck_assert_str_eq(library, "klu");
+  a = mesh_matrix((FaceMatrixOptions){3, 7, 1, 1, .drift = 1});
+  assert_recovers(&a, options, 1e-11);
+  ck_assert_str_eq(library, "umfpack");
 }
 END_TEST
 

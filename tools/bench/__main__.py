@@ -8,13 +8,16 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from bench import chosen, peers, ranks, scaling
+from bench import chosen, peers, ranks, scaling, solvers
 from bench.timing import Targets
 
 PARTS: dict[str, Callable[[Path, Targets], None]] = {
     "chosen": chosen.main,
     "peers": peers.main,
     "memory": scaling.memory,
+    "growth": solvers.growth,
+    "steady": solvers.steady,
+    "largest": solvers.largest,
     "threads": scaling.threads,
     "extras": scaling.extras,
     "ranks": lambda build, _: ranks.main(str(build / "wgheat")),

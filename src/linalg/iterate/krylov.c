@@ -20,9 +20,10 @@ bool krylov_create(Pool *pool, VectorShape shape, bool symmetric, Krylov *krylov
   return !pool->failed;
 }
 
-/* z = B r and image = S z. The sweep forth solves (L + D) y = r and leaves the residual -U y, which the
- * coarse level corrects. The sweep back solves (D + U) z = t with t = r - L y, and so S z = t + L z. */
-static void cycle(Krylov *k, const double *r, double *z, double *image) {
+/* z = B r, with t left in the work vector. The sweep forth solves (L + D) y = r and leaves the residual -U y,
+ * which the coarse level corrects. The sweep back solves (D + U) z = t with t = r - L y, and so S z = t + L
+ * z. */
+static void cycle(Krylov *k, const double *r, double *z) {
   const Preconditioner *b = k->preconditioner;
   double *t = k->work;
   block_solve_lower(b->matrix, r, z, t);
@@ -33,12 +34,16 @@ static void cycle(Krylov *k, const double *r, double *z, double *image) {
   }
   vector_update(k->shape, 1, t, 0, z);
   block_solve_upper(b->matrix, z);
-  block_add_lower(b->matrix, t, 1, z, image);
   k->cycles++;
 }
 
+/* image = S z, for the latest cycle's z. */
+static void find_image(const Krylov *k, const double *z, double *image) {
+  block_add_lower(k->preconditioner->matrix, k->work, 1, z, image);
+}
+
 static void precondition_residual(Krylov *k) {
-  cycle(k, k->r, k->z, k->image);
+  cycle(k, k->r, k->z);
   k->size = dense_largest(k->shape.size, k->z);
 }
 
@@ -84,7 +89,8 @@ static void turn_direction(Krylov *k) {
  */
 static bool advance_stabilized(Krylov *k, double *x) {
   turn_direction(k);
-  cycle(k, k->q, k->w, k->w_image);
+  cycle(k, k->q, k->w);
+  find_image(k, k->w, k->w_image);
   k->alpha = k->rho / vector_dot(k->shape, k->shadow, k->q);
   TRY(isfinite(k->alpha));
   vector_update(k->shape, k->alpha, k->p, 1, x);
@@ -100,5 +106,6 @@ static bool advance_stabilized(Krylov *k, double *x) {
 }
 
 bool krylov_advance(Krylov *k, double *x) {
+  find_image(k, k->z, k->image);
   return (k->shadow ? advance_stabilized(k, x) : advance_gradients(k, x)) && isfinite(k->size);
 }

@@ -22,7 +22,7 @@ typedef struct {
   double *z, *image;            /* B r and S B r */
   double *p, *q;                /* the direction of search, and its image */
   double *shadow, *w, *w_image; /* for BiCGStab: its fixed test vector, B q and S B q */
-  double *work;
+  double *work;                 /* free before a start */
 
   const Preconditioner *preconditioner;
   int cycles;  /* applications of B since the start */

@@ -159,7 +159,10 @@ static double expected_round_off(const Simulation *simulation) {
   bool iterates = simulation->stepper && simulation->stepper->solver.iterations;
   return DBL_EPSILON * (1000 + 3 * simulation->solution.orders.l2 * condition +
                         3 * simulation_steps_taken(simulation)) +
-         (iterates ? 10 * ITERATION_TOLERANCE : 0);
+         (iterates ? 10 * ITERATION_TOLERANCE : 0) +
+         (simulation_solver_iterations(simulation)
+              ? TIGHTEST_SOLVE * (10 + simulation_steps_taken(simulation))
+              : 0);
 }
 
 static bool note_level(Study *study, int level, const Sampler *sampler, Error *error) {

@@ -118,7 +118,8 @@ static double estimate_bytes(const Simulation *simulation, double cells) {
   double faces = (double)mesh->cell_face_start[mesh->cell_count] / mesh->cell_count;
   double local = space->size + faces * space->face_size;
   double fill = mesh->dimension == 1 ? 2 : mesh->dimension == 2 ? 2.5 * log2(cells) : 8 * cbrt(cells);
-  if (simulation->problem->method.solver == SOLVER_PETSC)
+  SolverName solver = simulation->problem->method.solver;
+  if (solver == SOLVER_PETSC || solver == SOLVER_ITERATIVE || (solver == SOLVER_AUTO && mesh->dimension == 3))
     fill = 0;
   return sizeof(double) * cells * (3 * local * local + 80 + fill * space->face_size * space->face_size);
 }

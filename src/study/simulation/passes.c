@@ -16,7 +16,7 @@ static const double SLIGHT = 0.15, NEGLIGIBLE = 1e-4; /* not worth refining for 
 static const double EARLY_SLACK = 8,
                     LATE_SLACK = 2; /* how far below its target a pass may aim, to be worth its cost */
 
-static const double FACTOR_COSTS[3] = {4, 15, 50}; /* in steps, by dimension */
+static const double FACTOR_COSTS[3] = {4, 15, 15}; /* in steps, by dimension */
 static const double RETRY_SHRINKING = 1.5;
 static const double SMALL_PART = 0.2; /* of the tolerance: what is chosen need never be closer */
 enum { LEAST_STEPS = 32, MOST_PASSES = 40, MOST_FAILURES = 3, MOST_STALLS = 5, SEAM_LEAVES = 4000 };

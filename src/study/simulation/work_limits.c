@@ -11,7 +11,7 @@ enum { LEAST_STEPS = 2000, SPARE_LEAVES = 40 };
 /* For each unknown, by dimension. */
 static const struct {
   double setup_seconds, step_seconds, bytes, most;
-} COSTS[3] = {{1e-5, 2e-7, 4000, 2e5}, {2e-5, 5e-8, 2000, 1e6}, {1.2e-4, 4e-7, 8000, 2.5e5}};
+} COSTS[3] = {{1e-5, 2e-7, 4000, 2e5}, {2e-5, 5e-8, 2000, 1e6}, {6e-5, 3e-7, 8000, 5e5}};
 
 static double step_seconds(const Passes *passes) {
   bool iterates = passes->simulation && system_varies(passes->simulation->system);
