@@ -55,7 +55,7 @@ static void share_gradient_error(Assessment *assessment) {
     assessment->energy_weights[1] = duration > 0 ? weight / duration / greater(mean, least) : 0;
   }
   for (int cell = 0; cell < space->mesh->cell_count; cell++)
-    assessment->gradient_shares[cell] =
+    assessment->gradient_shares[cell] = timing_weight_of_gradient(watch) *
         energy_share(assessment, watch->cells[cell].energy_error, watch->cells[cell].energy_error_sum);
 }
 
@@ -234,11 +234,21 @@ static Fault time_fault(const Assessment *assessment, const Reported *reported) 
     if (reported->owner == OWNER_INTERFACE)
       return fault_at_time(watch->state.interface_flows, end);
     return fault_at_time(reported->owner < 0 ? 0 : watch->flows[reported->owner].error, end);
+  case REPORTED_CONTROL:
+    return fault_at_time(watch->controls[reported->owner].error, end);
   case REPORTED_COURSE:
     return course_fault(assessment);
   default:
     return NO_FAULT;
   }
+}
+
+/* Over the run. One that has never acted is judged by what its gain makes of the span. */
+static double control_size(const Assessment *assessment, const Reported *reported) {
+  const Control *control = &assessment->problem->controls[reported->owner];
+  double size = greater(fabs(reported->value), assessment->watch->controls[reported->owner].largest);
+  double reach = control->dial->kind == DIAL_LATCH ? 1 : FADED * fabs(control->proportional) * assessment->span;
+  return size > 0 ? size : lesser(reach, interval_width(control->dial->range));
 }
 
 static void estimate(Assessment *assessment, Reported *reported) {
@@ -278,6 +288,9 @@ static void estimate(Assessment *assessment, Reported *reported) {
   case REPORTED_MISFIT:
     reported->in_space.error = assessment->watch->space->mesh->misfit.share;
     reported->allowed = tolerance;
+    break;
+  case REPORTED_CONTROL:
+    reported->allowed = tolerance * control_size(assessment, reported);
     break;
   case REPORTED_GRADIENT:
   case REPORTED_OVERSHOOT:
@@ -352,8 +365,10 @@ bool assessment_estimate(Assessment *assessment) {
     TRY(LIST_ADD(&assessment->pool, assessment->reported, (Reported){.kind = kind, .owner = -1}));
   find_largest_heats(assessment);
   assessment->leak = find_leak(assessment);
-  for (int i = 0; i < assessment->reported.count; i++)
+  for (int i = 0; i < assessment->reported.count; i++) {
     estimate(assessment, &assessment->reported.items[i]);
+    estimate_timing(assessment, &assessment->reported.items[i]);
+  }
   return true;
 }
 

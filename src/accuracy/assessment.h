@@ -19,11 +19,13 @@ typedef enum {
   REPORTED_MEASURE,
   REPORTED_HEAT,
   REPORTED_FLOW, /* the owner is a boundary, OWNER_INTERFACE, or -1 */
+  REPORTED_CONTROL,
   /* These are judged too, though no single number shows them. */
   REPORTED_PROBE_HISTORY,
   REPORTED_GRADIENT,
   REPORTED_OVERSHOOT,
   REPORTED_MISFIT, /* of the faces to a `where`; no pass reduces it */
+  REPORTED_TIMING, /* of the switches that probes cause */
   REPORTED_COURSE, /* of the field in time */
 } ReportedKind;
 
@@ -125,6 +127,15 @@ Fault data_error_of_step(const Assessment *assessment, Interval times);
 bool law_errors_find(Assessment *assessment);
 /* The error of a step over which u changes by this much. */
 double law_error_of_step(const Assessment *assessment, double length, double change);
+
+/* timing_errors.c */
+/* Adds to a number's errors what the lag of located switches does to it. */
+void estimate_timing(const Assessment *assessment, Reported *reported);
+/* The most that it does to u, through the errors in space or in time; and the probe that is most to blame. */
+double timing_error(const Assessment *assessment, bool in_space);
+int timing_probe(const Assessment *assessment);
+/* How many times the lag magnifies an error in the gradient; at least 1. */
+double timing_weight_of_gradient(const Watch *watch);
 
 /* dose_errors.c */
 const Kinetics *dose_of_kind(const Dose *dose, bool arrhenius);

@@ -214,6 +214,7 @@ static void find_boundary_solubilities(const Prover *prover, const Mesh *mesh) {
 }
 
 static Interval prove(Prover *prover, const Mesh *mesh) {
+  prover->domain.dials_are_free = true;
   prover->domain.variables[VARIABLE_U] = UNBOUNDED;
   prover->domain.variables[VARIABLE_DAMAGE] = (Interval){0, INFINITY};
   if (team_any(mesh->team,

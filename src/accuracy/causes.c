@@ -43,6 +43,8 @@ static void append_effect(const Reported *reported, double error, Error *text) {
     error_append(text, ": u leaves the range that its data permit by");
   else if (reported->kind == REPORTED_COURSE)
     error_append(text, ": u may be off by");
+  else if (reported->kind == REPORTED_TIMING)
+    error_append(text, ": the switches that probes cause drift in time, and u may be off by");
   else if (reported->kind == REPORTED_PROBE_HISTORY)
     error_append(text, ": probe '%.100s' may be off by", reported->name);
   else

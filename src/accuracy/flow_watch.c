@@ -7,14 +7,29 @@
 /* Ringing of amplitude a bends by 4 a over two steps, and a smooth error of a by 8 a. */
 static const double RINGING_FACTOR = 2;
 
-static double follow_flow(Watch *watch, const Step *step, FlowErrors *flow, double value) {
+/* Returns whether it rings. */
+static bool follow(const Watch *watch, const Step *step, FlowErrors *flow, double value) {
   double slope = (value - flow->value) / step->length, turn = slope - flow->slope;
   double error = step_error_of_change(watch, value - flow->value, fabs(turn) * step_bend_factor(watch, step));
   bool rings = turn * flow->turn < 0 && watch->state.since_switch >= FLOW_STEPS;
-  *flow = (FlowErrors){value, slope, turn, rings ? RINGING_FACTOR * error : error};
-  if (rings && stepper_finished(watch->stepper))
+  *flow = (FlowErrors){value, slope, turn, rings ? RINGING_FACTOR * error : error, greater(flow->largest, fabs(value))};
+  return rings;
+}
+
+static double follow_flow(Watch *watch, const Step *step, FlowErrors *flow, double value) {
+  if (follow(watch, step, flow, value) && stepper_finished(watch->stepper))
     watch->state.ringing = greater(watch->state.ringing, flow->error);
   return flow->error;
+}
+
+/* A controller's output stands for a flow, and a high gain makes it as restless. */
+static void follow_controls(Watch *watch, const Step *step) {
+  for (int c = 0; c < watch->problem->control_count; c++) {
+    FlowErrors *own = &watch->controls[c];
+    follow(watch, step, own, watch->problem->controls[c].dial->value);
+    if (watch->steps && own->error > 0)
+      watch->steps[step->index].controls = greater(watch->steps[step->index].controls, own->error / own->largest);
+  }
 }
 
 static bool flow_is_given(const Boundary *boundary) {
@@ -53,6 +68,7 @@ bool watch_flows(Watch *watch, const Step *step, Error *error) {
       largest = greater(
           largest, follow_flow(watch, step, &watch->flows[i], stepper->balance.rates[HEAT_BOUNDARIES + i]));
   if (watch->steps)
-    watch->steps[stepper->position.taken - 1].flows = largest;
+    watch->steps[step->index].flows = greater(watch->steps[step->index].flows, largest);
+  follow_controls(watch, step);
   return true;
 }

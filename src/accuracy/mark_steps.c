@@ -5,6 +5,7 @@
 static const double MOST_SHORTENING = 8, MOST_LENGTHENING = 4; /* of a step, in one pass */
 static const double GRADING = 0.5;   /* the growth of the step with the time from a shorter one */
 static const double LAST_PART = 0.9; /* of the run: from here on, steps decide the heat flows at its end */
+static const double DRIFT = 0.1;     /* of its time: how far a located switch may move from pass to pass */
 static const double LOUD =
     0.1; /* of a flow's allowed error: ringing that is worth a step of another scheme */
 
@@ -12,7 +13,7 @@ typedef struct {
   const Assessment *assessment;
   const StepGoal *goal;
   const StepPlan *old;
-  double *lengths; /* wanted, at each of the old steps */
+  double *lengths; /* wanted, at each of the old steps; and as much scratch */
 } Planner;
 
 static double step_ratio(const Assessment *assessment, int index) {
@@ -25,9 +26,11 @@ static double step_ratio(const Assessment *assessment, int index) {
   Worst grown = assessment->watch->state.most_grown; /* every step before it has a part in that */
   if (grown.value > 0 && end <= grown.time)
     ratio = greater(ratio, grown.value / allowed);
-  if (errors->flows > 0 && end >= LAST_PART * assessment->problem->time.end)
-    ratio =
-        greater(ratio, errors->flows / (assessment->problem->accuracy.tolerance * assessment->largest_flow));
+  if (end >= LAST_PART * assessment->problem->time.end)
+    ratio = greater(ratio, greater(errors->controls, errors->flows > 0 ? errors->flows / assessment->largest_flow : 0) /
+                               assessment->problem->accuracy.tolerance);
+  if (timing_error(assessment, false) > 0 && end <= (1 + DRIFT) * assessment->watch->state.timing.last_switch)
+    ratio = greater(ratio, timing_error(assessment, false) / assessment->allowed);
   return lesser(ratio, LARGEST_RATIO);
 }
 
@@ -74,6 +77,23 @@ static void shorten_for_doses(const Planner *planner) {
   }
 }
 
+/* A located switch will not be where it was, so the short steps that follow it are wanted all around. */
+static void allow_for_drift(const Planner *planner, double *wanted) {
+  const PlannedStep *old = planner->old->items;
+  int count = planner->old->count;
+  dense_copy((size_t)count, planner->lengths, wanted);
+  for (int i = 0; i < count; i++) {
+    if (!(planner->assessment->watch->steps[i].is_cut_by_switch > 0))
+      continue;
+    double length = old[i].length;
+    for (int j = i; j < count && j <= i + FLOW_STEPS; j++)
+      length = lesser(length, wanted[j]);
+    int last = old_step_at(planner, (1 + DRIFT) * old[i].end);
+    for (int j = old_step_at(planner, (1 - DRIFT) * (old[i].end - old[i].length)); j <= last; j++)
+      planner->lengths[j] = lesser(planner->lengths[j], length);
+  }
+}
+
 /* Steps in the first instants are no longer than those after them. */
 static void find_lengths(const Planner *planner) {
   const Assessment *assessment = planner->assessment;
@@ -83,9 +103,11 @@ static void find_lengths(const Planner *planner) {
          order = assessment->problem->time.scheme == SCHEME_BACKWARD_EULER ? 1 : 2;
   for (int i = 0; i < count; i++) {
     double factor = pow(planner->goal->target / step_ratio(assessment, i), 1 / order);
-    lengths[i] = old[i].length * lesser(greater(factor, 1 / MOST_SHORTENING), MOST_LENGTHENING);
+    double taken = assessment->watch->steps[i].piece > 0 ? assessment->watch->steps[i].piece : old[i].length;
+    lengths[i] = taken * lesser(greater(factor, 1 / MOST_SHORTENING), MOST_LENGTHENING);
   }
   shorten_for_doses(planner);
+  allow_for_drift(planner, lengths + count);
   for (int i = count - 2; i >= 0; i--)
     if (!old[i].switches)
       lengths[i] = lesser(
@@ -121,7 +143,7 @@ bool plan_steps(Pool *pool, const Problem *problem, const Assessment *assessment
                 StepPlan *plan, Error *error) {
   Planner planner = {assessment, goal, assessment ? assessment->watch->stepper->schedule.plan : NULL, NULL};
   if (assessment) {
-    if (!(planner.lengths = POOL_NEW(pool, double, planner.old->count)))
+    if (!(planner.lengths = POOL_NEW(pool, double, 2 * planner.old->count)))
       return FAIL_MEMORY(error);
     find_lengths(&planner);
   }

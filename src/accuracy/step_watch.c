@@ -195,6 +195,23 @@ void watch_first_state(Watch *watch) {
     find_means(watch, watch->first_means);
 }
 
+/* A step that is taken in pieces has the largest errors of any. */
+static void keep_errors(Watch *watch, const Step *step, StepErrors errors) {
+  StepErrors *kept = &watch->steps[step->index];
+  bool is_whole = step->length == watch->stepper->schedule.plan->items[step->index].length;
+  if (kept->piece > 0) {
+    errors.field = greater(errors.field, kept->field);
+    errors.signals = greater(errors.signals, kept->signals);
+    errors.change = greater(errors.change, kept->change);
+    errors.hottest = greater(errors.hottest, kept->hottest);
+  }
+  errors.flows = kept->flows;
+  errors.controls = kept->controls;
+  errors.piece = is_whole ? 0 : greater(kept->piece, step->length);
+  errors.is_cut_by_switch = kept->is_cut_by_switch > 0 || step->located;
+  *kept = errors;
+}
+
 void watch_time_error(Watch *watch, const Step *step, bool settled) {
   const Problem *problem = watch->problem;
   WatchState *state = &watch->state;
@@ -207,15 +224,15 @@ void watch_time_error(Watch *watch, const Step *step, bool settled) {
     worst_note(&state->field, field, step->end);
     state->widest_length = change > state->widest_change.value ? step->length : state->widest_length;
     worst_note(&state->widest_change, change, step->end);
+    state->field_rate = change / PEAK_OVER_COEFFICIENT / step->length;
   }
-  StepErrors errors = {settled ? field : -1, 0, 0, watch->tracker->range.high, settled ? change : 0};
+  StepErrors errors = {.field = settled ? field : -1, .hottest = watch->tracker->range.high, .change = settled ? change : 0};
   for (int i = 0; i < watch->signal_count; i++) {
     double error = follow_signal(watch, step, i, field);
     errors.signals = i < problem->probe_count || !settled ? greater(errors.signals, error) : errors.signals;
   }
   if (!watch->steps)
     return;
-  int index = watch->stepper->position.taken - 1;
-  errors.signals = index ? errors.signals : greater(errors.signals, hidden_cooling(watch));
-  watch->steps[index] = errors;
+  errors.signals = step->start > 0 ? errors.signals : greater(errors.signals, hidden_cooling(watch));
+  keep_errors(watch, step, errors);
 }

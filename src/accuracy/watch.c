@@ -59,6 +59,7 @@ bool watch_create(Pool *pool, const Problem *problem, const Stepper *stepper, co
                    .last = POOL_NEW(pool, double, followed),
                    .slope = POOL_NEW(pool, double, followed),
                    .flows = POOL_NEW(pool, FlowErrors, problem->boundary_count + problem->interface_count),
+                   .controls = POOL_NEW(pool, FlowErrors, problem->control_count),
                    .signal_count = problem->probe_count + problem->region_count};
   watch->signals = POOL_NEW(pool, Signal, watch->signal_count);
   if (problem->accuracy.chooses_mesh)
@@ -136,6 +137,8 @@ bool watch_step(Watch *watch, const Step *step, Error *error) {
     state->change_since_look = 0;
   }
   watch_probes(watch, false);
+  if (watch->stepper->switching)
+    watch_timing(watch, step);
   return true;
 }
 
@@ -148,7 +151,7 @@ void watch_archive(Watch *watch, Archive *archive) {
   int cell_count = watch->space->mesh->cell_count, region_count = watch->problem->region_count;
   archive_records(archive, &watch->state, 1, sizeof watch->state);
   archive_require(archive, watch->state.since_switch >= 0 &&
-                               watch->state.since_switch <= watch->stepper->position.taken);
+                               watch->state.since_switch <= watch->stepper->position.taken + watch->stepper->added_steps);
   archive_records(archive, watch->cells, cell_count, sizeof *watch->cells);
   archive_records(archive, watch->directions, cell_count, sizeof *watch->directions);
   archive_records(archive, watch->regions, region_count, sizeof *watch->regions);
@@ -158,6 +161,7 @@ void watch_archive(Watch *watch, Archive *archive) {
   archive_records(archive, watch->signals, watch->signal_count, sizeof *watch->signals);
   archive_records(archive, watch->flows, watch->problem->boundary_count + watch->problem->interface_count,
                   sizeof *watch->flows);
+  archive_records(archive, watch->controls, watch->problem->control_count, sizeof *watch->controls);
   archive_records(archive, watch->first_means, 2 * region_count, sizeof(double));
   archive_records(archive, watch->steps, watch->stepper->schedule.step_count, sizeof *watch->steps);
 }

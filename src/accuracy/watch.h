@@ -56,6 +56,7 @@ typedef struct {
   double latest;                   /* the error in time at the latest step */
   Worst worst;                     /* at any step */
   double top, top_time, top_error; /* its highest value, when, and the error then */
+  double since_switch;             /* the largest error since the latest located switch */
   DoseMean dose;
 } Signal;
 
@@ -69,6 +70,7 @@ typedef struct {
 typedef struct {
   double value, slope, turn;
   double error; /* in time, at the latest step */
+  double largest; /* magnitude so far */
 } FlowErrors;
 
 /* One step, kept when the steps are chosen. */
@@ -76,9 +78,23 @@ typedef struct {
   double field;   /* the error in the field; negative in the first instants */
   double signals; /* the largest in a probe or a maximum */
   double flows;   /* the largest in a heat flow */
+  double controls; /* the largest in a controller's output, relative to that */
   double hottest;
   double change; /* the largest in u; 0 in the first instants */
+  double piece; /* the length of its longest piece, if it was cut into any; else 0 */
+  double is_cut_by_switch;
 } StepErrors;
+
+/* See timing_errors.c. Pairs are for the errors in time, and in space. */
+typedef struct {
+  double delay;   /* the lag for an error of 1 in the probes */
+  double lags[2];
+  double gain;    /* the largest error in u that an error of 1 in the probes has led to */
+  Worst worst[2]; /* in u */
+  double last_switch;
+  double probe, largest_from_cell; /* the one whose cell has added the most to the lag */
+  double doubt_at_end;             /* 1 over the time from the end to a switch, if that is within the lag */
+} TimingState;
 
 /* All that a checkpoint keeps besides the arrays. It holds doubles alone. */
 typedef struct {
@@ -95,6 +111,8 @@ typedef struct {
   Worst widest_change; /* of u in one step, outside the first instants */
   double widest_length;
   double exponent;        /* about the integral of the rate of gain, while u' grew */
+  double field_rate; /* the fastest that u changed anywhere, in the latest step outside the first instants */
+  TimingState timing;
   double interface_flows; /* the largest error in time of any */
   double ringing;         /* the largest of any flow, at the end */
   double is_whole;        /* 1 if the watch has seen the run from its start */
@@ -120,6 +138,7 @@ typedef struct {
   int signal_count;
   Signal *signals;     /* the probes, then the regions */
   FlowErrors *flows;   /* the boundaries, then the interfaces */
+  FlowErrors *controls;
   double *first_means; /* when the steps are chosen: see step_watch.c */
   StepErrors *steps;
 } Watch;
@@ -162,5 +181,8 @@ double step_error_of_change(const Watch *watch, double change, double bend);
 /* flow_watch.c. The states after the last FLOW_STEPS steps tell ringing from a bend. */
 enum { FLOW_STEPS = 4 };
 bool watch_flows(Watch *watch, const Step *step, Error *error);
+
+/* timing_errors.c */
+void watch_timing(Watch *watch, const Step *step);
 
 #endif

@@ -18,6 +18,8 @@ enum {
   LIMIT_SHARED_CELLS = 200000, /* that each of several ranks makes of a `size`, before it refines its part */
   LIMIT_STEPS = 10000000,
   LIMIT_SWITCHES = 100000,
+  LIMIT_LOCATED_SWITCHES = 5000, /* back and forth, by one condition on probes */
+  LIMIT_DIALS = 1000,
   LIMIT_DEGREE = 8,
   LIMIT_THREADS = 256,
 };

@@ -2,6 +2,7 @@
 #ifndef WGHEAT_FORMULA_CODE_H
 #define WGHEAT_FORMULA_CODE_H
 
+#include "formula/dial.h"
 #include "formula/operation.h"
 #include "formula/program.h"
 #include "formula/table.h"
@@ -32,6 +33,7 @@ typedef struct {
   Slot result, operand[MAX_OPERANDS];
   double number;
   const Table *table;
+  const Dial *dial;
 } Instruction;
 
 typedef struct {

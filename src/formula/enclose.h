@@ -14,6 +14,7 @@ typedef struct {
   int corner_count;
   double corners[4][VARIABLE_COUNT];
   Interval variables[VARIABLE_COUNT];
+  bool dials_are_free; /* anywhere in their ranges, and not as they stand */
 } FormulaDomain;
 
 typedef struct {

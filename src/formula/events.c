@@ -40,13 +40,8 @@ typedef struct {
   double time, driver, state;
 } Sample;
 
-static bool is_step(Operation operation) {
-  return operation == OP_LESS || operation == OP_LESS_EQUAL || operation == OP_SIGN ||
-         (operation >= OP_FLOOR && operation <= OP_RINT);
-}
-
 static bool is_switch(Operation operation) {
-  return is_step(operation) || operation == OP_MOD || operation == OP_FMOD;
+  return operation_is_step(operation) || operation == OP_MOD || operation == OP_FMOD;
 }
 
 static bool has_events(const Formula *node) {
@@ -75,7 +70,7 @@ static TimeShape node_shape(const Search *search, const OrderedNode *entry) {
   TimeShape a = operand_shape(search, entry, 0), b = operand_shape(search, entry, 1);
   if (operation == OP_VARIABLE)
     return SHAPE_LINEAR;
-  if (is_step(operation) || operation == OP_EQUAL || operation == OP_TABLE_SLOPE)
+  if (operation_is_step(operation) || operation == OP_EQUAL || operation == OP_TABLE_SLOPE)
     return SHAPE_CONSTANT;
   if (operation == OP_IF)
     return wider(b, operand_shape(search, entry, 2));
@@ -98,7 +93,7 @@ static Sample sample_at(Search *search, double time) {
   Operation operation = entry->node->operation;
   double a = search->values[entry->operand[0]], value = search->values[search->below->count - 1];
   double b = entry->node->operand[1] && operation != OP_ATAN2 ? search->values[entry->operand[1]] : 0;
-  Sample sample = {time, a - b, is_step(operation) ? value : a < b};
+  Sample sample = {time, a - b, operation_is_step(operation) ? value : a < b};
   if (operation == OP_MOD || operation == OP_FMOD)
     sample = (Sample){time, a / b, round((a - value) / b)};
   if (entry->node->table)

@@ -9,6 +9,7 @@
 /* Owns formulas and the tables they read. Equal formulas of one store are the same pointer. */
 typedef struct FormulaStore FormulaStore;
 typedef struct Formula Formula;
+typedef struct Dial Dial;
 
 typedef enum {
   VARIABLE_X,
@@ -34,6 +35,9 @@ enum {
   USES_DAMAGE = 1 << VARIABLE_DAMAGE,
   USES_S = 1 << VARIABLE_S,
   USES_ACROSS = 1 << VARIABLE_ACROSS,
+  /* See dial.h. A dial counts as USES_T too; a reading is the dial of a probe or of a PI controller. */
+  USES_DIAL = 1 << VARIABLE_COUNT,
+  USES_READING = 2 << VARIABLE_COUNT,
 };
 
 FormulaStore *formula_store_create(void);
@@ -43,6 +47,10 @@ void formula_store_free(FormulaStore *store);
 typedef struct FormulaScope {
   /* Finds a parameter. Leaves *found NULL for an unknown name; false is an error, such as a cycle. */
   bool (*lookup)(const struct FormulaScope *scope, const char *name, const Formula **found, Error *error);
+  /* Gives probe("NAME"), or fails. NULL where there are no probes. */
+  bool (*find_probe)(const struct FormulaScope *scope, const char *name, Origin origin, const Formula **found,
+                     Error *error);
+  void *probes;             /* for find_probe */
   const char *const *names; /* name_count parameters, for suggestions */
   int name_count;
   const char *directory; /* table paths are relative to it; NULL is the working directory */

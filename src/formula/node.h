@@ -3,7 +3,7 @@
 #define WGHEAT_FORMULA_NODE_H
 
 #include "base/pool.h"
-#include "formula/formula.h"
+#include "formula/dial.h"
 #include "formula/operation.h"
 #include "formula/table.h"
 
@@ -15,6 +15,7 @@ struct Formula {
   const Formula *operand[MAX_OPERANDS]; /* NULL beyond the arity */
   double number;                        /* a number's value, or a variable's index */
   const Table *table;
+  const Dial *dial;
   uint64_t hash;
   FormulaOrder *_Atomic order; /* made by the first formula_value */
 };
@@ -26,6 +27,7 @@ struct FormulaStore {
   Formula *spare; /* spare_count nodes not handed out yet */
   size_t spare_count;
   TableFile *table_files;
+  LIST(Dial *) dials;
   int parse_depth; /* here, so that it counts on through the parameters that a formula names */
 };
 
@@ -34,6 +36,8 @@ const Formula *formula_apply(FormulaStore *store, Operation operation, const For
                              const Formula *c);
 const Formula *formula_call(FormulaStore *store, Operation operation, const Formula *a);
 const Formula *formula_table(FormulaStore *store, Operation operation, const Table *table, const Formula *a);
+
+const Formula *formula_dial(FormulaStore *store, const Dial *dial);
 
 /* The operation of `node` on other operands. `node` may belong to another store. */
 const Formula *formula_rebuild(FormulaStore *store, const Formula *node,
@@ -68,6 +72,9 @@ struct FormulaOrder {
 /* NULL when memory runs out or a root is NULL. A single root comes last. */
 FormulaOrder *formula_order_create(const Formula *const *roots, int root_count);
 void formula_order_free(FormulaOrder *order);
+
+/* The order of one formula, which keeps it. NULL when memory runs out. */
+const FormulaOrder *formula_remembered_order(const Formula *formula);
 
 /* -1 for a node that is not in the order. */
 int formula_order_place(const FormulaOrder *order, const Formula *node);

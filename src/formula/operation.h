@@ -2,6 +2,8 @@
 #ifndef WGHEAT_FORMULA_OPERATION_H
 #define WGHEAT_FORMULA_OPERATION_H
 
+#include <stdbool.h>
+
 // clang-format off
 typedef enum {
   OP_NUMBER, OP_VARIABLE, OP_TABLE, OP_TABLE_SLOPE,
@@ -12,6 +14,7 @@ typedef enum {
   OP_SIN, OP_COS, OP_TAN, OP_ASIN, OP_ACOS, OP_ATAN, OP_ATAN2,
   OP_SINH, OP_COSH, OP_TANH, OP_ASINH, OP_ACOSH, OP_ATANH,
   OP_ERF, OP_ERFC, OP_TGAMMA, OP_LGAMMA, OP_POLYGAMMA, OP_JN, OP_YN,
+  OP_DIAL,
   OP_COUNT
 } Operation;
 // clang-format on
@@ -30,7 +33,13 @@ typedef struct {
 
 const OperationInfo *operation_info(Operation operation);
 
-/* For all but numbers, variables and tables. A NaN operand gives NaN, except in the untaken branch of `if`.
+/* Whether it is constant but for jumps, as its operands pass some level. */
+static inline bool operation_is_step(Operation operation) {
+  return operation == OP_LESS || operation == OP_LESS_EQUAL || operation == OP_SIGN ||
+         (operation >= OP_FLOOR && operation <= OP_RINT);
+}
+
+/* For all but numbers, variables, tables and dials. A NaN operand gives NaN, except in the untaken branch of `if`.
  */
 double operation_value(Operation operation, double a, double b, double c);
 

@@ -87,13 +87,15 @@ void formula_order_evaluate(const FormulaOrder *order, const double variables[VA
       values[i] = node->number;
     else if (node->operation == OP_VARIABLE)
       values[i] = variables ? variables[(int)node->number] : NAN;
+    else if (node->dial)
+      values[i] = node->dial->value;
     else
       values[i] = formula_node_value(node, values[operand[0]], values[operand[1]], values[operand[2]]);
   }
 }
 
 /* Of threads that race to order a formula, the first keeps its result. */
-static const FormulaOrder *remembered_order(const Formula *formula) {
+const FormulaOrder *formula_remembered_order(const Formula *formula) {
   FormulaOrder *known = formula->order;
   if (known)
     return known;
@@ -107,7 +109,7 @@ static const FormulaOrder *remembered_order(const Formula *formula) {
 double formula_value(const Formula *formula, const double variables[VARIABLE_COUNT]) {
   if (!formula->uses)
     return formula->number;
-  const FormulaOrder *order = remembered_order(formula);
+  const FormulaOrder *order = formula_remembered_order(formula);
   if (!order)
     return NAN;
   double few[VALUES_ON_STACK];

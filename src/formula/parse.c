@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/limits.h"
+#include "base/text.h"
 #include "formula/names.h"
 #include "formula/path.h"
 #include "formula/token.h"
@@ -165,6 +166,17 @@ static bool parse_table(Parser *parser, const Formula **result) {
   return built(parser, formula_table(store, OP_TABLE, table, argument), result);
 }
 
+static bool parse_probe(Parser *parser, const Formula **result) {
+  char *name = NULL;
+  if (!accept(parser, TOKEN_QUOTED))
+    return REFUSE(parser, "write probe(\"NAME\"), with the name of a [probe] section in quotes");
+  TRY(previous_text(parser, &name));
+  if (!accept(parser, TOKEN_CLOSE))
+    return REFUSE(parser, "probe takes only its name; write probe(\"%.60s\")", name);
+  return parser->scope->find_probe(parser->scope, name, parser->origin, result, parser->error) &&
+         built(parser, *result, result);
+}
+
 static bool check_arguments(Parser *parser, const Function *function, const Formula *const *arguments) {
   const Formula *a = arguments[0], *b = arguments[1];
   bool has_order =
@@ -213,6 +225,8 @@ static bool parse_name(Parser *parser, const Formula **result) {
     pool_release(&parser->pool, name);
     return built(parser, *result, result);
   }
+  if (text_same(name, "probe") && parser->scope && parser->scope->find_probe)
+    return parse_probe(parser, result);
   Function function;
   if (!names_find_function(name, &function))
     return names_refuse_call(name, parser->scope, parser->origin, parser->error);

@@ -139,7 +139,7 @@ static Slot take_register(Emitter *emitter) {
 
 static Instruction instruction_for(const Formula *node, Slot result) {
   return (Instruction){
-      .operation = node->operation, .result = result, .number = node->number, .table = node->table};
+      .operation = node->operation, .result = result, .number = node->number, .table = node->table, .dial = node->dial};
 }
 
 static bool emit_scalar(Emitter *emitter, int place) {

@@ -14,7 +14,7 @@
 typedef struct FormulaProgram FormulaProgram;
 
 /* The program belongs to `pool`. NULL when memory runs out or a formula is NULL.
- * It reads the tables of the formulas' store, which must outlive it. */
+ * It reads the tables and dials of the formulas' store, which must outlive it. */
 FormulaProgram *formula_program_create(Pool *pool, const Formula *const *formulas, int formula_count);
 
 /* Doubles cached for each point: 0 when nothing depends on position or normal. */

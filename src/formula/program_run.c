@@ -31,6 +31,8 @@ static void run_scalars(const Code *code, double *scalars) {
     double *result = &scalars[instruction->result.row];
     if (instruction->operation == OP_NUMBER)
       *result = instruction->number;
+    else if (instruction->dial)
+      *result = instruction->dial->value;
     else if (instruction->table)
       *result = look_up(instruction, scalars[operand[0].row]);
     else

@@ -22,7 +22,7 @@ void formula_store_free(FormulaStore *store) {
 }
 
 static bool same_node(const Formula *a, const Formula *b) {
-  return a->hash == b->hash && a->operation == b->operation && a->table == b->table &&
+  return a->hash == b->hash && a->operation == b->operation && a->table == b->table && a->dial == b->dial &&
          hash_bits(a->number) == hash_bits(b->number) && !memcmp(a->operand, b->operand, sizeof a->operand);
 }
 
@@ -86,6 +86,16 @@ const Formula *formula_number(FormulaStore *store, double value) {
 
 const Formula *formula_variable(FormulaStore *store, Variable variable) {
   return intern(store, &(Formula){.operation = OP_VARIABLE, .uses = 1U << variable, .number = variable});
+}
+
+/* A thermostat gets its law later, and that reads the thermostat itself. */
+const Formula *formula_dial(FormulaStore *store, const Dial *dial) {
+  uint64_t identity = hash_mix(dial->kind, dial->owner >= 0 ? (uint64_t)dial->owner : dial->law->hash);
+  bool is_reading = dial->kind == DIAL_PROBE || dial->kind == DIAL_CONTROL;
+  return intern(store, &(Formula){.operation = OP_DIAL,
+                                  .uses = USES_T | USES_DIAL | (is_reading ? USES_READING : 0),
+                                  .number = (double)(identity >> 11),
+                                  .dial = dial});
 }
 
 bool formula_is_number(const Formula *formula, double value) {
@@ -225,6 +235,8 @@ const Formula *formula_rebuild(FormulaStore *store, const Formula *node,
     return formula_number(store, node->number);
   if (node->operation == OP_VARIABLE)
     return formula_variable(store, (Variable)node->number);
+  if (node->dial)
+    return formula_dial(store, node->dial);
   if (node->table)
     return formula_table(store, node->operation, node->table, operands[0]);
   return formula_apply(store, node->operation, operands[0], operands[1], operands[2]);

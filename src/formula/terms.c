@@ -22,7 +22,7 @@ typedef struct {
 /* Below, false means that a node is better left whole: it takes too many terms, or the store is full. */
 
 Factor formula_factor_kind(const Formula *formula) {
-  if (!(formula->uses & ~(unsigned)USES_T))
+  if (!(formula->uses & ~(unsigned)(USES_T | USES_DIAL | USES_READING)))
     return FACTOR_TIME;
   return formula->uses & ~(unsigned)(USES_POSITION | USES_NORMAL) ? FACTOR_MIXED : FACTOR_SPACE;
 }
@@ -196,7 +196,7 @@ static bool expand_exponential(const Expander *expander, const Formula *parts[2]
   FormulaStore *store = expander->store;
   const Formula *start = formula_substitute(store, parts[FACTOR_TIME], VARIABLE_T, expander->zero);
   const Formula *rate = formula_derivative(store, parts[FACTOR_TIME], VARIABLE_T);
-  TRY(start && isfinite(start->number) && rate && (rate->uses || rate->number <= FASTEST_GROWTH));
+  TRY(start && !start->uses && isfinite(start->number) && rate && (rate->uses || rate->number <= FASTEST_GROWTH));
   parts[FACTOR_TIME] = formula_subtract(store, parts[FACTOR_TIME], start);
   parts[FACTOR_SPACE] = formula_add(store, parts[FACTOR_SPACE], start);
   return add_pair(expander, sum, 1, OP_EXP, OP_EXP, parts);

@@ -24,7 +24,7 @@ typedef enum {
   EXPAND_FULLY     /* also products of sums, powers, `if`, and exp, sin and cos of sums */
 } Expansion;
 
-/* Constants count as time. */
+/* Constants and dials count as time. */
 Factor formula_factor_kind(const Formula *formula);
 
 /* No two terms share time and mixed factors, or space and mixed factors. What would take too many terms

@@ -55,6 +55,9 @@ bool system_load(System *system, double t, const double *u, double *load, Error 
  * empty window, they take them at the load's own time. */
 void system_set_window(System *system, Interval window);
 
+/* Has the next system_load read all data afresh, as it must when a dial has been turned. */
+void system_forget_load(System *system);
+
 /* Updates M for a capacity that varies. */
 bool system_update_mass(System *system, double t, const double *u, Error *error);
 

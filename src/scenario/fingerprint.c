@@ -100,6 +100,14 @@ static void mix_boundary(uint64_t *hash, const Boundary *boundary) {
     mix_text(hash, "total");
 }
 
+static void mix_control(uint64_t *hash, const Control *control) {
+  mix_text(hash, control->name);
+  MIX(hash, control->proportional, control->integral, control->dial->range.low, control->dial->range.high);
+  mix_formula(hash, control->measure.formula);
+  mix_formula(hash, control->target.formula);
+  mix_formula(hash, control->dial->law);
+}
+
 static void mix_settings(uint64_t *hash, const Problem *problem) {
   const MeshSettings *mesh = &problem->mesh;
   const TimeSettings *time = &problem->time;
@@ -137,6 +145,8 @@ uint64_t problem_fingerprint(const Problem *problem) {
     mix_interface(&hash, &problem->interfaces[i]);
   for (int i = 0; i < problem->boundary_count; i++)
     mix_boundary(&hash, &problem->boundaries[i]);
+  for (int i = 0; i < problem->control_count; i++)
+    mix_control(&hash, &problem->controls[i]);
   for (int i = 0; i < problem->probe_count; i++) {
     const Probe *probe = &problem->probes[i];
     mix_text(&hash, probe->name);

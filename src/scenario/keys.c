@@ -11,7 +11,7 @@ static const char *const SECTION_NAMES[SECTION_COUNT] = {
     [SECTION_BOUNDARY] = "boundary", [SECTION_TIME] = "time",
     [SECTION_METHOD] = "method",     [SECTION_OUTPUT] = "output",
     [SECTION_PROBE] = "probe",       [SECTION_DAMAGE] = "damage",
-    [SECTION_ACCURACY] = "accuracy",
+    [SECTION_ACCURACY] = "accuracy", [SECTION_CONTROL] = "control",
 };
 
 enum {
@@ -96,6 +96,15 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_AT] = {"at", .section = SECTION_PROBE},
     [KEY_REGION] = {"region", SECTION_PROBE, .is_text = true},
 
+    [KEY_MEASURE] = {"measure", SECTION_CONTROL, .variables = USES_T},
+    [KEY_TARGET] = {"target", SECTION_CONTROL, USES_T, .alternative = 1},
+    [KEY_PROPORTIONAL] = {"proportional", SECTION_CONTROL, .alternative = 1},
+    [KEY_INTEGRAL] = {"integral", SECTION_CONTROL, .alternative = 1},
+    [KEY_MINIMUM] = {"minimum", SECTION_CONTROL, .alternative = 1},
+    [KEY_MAXIMUM] = {"maximum", SECTION_CONTROL, .alternative = 1},
+    [KEY_ON_BELOW] = {"on_below", SECTION_CONTROL, USES_T, .alternative = 2},
+    [KEY_OFF_ABOVE] = {"off_above", SECTION_CONTROL, USES_T, .alternative = 2},
+
     [KEY_FREQUENCY_FACTOR] = {"frequency_factor", SECTION_DAMAGE, .range = RANGE_POSITIVE},
     [KEY_ACTIVATION_ENERGY] = {"activation_energy", SECTION_DAMAGE, .range = RANGE_POSITIVE},
 
@@ -143,7 +152,7 @@ const char *section_kind_name(SectionKind kind) {
 
 bool section_kind_is_named(SectionKind kind) {
   return kind == SECTION_REGION || kind == SECTION_INTERFACE || kind == SECTION_BOUNDARY ||
-         kind == SECTION_PROBE;
+         kind == SECTION_PROBE || kind == SECTION_CONTROL;
 }
 
 bool section_kind_find(const char *word, Origin origin, SectionKind *kind, Error *error) {

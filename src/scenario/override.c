@@ -153,6 +153,7 @@ bool sections_override(ProblemSections *sections, const char *const *overrides, 
   if (!section_entry(sections_single(sections, SECTION_MESH), KEY_FILE))
     TRY(check_created(sections, SECTION_REGION, KEY_SHAPE, error));
   TRY(check_created(sections, SECTION_PROBE, KEY_AT, error));
+  TRY(check_created(sections, SECTION_CONTROL, KEY_MEASURE, error));
   TRY(settle_sides(sections, error));
   for (int i = 0; i < override_count; i++)
     if (parsed[i].kind == SECTION_INTERFACE)

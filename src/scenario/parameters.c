@@ -20,14 +20,19 @@ static bool is_identifier(const char *name) {
   return *name && !isdigit((unsigned char)*name);
 }
 
-static bool check_name(const ProblemSections *sections, const char *name, Origin origin, Error *error) {
+bool parameters_check_name(const char *name, const char *kind, Origin origin, Error *error) {
   if (is_reserved(name))
-    return FAIL_INPUT(error, origin, "'%s' already has a meaning in formulas; name the parameter '%s_0', say",
-                      name, name);
+    return FAIL_INPUT(error, origin, "'%s' already has a meaning in formulas; name the %s '%s_0', say",
+                      name, kind, name);
   if (!is_identifier(name))
     return FAIL_INPUT(error, origin,
                       "formulas cannot use the name '%.200s'; use letters, digits and _, with no digit first",
                       name);
+  return true;
+}
+
+static bool check_name(const ProblemSections *sections, const char *name, Origin origin, Error *error) {
+  TRY(parameters_check_name(name, "parameter", origin, error));
   int earlier = names_find_exact(&sections->parameter_names, name);
   if (earlier >= 0)
     return FAIL_INPUT(error, origin, "the parameter '%s' is repeated, first on line %d; keep one", name,
@@ -49,11 +54,35 @@ bool parameters_add(ProblemSections *sections, const char *name, Entry entry, Er
 }
 
 /* Another letter case never turns a built-in name into a parameter: t stays the time beside T. */
-static int find_parameter(const ProblemSections *sections, const char *name) {
-  const Names *names = &sections->parameter_names;
+static int find_variable(const Names *names, const Names *rivals, const char *name) {
   int number = names_find(names, name);
-  bool hidden = number >= 0 && strcmp(name, names->names[number]) != 0 && formula_is_builtin(name);
+  bool hidden = number >= 0 && strcmp(name, names->names[number]) != 0 &&
+                (formula_is_builtin(name) || names_find_exact(rivals, name) >= 0);
   return hidden ? -1 : number;
+}
+
+static int find_parameter(const ProblemSections *sections, const char *name) {
+  return find_variable(&sections->parameter_names, &sections->lists[SECTION_CONTROL].names, name);
+}
+
+static const Formula *find_control(const ProblemSections *sections, const char *name) {
+  int number = find_variable(&sections->lists[SECTION_CONTROL].names, &sections->parameter_names, name);
+  return number < 0 ? NULL : sections->controls[number].dial->node;
+}
+
+static bool find_probe(const FormulaScope *scope, const char *name, Origin origin, const Formula **found,
+                       Error *error) {
+  const ProblemSections *sections = scope->probes;
+  const Names *names = &sections->lists[SECTION_PROBE].names;
+  int number = names_find(names, name);
+  if (number < 0) {
+    error_set(error, ERROR_INPUT, origin, "the formula reads a probe, but the scenario has no [probe %.250s]", name);
+    names_suggest(error, name, names->names, names->count);
+    return false;
+  }
+  const Dial *dial = dial_of_owner(sections->store, DIAL_PROBE, number);
+  *found = dial ? dial->node : NULL;
+  return true;
 }
 
 static bool refuse_unknown(const ProblemSections *sections, const char *name, Origin origin, Error *error) {
@@ -97,7 +126,7 @@ static Parameter *use_parameter(ProblemSections *sections, const char *name) {
 static bool look_up(const FormulaScope *scope, const char *name, const Formula **found, Error *error) {
   (void)error;
   const Parameter *parameter = use_parameter(scope->context, name);
-  *found = parameter ? parameter->formula : NULL;
+  *found = parameter ? parameter->formula : find_control(scope->context, name);
   return true;
 }
 
@@ -123,7 +152,7 @@ static bool look_up_or_note(const FormulaScope *scope, const char *name, const F
                             Error *error) {
   Walk *walk = scope->context;
   const Parameter *parameter = use_parameter(walk->sections, name);
-  *found = parameter ? parameter->formula : NULL;
+  *found = parameter ? parameter->formula : find_control(walk->sections, name);
   if (!parameter || *found)
     return true;
   int *needs =
@@ -200,7 +229,8 @@ static bool walk_all(Walk *walk, Error *error) {
 }
 
 bool parameters_resolve(ProblemSections *sections, FormulaStore *store, const char *directory, Error *error) {
-  sections->scope = (FormulaScope){.lookup = look_up,
+  sections->store = store;
+  sections->scope = (FormulaScope){.lookup = look_up, .find_probe = find_probe, .probes = sections,
                                    .names = sections->parameter_names.names,
                                    .name_count = sections->parameter_names.count,
                                    .directory = directory,

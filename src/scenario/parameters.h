@@ -4,6 +4,9 @@
 
 #include "scenario/sections.h"
 
+/* Fails unless formulas could use this name for a `kind` of thing, such as "parameter". */
+bool parameters_check_name(const char *name, const char *kind, Origin origin, Error *error);
+
 /* Adds a parameter, or refuses its name. The name is copied. */
 bool parameters_add(ProblemSections *sections, const char *name, Entry entry, Error *error);
 

@@ -48,7 +48,7 @@ static bool read_sections(Problem *problem, const ScenarioSource *source, Error 
   problem->text = text;
   return sections_read(sections, text, problem->file, error) &&
          sections_override(sections, problem->overrides, problem->override_count, error) &&
-         parameters_resolve(sections, problem->formulas, directory, error);
+         controls_declare(problem, error) && parameters_resolve(sections, problem->formulas, directory, error);
 }
 
 static bool check_settings(Problem *problem, Error *error) {
@@ -79,7 +79,7 @@ bool problem_complete(Problem *problem, int dimension, Error *error) {
   problem->dimension = dimension;
   problem->sections->complete = check_settings(problem, error) && regions_complete(problem, error) &&
                                 interfaces_complete(problem, error) && boundaries_complete(problem, error) &&
-                                probes_complete(problem, error) && support_check_data(problem, error) &&
+                                probes_complete(problem, error) && controls_complete(problem, error) && support_check_data(problem, error) &&
                                 parameters_check_used(problem->sections, error);
   if (problem->sections->complete)
     accuracy_complete(problem);

@@ -4,12 +4,12 @@
  *
  * A Problem is built in two phases, because a mesh file brings its dimension and its groups:
  * problem_read, then problem_complete, which mesh_create calls. From then on it is frozen; only its store of
- * formulas still grows, as the methods derive new ones. */
+ * formulas still grows, as the methods derive new ones, and a run turns its dials. */
 #ifndef WGHEAT_SCENARIO_PROBLEM_H
 #define WGHEAT_SCENARIO_PROBLEM_H
 
 #include "base/pool.h"
-#include "formula/formula.h"
+#include "formula/dial.h"
 #include "scenario/shape.h"
 
 /* A formula, and what to tell the user when its value is unusable. */
@@ -106,6 +106,16 @@ typedef struct {
   double at[3];
   int region; /* the side asked for, or -1 */
 } Probe;
+
+/* A PI controller, whose dial has its range; or a thermostat, whose dial is a latch. */
+typedef struct {
+  const char *name;
+  Dial *dial;
+  Datum measure;
+  Datum target; /* absent in a thermostat */
+  double proportional, integral;
+  Datum on_below, off_above; /* absent in a PI controller */
+} Control;
 
 typedef enum { CELLS_TRIANGLES, CELLS_QUADRILATERALS, CELLS_POLYGONS } CellKind;
 
@@ -226,6 +236,11 @@ typedef struct {
   Interface *interfaces;
   Boundary *boundaries;
   Probe *probes;
+
+  int control_count;
+  Control *controls;
+  LIST(Dial *) dials;         /* each after those that it reads; none without feedback */
+  LIST(Datum) placeless_data; /* those of no region or face, such as the laws of dials */
 } Problem;
 
 static inline BoundaryList problem_boundaries(const Problem *problem) {
@@ -278,6 +293,9 @@ const Boundary *problem_first_periodic(const Problem *problem);
 /* Changes when anything that decides the results changes, tables included; a mesh file's contents do not
  * count. Comments, layout and the output's directory, report and checkpoint keys do not change it. */
 uint64_t problem_fingerprint(const Problem *problem);
+
+/* A control, or a dial through which some datum reads a probe; NULL if there is none. */
+const Dial *problem_first_feedback(const Problem *problem);
 
 void problem_free(Problem *problem);
 

@@ -41,6 +41,10 @@ bool periodic_complete(Problem *problem, const Section *section, Boundary *bound
 
 bool probes_complete(Problem *problem, Error *error);
 
+/* The first gives the controls their dials, before any formula is parsed. The second follows all other data. */
+bool controls_declare(Problem *problem, Error *error);
+bool controls_complete(Problem *problem, Error *error);
+
 /* Finds the region that `user`, such as "[probe p]", names. */
 bool region_find(const Problem *problem, const char *name, const char *user, Origin origin, int *region,
                  Error *error);

@@ -44,6 +44,8 @@ struct ProblemSections {
   Parameter *parameters;
   size_t parameter_capacity;
   FormulaScope scope;
+  FormulaStore *store;
+  Control *controls; /* the problem's, which formulas name */
 
   Names side_pairs;   /* of the interface sections */
   Names region_pairs; /* numbered like the problem's interfaces */

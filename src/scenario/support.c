@@ -22,6 +22,7 @@ typedef enum {
   FEATURE_TOTAL_FLUX,
   FEATURE_POWER,
   FEATURE_PERIODIC,
+  FEATURE_FEEDBACK,
   FEATURE_COUNT
 } Feature;
 
@@ -42,6 +43,7 @@ static const char *const FEATURE_NAMES[FEATURE_COUNT] = {
     [FEATURE_TOTAL_FLUX] = "total_flux",
     [FEATURE_POWER] = "a heat of given total (power)",
     [FEATURE_PERIODIC] = "periodic boundaries",
+    [FEATURE_FEEDBACK] = "controls, or formulas that read probes",
 };
 
 enum {
@@ -164,6 +166,8 @@ static bool check_boundary(const Problem *problem, const Boundary *boundary, Err
 }
 
 bool support_check_data(const Problem *problem, Error *error) {
+  const Dial *feedback = problem_first_feedback(problem);
+  TRY(!feedback || allow(problem, FEATURE_FEEDBACK, true, feedback->origin, error));
   for (int i = 0; i < problem->region_count; i++)
     TRY(check_region(problem, &problem->regions[i], error));
   for (int i = 0; i < problem->interface_count; i++)

@@ -119,6 +119,9 @@ static bool describe(Pool *pool, const Job *job, const Simulation *simulation) {
   for (int i = 0; i < problem->probe_count; i++)
     job_say(job, "  probe %s: in %s", problem->probes[i].name,
             problem->regions[simulation->probes.spots[i].region].name);
+  for (int i = 0; i < problem->control_count; i++)
+    job_say(job, "  control %s: %s", problem->controls[i].name,
+            problem->controls[i].dial->kind == DIAL_LATCH ? "thermostat" : "PI controller");
   if (simulation->system && system_varies(simulation->system))
     job_say(job, "  the coefficients change with time or with u, so each solve iterates");
   job_say(job, "The scenario is valid.");
@@ -133,6 +136,7 @@ static bool try_data(const Simulation *simulation, Error *error) {
     return true;
   TRY(system_initial_state(system, stepper->u, error) &&
       stage_share_traces(&stepper->solver, stepper->u, error));
+  TRY(!stepper->feedback || feedback_start(stepper->feedback, stepper->u, error));
   return system_load(system, 0, stepper->u, stepper->next, error) ||
          (system_guess_steady_state(system, stepper->u) &&
           stage_share_traces(&stepper->solver, stepper->u, error) &&

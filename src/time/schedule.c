@@ -30,7 +30,7 @@ bool schedule_find_events(Pool *pool, const Problem *problem, FormulaEvent **eve
                           Error *error) {
   const Formula **list =
       POOL_NEW(pool, const Formula *,
-               15 * problem->region_count + 3 * problem->interface_count + 6 * problem->boundary_count);
+               problem->placeless_data.count + 15 * problem->region_count + 3 * problem->interface_count + 6 * problem->boundary_count);
   if (!list)
     return FAIL_MEMORY(error);
   int count = 0;
@@ -49,6 +49,8 @@ bool schedule_find_events(Pool *pool, const Problem *problem, FormulaEvent **eve
     list[count++] = problem->boundaries[i].power.total.formula;
     list[count++] = problem->boundaries[i].power.shape.formula;
   }
+  for (int i = 0; i < problem->placeless_data.count; i++)
+    list[count++] = problem->placeless_data.items[i].formula;
   const TimeSettings *time = &problem->time;
   double count_of_steps = round(time->end / time->step);
   double step =
@@ -163,6 +165,7 @@ static Step advance(const Schedule *schedule, SchedulePosition *position) {
   Step step = {.start = start,
                .end = stop.time,
                .length = length_of(schedule, position, stop.time),
+               .index = position->taken,
                .data_start = start,
                .data_end = stop.data_time,
                .after_switch = position->since_switch == 0,

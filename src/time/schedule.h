@@ -13,6 +13,8 @@ typedef struct {
   double data_start, data_end; /* a hair inside the step at a switch, so that it sees its own side's data */
   bool after_switch;           /* the data jump at its start, or it is the first step */
   bool before_switch;          /* they jump at its end, or it is the last step */
+  bool located;                /* and that switch is none of the schedule: a probe has caused it */
+  int index;                   /* in the schedule; a located switch cuts a step into pieces */
   bool damped;
   bool calms; /* sdirk4 takes it, which ends any ringing without the lag of a damped step */
   /* It ends after the first instants that follow a switch: a share of the time to the next one, and two steps

@@ -50,7 +50,7 @@ static bool sdirk_stage(Stepper *stepper, const Step *step, int i, Error *error)
     stage = (Stage){t, stage.sigma, own, NULL, t, false};
   }
   step_predict(stepper, t);
-  TRY(stage_solve(&stepper->solver, &stage, stepper->next, stepper->heating, error));
+  TRY(step_solve_stage(stepper, &stage, 0.5, error));
   for (size_t j = 0; j < count; j++)
     own[j] = by_enthalpy ? stepper->heating[j] : stepper->next[j] - own[j];
   return true;

@@ -31,11 +31,33 @@ void step_accept(Stepper *stepper, const Step *step) {
   stepper->time = step->end;
   stepper->data_time = step->data_end;
   stepper->heating_known = true;
+  if (stepper->feedback)
+    feedback_accept(stepper->feedback, step->data_end);
   system_accept(stepper->system, step->end, stepper->u);
 }
 
 double step_taken_up(const Stepper *stepper, const double *heating) {
   return system_capacity_uses(stepper->system) ? system_total(stepper->system, heating) : 0;
+}
+
+typedef struct {
+  Stepper *stepper;
+  const Stage *stage;
+} OpenStage;
+
+static bool solve_open_stage(void *context, Error *error) {
+  const OpenStage *open = context;
+  return stage_solve(&open->stepper->solver, open->stage, open->stepper->next, NULL, error);
+}
+
+/* The heating may overwrite the stage's own `known`, so with feedback it waits for the last solve. */
+bool step_solve_stage(Stepper *stepper, const Stage *stage, double end_weight, Error *error) {
+  if (!stepper->feedback)
+    return stage_solve(&stepper->solver, stage, stepper->next, stepper->heating, error);
+  stepper->feedback->end_weight = end_weight;
+  OpenSolve open = {solve_open_stage, &(OpenStage){stepper, stage}, stepper->next};
+  return feedback_solve(stepper->feedback, stage->t, open, error) &&
+         stage_heating(&stepper->solver, stage, stepper->next, stepper->change, stepper->heating, error);
 }
 
 bool step_solve_end(Stepper *stepper, const Step *step, double sigma, const double *known, Error *error) {
@@ -47,7 +69,7 @@ bool step_solve_end(Stepper *stepper, const Step *step, double sigma, const doub
                  .secant = true};
   step_predict(stepper, step->end);
   system_set_window(stepper->system, (Interval){step->end - 1 / sigma, step->end + step->reach});
-  return stage_solve(&stepper->solver, &stage, stepper->next, stepper->heating, error);
+  return step_solve_stage(stepper, &stage, 1 / (sigma * step->length), error);
 }
 
 void step_finish(Stepper *stepper, const Step *step, double weight) {

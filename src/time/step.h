@@ -21,6 +21,12 @@ bool step_find_start_heating(Stepper *stepper, const Step *step, Error *error);
 /* For a system that varies, puts into `next` the polynomial through the latest states, taken to time t. */
 void step_predict(Stepper *stepper, double t);
 
+/* Takes one step with whichever scheme it calls for. */
+bool step_take(Stepper *stepper, const Step *step, Error *error);
+
+/* As stage_solve into `next` and `heating`, together with any feedback. `end_weight` is that of Feedback. */
+bool step_solve_stage(Stepper *stepper, const Stage *stage, double end_weight, Error *error);
+
 /* Solves (sigma M + A) next = F + sigma M u + known at the step's end, and leaves R there in `heating`. */
 bool step_solve_end(Stepper *stepper, const Step *step, double sigma, const double *known, Error *error);
 

@@ -2,8 +2,10 @@
 
 #include <math.h>
 
+#include "base/limits.h"
 #include "method/well_posed.h"
 #include "time/averaging.h"
+#include "time/feedback/switching.h"
 #include "time/floating.h"
 #include "time/solve_plan.h"
 #include "time/stability.h"
@@ -41,6 +43,16 @@ static int count_steady_starts(const Problem *problem) {
   return count;
 }
 
+static bool create_feedback(Stepper *stepper, Error *error) {
+  TRY(feedback_create(&stepper->pool, stepper->problem, stepper->system, &stepper->feedback, error));
+  if (!stepper->feedback)
+    return true;
+  stepper->change = POOL_NEW(&stepper->pool, double, cell_unknown_count(system_matrices(stepper->system)));
+  return (stepper->change &&
+          (!stepper->feedback->latch_count || (stepper->switching = switching_create(stepper->feedback)))) ||
+         FAIL_MEMORY(error);
+}
+
 static bool build(Stepper *stepper, const StepPlan *plan, Error *error) {
   const Problem *problem = stepper->problem;
   SparseOptions options = {.name = problem->method.solver,
@@ -49,6 +61,7 @@ static bool build(Stepper *stepper, const StepPlan *plan, Error *error) {
                            .threads = system_space(stepper->system)->threads,
                            .coarsen = system_coarse_space,
                            .coarsen_context = stepper->system};
+  TRY(create_feedback(stepper, error));
   TRY(system_share_traces(stepper->system, &stepper->pool, &options.sharing, error));
   const Mesh *mesh = system_space(stepper->system)->mesh;
   TRY(!mesh->wall_count || !count_steady_starts(problem) ||
@@ -84,14 +97,44 @@ void stepper_free(Stepper *stepper) {
   if (!stepper)
     return;
   sundials_free(stepper->sundials);
+  switching_free(stepper->switching);
   stage_solver_free(&stepper->solver);
   pool_free(&stepper->pool);
 }
 
+static bool solve_steady_once(Stepper *stepper, Error *error) {
+  return stepper->floats ? floating_solve(stepper->problem, &stepper->solver, stepper->u, error)
+                         : stage_solve_steady(&stepper->solver, stepper->u, stepper->next, error);
+}
+
+/* Feedback solves several times, so the matrix stays, and each answer is the next first guess. */
+static bool solve_open_steady(void *context, Error *error) {
+  Stepper *stepper = context;
+  StageSolver *solver = &stepper->solver;
+  size_t count = unknown_count(solver->matrices);
+  dense_copy(count, stepper->u, stepper->next);
+  if (!stepper->floats && stage_solve(solver, &(Stage){.base = stepper->next, .secant = true}, stepper->u, NULL, error))
+    return true;
+  TRY(solver->iteration || stepper->floats);
+  dense_copy(count, stepper->next, stepper->u);
+  factors_drop(&solver->factors, 0);
+  if (solve_steady_once(stepper, error))
+    return true;
+  system_initial_state(stepper->system, stepper->u, &(Error){0});
+  return false;
+}
+
+static bool solve_steady(Stepper *stepper, Error *error) {
+  if (!stepper->feedback)
+    return solve_steady_once(stepper, error);
+  bool ok = feedback_solve_steady(stepper->feedback, (OpenSolve){solve_open_steady, stepper, stepper->u}, error);
+  factors_drop(&stepper->solver.factors, 0);
+  return ok;
+}
+
 /* The heat rates come first, since the check lets go of data that the solve held at a jump. */
 static bool find_steady_state(Stepper *stepper, Error *error) {
-  TRY(stepper->floats ? floating_solve(stepper->problem, &stepper->solver, stepper->u, error)
-                      : stage_solve_steady(&stepper->solver, stepper->u, stepper->next, error));
+  TRY(solve_steady(stepper, error));
   system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
   return stepper->floats || stability_check(stepper->problem, stepper->system, &stepper->sparse_options,
                                             stepper->u, &stepper->unstable, error);
@@ -102,10 +145,12 @@ static bool find_first_state(Stepper *stepper, Error *error) {
   int steady = count_steady_starts(stepper->problem);
   TRY(system_initial_state(stepper->system, stepper->u, error));
   dense_copy(cell_unknown_count(solver->matrices), stepper->u, stepper->heating);
+  TRY(!stepper->feedback || feedback_start(stepper->feedback, stepper->u, error));
   TRY(!steady || find_steady_state(stepper, error));
   if (steady == stepper->problem->region_count)
     return true;
   system_keep_given_initial(stepper->system, stepper->heating, stepper->u);
+  TRY(!stepper->feedback || feedback_start(stepper->feedback, stepper->u, error));
   TRY(stage_settle_traces(solver, 0, stepper->u, stepper->next, error));
   factors_drop(&solver->factors, INFINITY);
   system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
@@ -147,7 +192,7 @@ static bool take_or_shorten(Stepper *stepper, SchemeStep *scheme, const Step *st
                             Error *error) {
   if (scheme(stepper, step, error))
     return true;
-  if (!stepper->solver.iteration || error->kind != ERROR_RUN)
+  if (!(stepper->solver.iteration || stepper->feedback) || error->kind != ERROR_RUN)
     return false;
   if (halvings == MOST_HALVINGS) {
     error_append(error, ". Shortening the step to %.3g did not help", step->length);
@@ -180,21 +225,47 @@ static bool take_step(Stepper *stepper, const Step *step, Error *error) {
   return take_or_shorten(stepper, one_step, step, 0, error);
 }
 
-bool stepper_advance(Stepper *stepper, Error *error) {
-  SchedulePosition position = stepper->position;
-  Step step = schedule_next(&stepper->schedule, &position);
-  if (step.after_switch) {
+bool step_take(Stepper *stepper, const Step *step, Error *error) {
+  if (step->after_switch) {
     stepper->heating_known = false;
     stepper->predictor.count = 0;
   }
-  TRY(take_step(stepper, &step, error));
-  stepper->heating_known &= !step.calms; /* its load stood for another window of time */
-  stepper->position = position;
+  TRY(take_step(stepper, step, error));
+  stepper->heating_known &= !step->calms; /* its load stood for another window of time */
+  return true;
+}
+
+bool stepper_advance(Stepper *stepper, Error *error) {
+  SchedulePosition position = stepper->position;
+  Step step = schedule_next(&stepper->schedule, &position);
+  if (stepper->switching)
+    TRY(switching_take_piece(stepper, &step, error));
+  else
+    TRY((!stepper->feedback || !step.after_switch || feedback_restart(stepper->feedback, step.data_start, error)) &&
+        step_take(stepper, &step, error));
+  if (step.end == position.time)
+    stepper->position = position;
+  else
+    stepper->added_steps++;
   stepper->step = step;
   EnergyBalance *balance = &stepper->balance;
   if (!system_capacity_uses(stepper->system))
     balance->stored = system_heat_content(stepper->system, stepper->u) - balance->initial_content;
   return check_finite(stepper, balance->stored, error);
+}
+
+/* The run may stand within a step of its schedule. */
+static void archive_pieces(Stepper *stepper, Archive *archive) {
+  SchedulePosition next = stepper->position;
+  size_t added = (size_t)stepper->added_steps;
+  if (!stepper_finished(stepper))
+    schedule_next(&stepper->schedule, &next);
+  archive_count(archive, &added, 10 * (size_t)LIMIT_STEPS);
+  stepper->added_steps = (int)added;
+  archive_double(archive, &stepper->time);
+  archive_require(archive, stepper->time == stepper->position.time ||
+                               (stepper->time > stepper->position.time && stepper->time < next.time));
+  switching_archive(stepper->switching, archive);
 }
 
 void stepper_archive(Stepper *stepper, Archive *archive) {
@@ -203,7 +274,8 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
   archive_count(archive, &taken, (size_t)stepper->schedule.step_count);
   while ((size_t)stepper->position.taken < taken)
     schedule_next(&stepper->schedule, &stepper->position);
-  stepper->time = stepper->position.time;
+  if (archive->loading)
+    stepper->time = stepper->position.time;
   archive_double(archive, &stepper->data_time);
   archive_lasting_doubles(archive, stepper->u, unknown_count(m));
   archive_lasting_doubles(archive, stepper->heating, cell_unknown_count(m));
@@ -221,6 +293,24 @@ void stepper_archive(Stepper *stepper, Archive *archive) {
     sundials_archive(stepper->sundials, archive);
   energy_balance_archive(&stepper->balance, archive);
   system_archive(stepper->system, archive);
+  if (stepper->feedback)
+    feedback_archive(stepper->feedback, archive);
+  if (stepper->switching)
+    archive_pieces(stepper, archive);
+}
+
+void stepper_archive_state(Stepper *stepper, Archive *archive) {
+  archive_double(archive, &stepper->time);
+  archive_double(archive, &stepper->data_time);
+  archive_doubles(archive, stepper->u, unknown_count(stepper->solver.matrices));
+  archive_doubles(archive, stepper->heating, cell_unknown_count(stepper->solver.matrices));
+  archive_bool(archive, &stepper->heating_known);
+  archive_bool(archive, &stepper->solver.rough);
+  energy_balance_archive(&stepper->balance, archive);
+  system_archive(stepper->system, archive);
+  feedback_archive(stepper->feedback, archive);
+  if (archive->loading)
+    stepper->predictor.count = 0;
 }
 
 bool stepper_resume(Stepper *stepper, Error *error) {

@@ -13,8 +13,12 @@ SubdivisionGoal survey_goal(const Survey *survey, const DataTerm *term, double t
                            term->floor, most_divisions};
 }
 
+static bool reads_dials(const Formula *formula) {
+  return formula_uses(formula) & USES_DIAL;
+}
+
 static bool is_moving(const Survey *survey, const DataTerm *term) {
-  return formula_uses(term->shape.formula) & USES_T && survey->problem->time.transient;
+  return formula_uses(term->shape.formula) & (survey->problem->time.transient ? USES_T : USES_DIAL);
 }
 
 /* The trials of a moving shape fall where it is switched on and within the body, however small a part of the
@@ -23,7 +27,9 @@ static bool find_features(Survey *survey, DataTerm *term, Subdivision *subdivisi
   bool moving = is_moving(survey, term);
   term->trials = moving ? MOVING_TRIALS : 1;
   for (int trial = 0; trial < term->trials; trial++) {
-    double t = moving ? profile_quantile(&term->envelope, &term->course, fmod(0.5 + trial * GOLDEN, 1)) : 0;
+    double share = fmod(0.5 + trial * GOLDEN, 1);
+    double t = term->envelope.knots.count ? profile_quantile(&term->envelope, &term->course, share) : 0;
+    dials_pose(survey->problem->formulas, survey->level, share);
     SubdivisionGoal goal = survey_goal(survey, term, t, moving ? MOST_TRIAL_DIVISIONS : MOST_DIVISIONS);
     TRY(subdivision_run(subdivision, &goal));
     term->values = interval_join(term->values, subdivision->values);
@@ -49,7 +55,7 @@ static bool search_space(Survey *survey, DataTerm *term, Pool *scratch, Error *e
     return true;
   }
   Subdivision subdivision;
-  bool matters = false;
+  bool matters = reads_dials(term->shape.formula); /* it may come to matter, wherever it is posed */
   TRY(subdivision_create(scratch, term->support, &term->shape, &subdivision, error));
   if (!find_features(survey, term, &subdivision, &matters))
     return FAIL_MEMORY(error);
@@ -67,7 +73,7 @@ static bool search_time(Survey *survey, DataTerm *term) {
   FormulaDomain body = mesh_formula_domain(mesh, 0);
   body.variables[VARIABLE_U] = (Interval){survey->level, survey->level};
   return !problem->time.transient ||
-         ((!formula_uses(term->time) ||
+         ((formula_uses(term->time) != USES_T ||
            profile_create(&survey->pool, term->time, &body, problem->time.end, tolerance, &term->course)) &&
           (!is_moving(survey, term) || profile_create(&survey->pool, term->shape.formula, &body,
                                                       problem->time.end, 0.01, &term->envelope)));
@@ -113,6 +119,7 @@ static double floor_of(const Survey *survey, const DataTerm *term, double exact_
 }
 
 static bool search_term(Survey *survey, DataTerm *term, double exact_size, Pool *scratch, Error *error) {
+  dials_pose(survey->problem->formulas, survey->level, 0.5);
   TRY(!term->is_power || power_scale_shape(survey, term, scratch, error));
   TRY(search_time(survey, term) || FAIL_MEMORY(error));
   term->floor = floor_of(survey, term, exact_size);
@@ -129,6 +136,7 @@ static bool search(Survey *survey, Error *error) {
     pool_free(&scratch);
     TRY(ok);
   }
+  dials_pose(survey->problem->formulas, survey->level, 0.5);
   return survey_prepare_corrections(survey) || FAIL_MEMORY(error);
 }
 
@@ -146,7 +154,22 @@ void survey_free(Survey *survey) {
     pool_free(&survey->pool);
 }
 
+void survey_note_strengths(Survey *survey, double t) {
+  for (DataTerm *term = survey->terms.items; term < survey->terms.items + survey->terms.count; term++)
+    if (reads_dials(term->time))
+      term->strongest =
+          fmax(term->strongest, fabs(formula_value(term->time, (double[VARIABLE_COUNT]){[VARIABLE_T] = t})));
+}
+
+void survey_archive(Survey *survey, Archive *archive) {
+  for (DataTerm *term = survey->terms.items; term < survey->terms.items + survey->terms.count; term++)
+    if (reads_dials(term->time))
+      archive_double(archive, &term->strongest);
+}
+
 double data_term_strength(const DataTerm *term) {
+  if (reads_dials(term->time))
+    return term->strongest;
   return term->course.knots.count ? interval_magnitude(term->course.values)
                                   : fabs(formula_value(term->time, (double[VARIABLE_COUNT]){0}));
 }

@@ -4,6 +4,7 @@
 #ifndef WGHEAT_METHOD_DATA_SURVEY_H
 #define WGHEAT_METHOD_DATA_SURVEY_H
 
+#include "base/archive.h"
 #include "formula/separate.h"
 #include "method/data/profile.h"
 #include "space/subdivision.h"
@@ -31,7 +32,8 @@ typedef struct {
   double size;        /* the integral of the shape's magnitude */
   Subdivision *chase; /* for a moving shape that needs correcting at every load; otherwise NULL */
 
-  Profile course;   /* of `time`; no knots if that is constant */
+  Profile course;   /* of `time`; no knots if that is constant, or reads dials */
+  double strongest; /* in that last case, its largest magnitude so far */
   Profile envelope; /* of the bound on a moving shape */
   bool averaged;    /* the steps are too long for `time`, so each load takes its mean over a window */
   double *plain;    /* then, of a shape that does not move: each item's moments under its own rule */
@@ -63,6 +65,10 @@ bool survey_list_terms(Survey *survey, Error *error);
 
 /* The largest magnitude of a term's factor in time. */
 double data_term_strength(const DataTerm *term);
+
+/* No search can foresee what dials do, so that is noted as the run goes. */
+void survey_note_strengths(Survey *survey, double t);
+void survey_archive(Survey *survey, Archive *archive);
 
 /* corrections.c */
 

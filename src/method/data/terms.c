@@ -24,6 +24,16 @@ static bool add_term(Lister *lister, DataRole role, const Datum *datum, Summand 
          LIST_ADD(&lister->survey->pool, lister->survey->terms, term) || FAIL_MEMORY(lister->error);
 }
 
+/* Where t is mixed with dials, the steps still have to follow each part that depends on it alone. */
+static bool add_timed_parts(Lister *lister, const Datum *datum) {
+  FormulaList parts = {0};
+  const Formula *one = formula_number(lister->survey->problem->formulas, 1);
+  TRY(formula_list_timed_parts(&lister->survey->pool, datum->formula, &parts) || FAIL_MEMORY(lister->error));
+  for (int i = 0; i < parts.count; i++)
+    TRY(add_term(lister, ROLE_COEFFICIENT, datum, (Summand){parts.items[i], one}));
+  return true;
+}
+
 /* Whether both factors are bounded over the whole body and run. */
 static bool stays_finite(const Survey *survey, Summand summand) {
   FormulaDomain domain = mesh_formula_domain(survey->space->mesh, survey->problem->time.end);
@@ -50,14 +60,14 @@ static bool add_summands(Lister *lister, DataRole role, const Datum *datum) {
     return add_term(lister, role, datum, (Summand){0});
   for (int i = 0; i < count; i++)
     TRY(add_term(lister, role, datum, summands[i]));
-  return true;
+  return !(formula_uses(datum->formula) & USES_DIAL) || add_timed_parts(lister, datum);
 }
 
 static bool add_power(Lister *lister, DataRole role, const Power *power) {
   DataTerm term = {role,         &power->total,   power->total.formula,
                    power->shape, lister->support, .is_power = true};
-  return !term.time || LIST_ADD(&lister->survey->pool, lister->survey->terms, term) ||
-         FAIL_MEMORY(lister->error);
+  TRY(!term.time || LIST_ADD(&lister->survey->pool, lister->survey->terms, term) || FAIL_MEMORY(lister->error));
+  return !(formula_uses(term.time) & USES_DIAL) || add_timed_parts(lister, &power->total);
 }
 
 /* A thin insulating layer holds little of k, but much of 1 / k. */
@@ -162,5 +172,8 @@ static bool list_faces(Lister *lister) {
 
 bool survey_list_terms(Survey *survey, Error *error) {
   Lister lister = {.survey = survey, .error = error};
-  return list_regions(&lister) && list_faces(&lister);
+  TRY(list_regions(&lister));
+  for (int i = 0; i < survey->problem->placeless_data.count; i++)
+    TRY(add_timed_parts(&lister, &survey->problem->placeless_data.items[i]));
+  return list_faces(&lister);
 }

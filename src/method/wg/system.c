@@ -45,6 +45,7 @@ bool system_create(const Problem *problem, const Mesh *mesh, int threads, System
     return FAIL_MEMORY(error);
   system->problem = problem;
   system->instant.time = NAN;
+  dials_pose(problem->formulas, 1, 0.5);
   if (!assemble(system, mesh, threads, error)) {
     system_free(system);
     return false;
@@ -152,6 +153,10 @@ void system_set_window(System *system, Interval window) {
     system->instant.time = NAN;
 }
 
+void system_forget_load(System *system) {
+  system->instant.time = NAN;
+}
+
 static bool load_part(System *system, double t, const double *u, double *load, Error *error) {
   size_t cell_unknowns = cell_unknown_count(&system->matrices);
   if (!system->varies) {
@@ -179,6 +184,7 @@ bool system_load(System *system, double t, const double *u, double *load, Error 
 }
 
 void system_accept(System *system, double t, const double *u) {
+  survey_note_strengths(system->survey, t);
   instant_advance_damage(&system->instant, &system->operators, t, u);
 }
 
@@ -186,6 +192,7 @@ void system_archive(System *system, Archive *archive) {
   if (system->instant.damage.count)
     kinetics_archive(&system->instant.damage, archive);
   archive_double(archive, &system->instant.damage_time);
+  survey_archive(system->survey, archive);
   if (archive->loading)
     system->instant.time = NAN;
 }

@@ -39,7 +39,7 @@ typedef struct {
   double values[MOST_LEVELS]; /* NaN where there is none */
 } Measure;
 
-typedef enum { UNIT_U, UNIT_DOSE, UNIT_FLOW } Unit;
+typedef enum { UNIT_U, UNIT_DOSE, UNIT_FLOW, UNIT_OWN } Unit;
 
 /* A number that a user reads off, such as a probe's final value, on every level. */
 typedef struct {

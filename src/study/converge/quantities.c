@@ -23,6 +23,7 @@ static const struct {
       {"maximum", UNIT_U, IF_TRANSIENT},
       {"cem43", UNIT_DOSE, IF_PRESENT},
       {"damage", UNIT_DOSE, IF_PRESENT}}},
+    {"controls", "control", {{"final", UNIT_OWN, IF_PRESENT}}},
     {"boundaries", "boundary", {{"heat_flow", UNIT_FLOW, IF_PRESENT}}},
     {"regions",
      "region",
@@ -40,7 +41,7 @@ static double rounding_noise(const Study *study, int level, Unit unit, double va
   const Level *at = &study->levels[level];
   if (unit == UNIT_FLOW)
     return at->round_off * fabs(value) + 10 * DBL_EPSILON * study->simulation->solution.heat[HEAT_GROSS];
-  return at->round_off * (unit == UNIT_U ? at->size.maximum : DOSE_GAIN * value);
+  return at->round_off * (unit == UNIT_U ? at->size.maximum : DOSE_GAIN * fabs(value));
 }
 
 static bool append(Study *study, Quantity quantity) {

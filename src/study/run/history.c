@@ -15,7 +15,8 @@ static bool name_columns(Pool *pool, const Problem *problem, History *history) {
   int leading_count = history->has_heat ? HISTORY_FLOWS : HISTORY_STORED;
   int flow_count = history->has_heat ? problem->boundary_count : 0;
   TRY(allocate_table(pool, 1 + problem->probe_count, &history->probes));
-  TRY(allocate_table(pool, leading_count + flow_count + 2 * history->has_errors, &history->history));
+  history->first_control = leading_count + flow_count;
+  TRY(allocate_table(pool, history->first_control + problem->control_count + 2 * history->has_errors, &history->history));
   for (int i = 0; i < problem->probe_count; i++)
     history->probes.columns[1 + i] = problem->probes[i].name;
   const char **column = history->history.columns;
@@ -23,6 +24,8 @@ static bool name_columns(Pool *pool, const Problem *problem, History *history) {
     *column++ = leading[i];
   for (int b = 0; b < flow_count; b++)
     *column++ = pool_format(pool, "heat_flow.%s", problem->boundaries[b].name);
+  for (int c = 0; c < problem->control_count; c++)
+    *column++ = pool_format(pool, "control.%s", problem->controls[c].name);
   if (history->has_errors) {
     column[0] = "l2";
     column[1] = "h1";
@@ -80,6 +83,8 @@ bool history_add(History *history, const Simulation *simulation, Error *error) {
   row[HISTORY_MAXIMUM] = simulation->tracker.range.high;
   if (history->has_heat)
     fill_heat(simulation, row);
+  for (int c = 0; c < simulation->problem->control_count; c++)
+    row[history->first_control + c] = simulation->problem->controls[c].dial->value;
   if (history->has_errors) {
     end[-2] = simulation->errors.l2;
     end[-1] = simulation->errors.h1;

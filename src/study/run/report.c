@@ -58,7 +58,8 @@ static void add_plots(const History *history, Report *report) {
     add_plot(report, &history->probes, first, history->probes.column_count, "Probes", false);
   add_plot(report, table, HISTORY_MINIMUM, HISTORY_STORED, "Extremes of u", false);
   add_plot(report, table, HISTORY_STORED, HISTORY_IMBALANCE, "Energy stored since t = 0", false);
-  add_plot(report, table, HISTORY_SOURCE, errors, "Heat flow into the body", false);
+  add_plot(report, table, HISTORY_SOURCE, history->first_control, "Heat flow into the body", false);
+  add_plot(report, table, history->first_control, errors, "Controls", false);
   add_plot(report, table, errors, table->column_count, "Errors", true);
 }
 
@@ -111,6 +112,7 @@ void recorder_describe(Recorder *recorder, const json_t *results, Report *report
   report_heading(report, "Results");
   add_table(report, "Regions", "region", results, "regions");
   add_table(report, "Probes", "probe", results, "probes");
+  add_table(report, "Controls", "control", results, "controls");
   add_table(report, "Boundaries, into the body", "boundary", results, "boundaries");
   add_errors(report, json_object_get(results, "errors"));
 }

@@ -145,6 +145,13 @@ static void add_probes(Writer *writer, json_t *parent) {
   }
 }
 
+static void add_controls(Writer *writer, json_t *root) {
+  const Problem *problem = writer->simulation->problem;
+  json_t *controls = problem->control_count ? add_object(writer, root, "controls") : NULL;
+  for (const Control *it = problem->controls; it < problem->controls + problem->control_count; it++)
+    set_number(writer, add_object(writer, controls, it->name), "final", it->dial->value);
+}
+
 static void add_heat(Writer *writer, json_t *root) {
   const Problem *problem = writer->simulation->problem;
   const double *rates = writer->simulation->solution.heat;
@@ -175,6 +182,7 @@ json_t *results_create(Simulation *simulation, bool thorough, Error *error) {
   set_number(&writer, root, "maximum", simulation->tracker.range.high);
   add_regions(&writer, add_object(&writer, root, "regions"));
   add_probes(&writer, add_object(&writer, root, "probes"));
+  add_controls(&writer, root);
   if (simulation->solution.heat)
     add_heat(&writer, root);
   json_t *errors = norms.count ? add_object(&writer, root, "errors") : NULL;

@@ -48,6 +48,11 @@ static bool solve_at_once(Simulation *simulation, SteadyMethod *method, Error *e
   return create_measures(simulation, error);
 }
 
+static double read_probe(const void *context, int probe, const double *u) {
+  const Probes *probes = context;
+  return team_total(probes->space->mesh->team, point_value_read(&probes->spots[probe], probes->space, u));
+}
+
 static bool discretise(Simulation *simulation, const StepPlan *plan, Error *error) {
   const Problem *problem = simulation->problem;
   if (problem->method.name == METHOD_PDWG)
@@ -60,8 +65,11 @@ static bool discretise(Simulation *simulation, const StepPlan *plan, Error *erro
   simulation->solution.space = system_space(simulation->system);
   simulation->bounds = maximum_principle_bounds(problem, simulation->mesh);
   simulation->solution.orders = system_orders(simulation->system);
-  return create_measures(simulation, error) &&
-         stepper_create(problem, simulation->system, plan, &simulation->stepper, error);
+  TRY(create_measures(simulation, error) &&
+      stepper_create(problem, simulation->system, plan, &simulation->stepper, error));
+  if (simulation->stepper->feedback)
+    simulation->stepper->feedback->probes = (ProbeReader){read_probe, &simulation->probes};
+  return true;
 }
 
 double simulation_factor_seconds(const Simulation *simulation) {
@@ -235,11 +243,11 @@ int simulation_unknowns(const Simulation *simulation) {
 }
 
 int simulation_steps_taken(const Simulation *simulation) {
-  return simulation->stepper ? simulation->stepper->position.taken : 0;
+  return simulation->stepper ? simulation->stepper->position.taken + simulation->stepper->added_steps : 0;
 }
 
 int simulation_step_count(const Simulation *simulation) {
-  return simulation->stepper ? simulation->stepper->schedule.step_count : 0;
+  return simulation->stepper ? simulation->stepper->schedule.step_count + simulation->stepper->added_steps : 0;
 }
 
 const char *simulation_solver_name(const Simulation *simulation) {

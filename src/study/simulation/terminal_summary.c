@@ -66,6 +66,16 @@ static void say_probes(const Job *job, const Problem *problem, const json_t *res
   }
 }
 
+static void say_controls(const Job *job, const Problem *problem, const json_t *results) {
+  for (int i = 0; i < problem->control_count && i < MOST_LINES; i++) {
+    const Control *control = &problem->controls[i];
+    if (control->dial->kind == DIAL_LATCH)
+      job_say(job, "  control %s: %s", control->name, control->dial->value > 0 ? "on" : "off");
+    else
+      job_say(job, "  control %s: %s", control->name, results_figure(results, "controls", control->name, "final", 7).text);
+  }
+}
+
 static void say_peaks(const Job *job, const Problem *problem, const json_t *results) {
   for (int r = 0; problem->time.transient && r < problem->region_count && r < MOST_LINES; r++)
     job_say(job, "  peak in %s: %s", problem->regions[r].name,
@@ -127,6 +137,7 @@ void terminal_summary_results(const Job *job, const Simulation *simulation, cons
           problem->time.transient ? " at the end" : "");
   say_peaks(job, problem, results);
   say_probes(job, problem, results);
+  say_controls(job, problem, results);
   say_lesions(job, problem, results);
   for (int b = 0; heat && b < problem->boundary_count && b < MOST_LINES; b++)
     job_say(job, "  heat flow in through %s: %s", problem->boundaries[b].name,

@@ -27,6 +27,7 @@ static const struct {
     {"probes", "maximum", REPORTED_PROBE_MAXIMUM, false},
     {"probes", "cem43", REPORTED_PROBE_DOSE, false},
     {"probes", "damage", REPORTED_PROBE_DOSE, true},
+    {"controls", "final", REPORTED_CONTROL, false},
     {"boundaries", "heat_flow", REPORTED_FLOW, false},
     {"boundaries", "heat", REPORTED_HEAT, false},
     {"energy", "stored", REPORTED_HEAT, false},
