@@ -16,7 +16,7 @@ Fault fault_in_cell(const Assessment *assessment, int cell, double error, double
                  {at.at[0], at.at[1], at.at[2]},
                  cell_diameter(space->mesh, cell),
                  space->mesh->cell_to_region[cell],
-                 from_data ? assessment->unseen_terms[cell] : -1};
+                 from_data ? assessment->unseen_terms[cell] : -1, 0};
 }
 
 Fault fault_of_team(const Assessment *assessment, Fault fault) {
@@ -56,7 +56,7 @@ static void share_gradient_error(Assessment *assessment) {
   }
   for (int cell = 0; cell < space->mesh->cell_count; cell++)
     assessment->gradient_shares[cell] = timing_weight_of_gradient(watch) *
-        energy_share(assessment, watch->cells[cell].energy_error, watch->cells[cell].energy_error_sum);
+        (energy_share(assessment, watch->cells[cell].energy_error, watch->cells[cell].energy_error_sum) + watch->cells[cell].potential_error);
 }
 
 static double error_at_end(const Assessment *assessment, int cell) {
@@ -191,7 +191,10 @@ static Fault largest_share(const Assessment *assessment, bool of_overshoot) {
     const CellErrors *own = &watch->cells[cell];
     double share = of_overshoot ? own->overshoot : assessment->gradient_shares[cell];
     sum += share;
-    fault = share > fault.error ? fault_in_cell(assessment, cell, share, own->settled.time) : fault;
+    if (share > fault.error) {
+      fault = fault_in_cell(assessment, cell, share, own->settled.time);
+      fault.of_potential = !of_overshoot && own->potential_error > share / 2;
+    }
   }
   fault = fault_of_team(assessment, fault);
   fault.error = of_overshoot ? watch->state.overshoot.value : team_total(watch->space->mesh->team, sum);
@@ -291,6 +294,11 @@ static void estimate(Assessment *assessment, Reported *reported) {
     break;
   case REPORTED_CONTROL:
     reported->allowed = tolerance * control_size(assessment, reported);
+    break;
+  case REPORTED_VOLTAGE:
+  case REPORTED_CURRENT:
+  case REPORTED_POWER:
+    estimate_electrode(assessment, reported);
     break;
   case REPORTED_GRADIENT:
   case REPORTED_OVERSHOOT:

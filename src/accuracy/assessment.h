@@ -20,6 +20,9 @@ typedef enum {
   REPORTED_HEAT,
   REPORTED_FLOW, /* the owner is a boundary, OWNER_INTERFACE, or -1 */
   REPORTED_CONTROL,
+  REPORTED_VOLTAGE, /* these three in the order of ElectrodeQuantity */
+  REPORTED_CURRENT,
+  REPORTED_POWER,
   /* These are judged too, though no single number shows them. */
   REPORTED_PROBE_HISTORY,
   REPORTED_GRADIENT,
@@ -37,6 +40,7 @@ typedef struct {
   double at[3], width; /* of the cell */
   double region;       /* an index, or -1 */
   double term;         /* the index of the survey's term that is to blame, or -1 */
+  double of_potential; /* 1 if the electric potential is to blame */
 } Fault;
 
 #define NO_FAULT ((Fault){.region = -1, .term = -1})
@@ -127,6 +131,9 @@ Fault data_error_of_step(const Assessment *assessment, Interval times);
 bool law_errors_find(Assessment *assessment);
 /* The error of a step over which u changes by this much. */
 double law_error_of_step(const Assessment *assessment, double length, double change);
+
+/* potential_errors.c */
+void estimate_electrode(const Assessment *assessment, Reported *reported);
 
 /* timing_errors.c */
 /* Adds to a number's errors what the lag of located switches does to it. */

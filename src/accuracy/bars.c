@@ -17,11 +17,21 @@ static const Reported *find_kind(const Assessment *assessment, ReportedKind kind
   return it;
 }
 
+/* Whether a number owes nothing to the field, but for the side of a switch on which the run ends. */
+static bool is_given(const Assessment *assessment, const Reported *reported) {
+  if (reported->kind == REPORTED_CONTROL)
+    return assessment->problem->controls[reported->owner].dial->kind == DIAL_LATCH;
+  if (reported->kind != REPORTED_VOLTAGE && reported->kind != REPORTED_POWER)
+    return reported->kind == REPORTED_MEASURE;
+  const Formula *voltage = assessment->problem->electrodes[reported->owner].value.formula;
+  return reported->kind == REPORTED_POWER ? formula_is_zero(voltage) : !(formula_uses(voltage) & USES_DIAL);
+}
+
 /* Errors spread: every number has some of those in the gradient and in the field's course. */
 static double spread_error(const Assessment *assessment, const Reported *reported, bool in_space) {
   const Reported *source = find_kind(assessment, in_space ? REPORTED_GRADIENT : REPORTED_COURSE);
   double error = in_space ? source->in_space.error : source->in_time.error;
-  return error > 0 && reported->kind != REPORTED_MEASURE
+  return error > 0 && !is_given(assessment, reported)
              ? lesser(error / source->allowed, 1 / assessment->problem->accuracy.tolerance) *
                    reported->allowed
              : 0;

@@ -125,7 +125,7 @@ static bool interface_holds_back(Prover *prover, Barrier barrier, const Interfac
 
 static bool is_bound(Prover *prover, Barrier barrier) {
   const Problem *problem = prover->problem;
-  bool holds = isfinite(barrier.level);
+  bool holds = isfinite(barrier.level) && !(barrier.outward > 0 && problem->electrode_count); /* Joule heat */
   for (const Region *it = problem->regions; it < problem->regions + problem->region_count; it++)
     holds = holds && holds_back(prover, barrier, solubility_of(it), it->supply.formula, it->sink.formula) &&
             power_holds_back(prover, barrier, &it->power);

@@ -25,10 +25,16 @@ static void add_directions(const Space *space, int cell, const double *u, double
     dense_axpy(6, error * error / trace, gram, sum);
 }
 
+void watch_directions(const Watch *watch, int cell, const double *state, double error) {
+  if (watch->directions)
+    add_directions(watch->space, cell, state + times(cell, watch->space->size), error, watch->directions[cell]);
+}
+
 static void note_cell(Watch *watch, int cell, CellGap gap, Interval values, bool settled, double duration) {
   CellErrors *own = &watch->cells[cell];
   int region = watch->space->mesh->cell_to_region[cell];
   Interval bounds = watch_bounds(watch, region);
+  gap.error += own->joule_error;
   double time = watch->stepper->time, error = greater(gap.error, interval_excess(values, bounds));
   double sample = settled ? values.high : lesser(values.high, bounds.high); /* beyond that it sets no peak */
   double doubt = settled ? error : greater(error, UNSEEN_LAYER * gap.error);
@@ -49,9 +55,7 @@ static void note_cell(Watch *watch, int cell, CellGap gap, Interval values, bool
   }
   if (watch->problem->damage.enabled)
     dose_mean_add(&own->dose, duration, values.high, error);
-  if (watch->directions)
-    add_directions(watch->space, cell, watch->stepper->u + times(cell, watch->space->size), error,
-                   watch->directions[cell]);
+  watch_directions(watch, cell, watch->stepper->u, error);
   RegionErrors *whole = &watch->regions[region];
   whole->peak_floor = greater(whole->peak_floor, lesser(sample, values.high - doubt));
   whole->peak_sample = greater(whole->peak_sample, lesser(sample, watch->tracker->region_peaks[region]));
@@ -59,10 +63,21 @@ static void note_cell(Watch *watch, int cell, CellGap gap, Interval values, bool
     whole->noise = greater(whole->noise, error);
 }
 
+/* On a ridge the reported extreme lies where the polynomial is most wrong, and may be far from any sample. */
+static Interval include_extremes(const Watch *watch, int region, int cell, Interval values) {
+  for (Sense sense = 0; sense < SENSE_COUNT && stepper_finished(watch->stepper); sense++) {
+    const Extreme *found = &watch->tracker->extremes.found[region][sense];
+    values = found->cell == cell ? interval_include(values, found->value) : values;
+  }
+  return values;
+}
+
 void watch_cells(Watch *watch, bool settled, double duration) {
   const Space *space = watch->space;
   const CellGap *gaps = gap_meter_read(watch->gaps, watch->stepper->u);
   double *samples = batch_scratch_row(&watch->tracker->scratch, 0, 0), energy = 0;
+  if (watch->potential_gaps)
+    watch_potential(watch);
   for (int r = 0; r < watch->problem->region_count; r++)
     watch->regions[r].noise *= settled ? 0 : 0.7;
   for (const Batch *batch = space->batches; batch < space->batches + space->batch_count; batch++) {
@@ -71,6 +86,7 @@ void watch_cells(Watch *watch, bool settled, double duration) {
       Interval values = NO_INTERVAL;
       for (int at = c; at < batch->sample_count; at += batch->cell_count)
         values = interval_include(values, samples[at]);
+      values = include_extremes(watch, batch->region, batch->cells[c], values);
       note_cell(watch, batch->cells[c], gaps[batch->cells[c]], values, settled, duration);
       energy += gaps[batch->cells[c]].energy;
     }

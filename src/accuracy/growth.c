@@ -12,6 +12,7 @@ typedef struct {
 struct GrowthBound {
   FormulaDomain domain;
   LIST(Law) laws;
+  bool is_open; /* heat follows u from afar, so no law bounds its growth */
 };
 
 static void add_law(Pool *pool, GrowthBound *bound, FormulaStore *store, const Datum *loss,
@@ -33,8 +34,12 @@ GrowthBound *growth_bound_create(Pool *pool, const Problem *problem, const Mesh 
     return bound;
   bound->domain = mesh_formula_domain(mesh, problem->time.end);
   bound->domain.variables[VARIABLE_DAMAGE] = (Interval){0, INFINITY};
-  for (const Region *it = problem->regions; it < problem->regions + problem->region_count; it++)
+  for (const Region *it = problem->regions; it < problem->regions + problem->region_count; it++) {
     add_law(pool, bound, problem->formulas, &it->sink, &it->supply, &it->capacity);
+    bound->is_open |= (formula_uses(it->electrical_conductivity.formula) & USES_U) != 0;
+  }
+  for (int i = 0; i < problem->dials.count; i++)
+    bound->is_open |= problem->dials.items[i]->kind == DIAL_DRIVE;
   for (const Boundary *it = problem->boundaries; it < problem->boundaries + problem->boundary_count; it++)
     if (!it->value.formula)
       add_law(pool, bound, problem->formulas, &it->transfer, &it->supply, NULL);
@@ -42,7 +47,7 @@ GrowthBound *growth_bound_create(Pool *pool, const Problem *problem, const Mesh 
 }
 
 double growth_bound_rate(GrowthBound *bound, Interval times, Interval values) {
-  double rate = 0;
+  double rate = bound->is_open ? INFINITY : 0;
   bound->domain.variables[VARIABLE_T] = times;
   bound->domain.variables[VARIABLE_U] = values;
   for (const Law *law = bound->laws.items; law < bound->laws.items + bound->laws.count; law++) {

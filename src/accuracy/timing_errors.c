@@ -5,36 +5,41 @@
 
 #include "time/feedback/switching.h"
 
-/* Of the largest error in time that a probe has shown since the switch before, what is left at the next. */
-static const double LASTING_SHARE = 0.5;
+/* A probe's error in time at a switch, over the mean of its steps' errors since the one before. That mean is weighted
+ * by the time since then, for the errors in the layer that a switch starts soon fade. Fitted to a plate's true lags. */
+static const double LASTING_FACTOR = 4;
 /* Of the relative error in the gradient, times the span: what a probe has of errors elsewhere. */
 static const double SPREAD_SHARE = 0.1;
 
 static void add_lags(Watch *watch) {
   TimingState *timing = &watch->state.timing;
+  double interval = watch->stepper->time - timing->last_switch;
   const double *delays = switching_delays(watch->stepper->switching);
   for (int i = 0; i < watch->problem->probe_count; i++) {
     const PointValue *spot = &watch->tracker->probes->spots[i];
     double from_cell = delays[i] * POINT_SHARE *
                        team_greatest(watch->space->mesh->team, spot->cell_count ? watch->cells[spot->cells[0]].error : 0);
     timing->delay += delays[i];
-    timing->lags[0] += delays[i] * LASTING_SHARE * watch->signals[i].since_switch;
+    timing->lags[0] += delays[i] * LASTING_FACTOR * watch->signals[i].lasting / (interval * interval / 2);
     timing->lags[1] += from_cell;
     timing->probe = from_cell > timing->largest_from_cell ? i : timing->probe;
     timing->largest_from_cell = greater(timing->largest_from_cell, from_cell);
-    watch->signals[i].since_switch = 0;
+    watch->signals[i].lasting = 0;
   }
   timing->last_switch = watch->stepper->time;
 }
 
 void watch_timing(Watch *watch, const Step *step) {
   TimingState *timing = &watch->state.timing;
-  for (int i = 0; i < watch->problem->probe_count; i++)
-    watch->signals[i].since_switch = greater(watch->signals[i].since_switch, watch->signals[i].latest);
+  double rate = stepper_finished(watch->stepper) ? watch->state.field_rate : 0;
+  for (Signal *probe = watch->signals; probe < watch->signals + watch->problem->probe_count; probe++) {
+    probe->lasting += probe->latest * step->length * (step->end - timing->last_switch);
+    rate = greater(rate, fabs(probe->slope));
+  }
   if (step->settled && timing->delay > 0) {
-    timing->gain = greater(timing->gain, timing->delay * watch->state.field_rate);
+    timing->gain = greater(timing->gain, timing->delay * rate);
     for (int in_space = 0; in_space < 2; in_space++)
-      worst_note(&timing->worst[in_space], timing->lags[in_space] * watch->state.field_rate, step->end);
+      worst_note(&timing->worst[in_space], timing->lags[in_space] * rate, step->end);
   }
   if (step->located)
     add_lags(watch);

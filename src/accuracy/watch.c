@@ -69,7 +69,7 @@ bool watch_create(Pool *pool, const Problem *problem, const Stepper *stepper, co
     watch->first_means = POOL_NEW(pool, double, 2 * problem->region_count);
   }
   find_flow(watch);
-  return !pool->failed;
+  return !pool->failed && watch_prepare_potential(pool, watch);
 }
 
 static bool starts_steady(const Problem *problem) {
@@ -104,6 +104,7 @@ void watch_start(Watch *watch) {
     watch_cells(watch, true, 0);
   for (int i = 0; i < watch->problem->probe_count; i++)
     watch->probes[i] = (ProbeErrors){{-INFINITY, -INFINITY}, {{-INFINITY, 0}, {-INFINITY, 0}}};
+  watch_electrodes(watch);
   watch_probes(watch, !solved);
   if (watch->problem->time.transient)
     watch_first_state(watch);
@@ -136,6 +137,7 @@ bool watch_step(Watch *watch, const Step *step, Error *error) {
     state->look_time = step->end;
     state->change_since_look = 0;
   }
+  watch_electrodes(watch);
   watch_probes(watch, false);
   if (watch->stepper->switching)
     watch_timing(watch, step);

@@ -9,6 +9,7 @@
 #include "measure/tracker.h"
 #include "method/coefficients.h"
 #include "method/gaps.h"
+#include "method/joule/joule.h"
 #include "time/stepper.h"
 
 /* The largest of something over the run, and when it came. */
@@ -41,6 +42,8 @@ typedef struct {
   Interval values;
   double energy_error, energy;
   double energy_error_sum, energy_sum; /* over time, outside the first instants */
+  double potential_error, power_share; /* the largest, both relative to the electrical power */
+  double joule_error;                  /* in u, from heat that the potential misplaces within it; at the latest look */
   DoseMean dose;
 } CellErrors;
 
@@ -56,7 +59,7 @@ typedef struct {
   double latest;                   /* the error in time at the latest step */
   Worst worst;                     /* at any step */
   double top, top_time, top_error; /* its highest value, when, and the error then */
-  double since_switch;             /* the largest error since the latest located switch */
+  double lasting;                  /* see timing_errors.c */
   DoseMean dose;
 } Signal;
 
@@ -113,6 +116,7 @@ typedef struct {
   double exponent;        /* about the integral of the rate of gain, while u' grew */
   double field_rate; /* the fastest that u changed anywhere, in the latest step outside the first instants */
   TimingState timing;
+  double electrodes[ELECTRODE_QUANTITIES]; /* the largest magnitude of each so far */
   double interface_flows; /* the largest error in time of any */
   double ringing;         /* the largest of any flow, at the end */
   double is_whole;        /* 1 if the watch has seen the run from its start */
@@ -126,7 +130,7 @@ typedef struct {
   const Interval *bounds; /* of the maximum principle, for u / solubility */
   WatchState state;
 
-  GapMeter *gaps;
+  GapMeter *gaps, *potential_gaps; /* the second is NULL without electrodes */
   GrowthBound *growth;
   CellErrors *cells;
   double (*directions)[6]; /* when the mesh is chosen: see cell_watch.c */
@@ -165,6 +169,9 @@ static inline const Signal *watch_region_signal(const Watch *watch, int region) 
 /* cell_watch.c: takes a look at the present state, which stands for this long a time. */
 void watch_cells(Watch *watch, bool settled, double duration);
 
+/* Notes the directions in which a cell needs refining, for a state that has this error there. */
+void watch_directions(const Watch *watch, int cell, const double *state, double error);
+
 /* After every step, with the errors of the latest look; or with none, if the state is the given one. */
 void watch_probes(Watch *watch, bool is_given);
 
@@ -181,6 +188,11 @@ double step_error_of_change(const Watch *watch, double change, double bend);
 /* flow_watch.c. The states after the last FLOW_STEPS steps tell ringing from a bend. */
 enum { FLOW_STEPS = 4 };
 bool watch_flows(Watch *watch, const Step *step, Error *error);
+
+/* potential_errors.c: the first is false when memory runs out; the second is part of a look. */
+bool watch_prepare_potential(Pool *pool, Watch *watch);
+void watch_potential(Watch *watch);
+void watch_electrodes(Watch *watch);
 
 /* timing_errors.c */
 void watch_timing(Watch *watch, const Step *step);

@@ -40,11 +40,10 @@ static Vector snap_segment_end(const Outline *outline, Vector typed) {
   return snapped;
 }
 
-static void list_segment_ends(Outline *outline, PointList *points) {
-  const Problem *problem = outline->sets.problem;
-  for (int i = 0; i < problem->boundary_count; i++) {
-    for (int j = 0; j < problem->boundaries[i].part_count; j++) {
-      const BoundaryPart *part = &problem->boundaries[i].parts[j];
+static void list_segment_ends(Outline *outline, BoundaryList list, PointList *points) {
+  for (int i = 0; i < list.count; i++) {
+    for (int j = 0; j < list.items[i].part_count; j++) {
+      const BoundaryPart *part = &list.items[i].parts[j];
       for (int end = 0; end < 2 && !part->word; end++)
         LIST_ADD(&outline->pool, *points,
                  snap_segment_end(outline, (Vector){part->segment[2 * end], part->segment[2 * end + 1]}));
@@ -135,7 +134,8 @@ bool cuts_create(Outline *outline, Cuts *cuts, Error *error) {
   list_piece_ends(outline, &points);
   TRY(contacts_find(outline, &points, error));
   int first_pinned = points.count;
-  list_segment_ends(outline, &points);
+  list_segment_ends(outline, problem_boundaries(outline->sets.problem), &points);
+  list_segment_ends(outline, problem_electrodes(outline->sets.problem), &points);
   const int *point_to_vertex = merge_points(outline, &points, cuts);
   if (!point_to_vertex)
     return FAIL_MEMORY(error);

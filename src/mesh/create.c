@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "geometry/geometry.h"
+#include "mesh/boundary/electrodes.h"
 #include "mesh/boundary/follow.h"
 #include "mesh/boundary/selection.h"
 #include "mesh/boundary/twins.h"
@@ -142,6 +143,14 @@ static void note_cuts(Creation *creation) {
     SEQUEL_NOTE(&creation->sequel, "cells of the given mesh were cut to follow the edge of a `where`");
 }
 
+static bool select_electrodes(Creation *creation) {
+  Mesh *mesh = creation->mesh;
+  if (!creation->problem->electrode_count)
+    return true;
+  return ((mesh->face_to_electrode = POOL_NEW(&mesh->pool, int, mesh->face_count)) || FAIL_MEMORY(creation->error)) &&
+         select_faces(creation, problem_electrodes(creation->problem), mesh->face_to_electrode);
+}
+
 /* The coarse mesh is built first, so that a fault in it is reported as the user would see it there. */
 static bool build_coarse(Creation *creation) {
   MeshDraft *draft = &creation->draft;
@@ -151,7 +160,7 @@ static bool build_coarse(Creation *creation) {
   draft->disjoint = true;
   try_twins(creation);
   TRY(draft_follow_sizes(creation->problem, creation->mesh, draft, &creation->sequel, creation->error));
-  return follow_conditions(creation, problem_boundaries(creation->problem));
+  return follow_conditions(creation, problem_boundaries(creation->problem)) && follow_conditions(creation, problem_electrodes(creation->problem));
 }
 
 static bool make_polygons(Creation *creation) {
@@ -309,11 +318,11 @@ static bool complete_draft(Creation *creation) {
   MeshDraft *draft = &creation->draft;
   TRY(name_regions(creation) && problem_complete(problem, draft->dimension, creation->error));
   problem->accuracy.shape_error = creation->sequel.shape_error;
-  TRY(build_mesh(creation));
+  TRY(electrodes_take_regions(problem, naming_of(creation).groups, &creation->sequel, creation->error) && build_mesh(creation));
   note_cuts(creation);
   TRY(keep_groups_and_notes(creation) &&
       select_faces(creation, problem_boundaries(problem), creation->mesh->face_to_boundary) &&
-      mesh_find_twins(creation->mesh, problem, creation->error));
+      select_electrodes(creation) && mesh_find_twins(creation->mesh, problem, creation->error));
   /* The faces of an unfitted grid do not show which regions touch; mib checks its cut mesh. */
   if (problem->method.name == METHOD_MIB)
     return add_interfaces_of_arcs(problem, creation->error);

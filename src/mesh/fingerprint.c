@@ -34,6 +34,8 @@ uint64_t mesh_face_hash(const Mesh *mesh, int face, uint64_t hash) {
   int order = mesh_face_is_curved(mesh, face) ? mesh->curves->face_to_order[face] : 1;
   hash = hash_pair(hash, mesh_face_region(mesh, face, 0), mesh_face_region(mesh, face, 1));
   hash = hash_pair(hash, mesh->face_to_boundary[face], order);
+  if (mesh->face_to_electrode)
+    hash = hash_pair(hash, mesh->face_to_electrode[face], 0);
   for (int corner = 0; corner < mesh->dimension; corner++)
     hash = hash_doubles(hash, mesh->dimension, mesh_face_vertex(mesh, face, corner));
   return order == 1 ? hash

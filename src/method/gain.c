@@ -139,6 +139,8 @@ bool gain_find(Pool *pool, const Problem *problem, const Space *space, const dou
                Error *error) {
   *gain = (Gain){.by_cell = POOL_NEW(pool, double, space->mesh->cell_count)};
   TRY(search_cells(pool, problem, space, u, gain, error));
+  for (int r = 0; r < problem->region_count; r++) /* Joule heat may grow with u here, or elsewhere */
+    gain->found |= (formula_uses(problem->regions[r].electrical_conductivity.formula) & USES_U) != 0;
   for (int i = 0; i < problem->boundary_count && !gain->found; i++)
     TRY(search_boundary(problem, space, u, i, gain, error));
   for (int i = 0; i < problem->interface_count && !gain->found; i++)

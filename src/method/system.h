@@ -15,6 +15,7 @@
 #include "scenario/problem.h"
 
 typedef struct System System;
+typedef struct Joule Joule;
 
 /* Assembles the system, and borrows the problem and the mesh: the one that completed the problem, or one made
  * from it. */
@@ -25,6 +26,8 @@ const Problem *system_problem(const System *system);
 const CellMatrices *system_matrices(const System *system);
 const Space *system_space(const System *system);
 Survey *system_survey(const System *system);
+/* NULL without electrodes; see joule/joule.h. */
+const Joule *system_joule(const System *system);
 Orders system_orders(const System *system);
 bool system_varies(const System *system);
 /* Which of t, u and damage the capacity depends on. */

@@ -45,15 +45,22 @@ static bool read_segment(Problem *problem, const Section *section, Key on, const
   return true;
 }
 
-/* Without a mesh file there are no groups, so a word must be a side. */
+const char *boundary_side(const char *word, int dimension) {
+  for (int i = 0; i < 2 * dimension + 1; i++)
+    if (text_same(word, WORDS[i]))
+      return WORDS[i];
+  return NULL;
+}
+
+/* Without a mesh file there are no groups, so a word must be a side, or for an electrode a region. */
 static bool read_side(const Problem *problem, const Section *section, Key on, BoundaryPart *part,
                       Error *error) {
   int count = 2 * problem->dimension + 1;
-  for (int i = 0; i < count; i++)
-    if (text_same(part->word, WORDS[i])) {
-      part->word = WORDS[i];
-      return true;
-    }
+  const char *side = boundary_side(part->word, problem->dimension);
+  bool takes_regions = section->kind == SECTION_ELECTRODE;
+  part->word = side ? side : part->word;
+  if (side || (takes_regions && problem_find_region(problem, part->word) >= 0))
+    return true;
   Origin origin = section_origin(problem, section, on);
   bool named_by_override = !section->entries[on] && origin_is_override(origin);
   if (named_by_override && text_nearest(part->word, WORDS, count) < 0) {
@@ -62,8 +69,8 @@ static bool read_side(const Problem *problem, const Section *section, Key on, Bo
     sections_suggest(problem->sections, section->kind, section->name, error);
     return false;
   }
-  error_set(error, ERROR_INPUT, origin, "'%.250s' is not a side of the %dD domain%s", part->word,
-            problem->dimension,
+  error_set(error, ERROR_INPUT, origin, "'%.250s' is not a side of the %dD domain%s%s", part->word,
+            problem->dimension, takes_regions ? ", nor a region" : "",
             section->entries[on] ? "" : ", and the section has no 'on' to say where it is");
   names_suggest(error, part->word, WORDS, count);
   return false;

@@ -72,6 +72,7 @@ static void mix_region(uint64_t *hash, const Region *region) {
                          &region->supply,   &region->initial,   &region->exact};
   for (size_t i = 0; i < sizeof data / sizeof(Datum *); i++)
     mix_formula(hash, data[i]->formula);
+  mix_if_given(hash, 'e', &region->electrical_conductivity);
 }
 
 static void mix_interface(uint64_t *hash, const Interface *interface) {
@@ -145,6 +146,11 @@ uint64_t problem_fingerprint(const Problem *problem) {
     mix_interface(&hash, &problem->interfaces[i]);
   for (int i = 0; i < problem->boundary_count; i++)
     mix_boundary(&hash, &problem->boundaries[i]);
+  for (int i = 0; i < problem->electrode_count; i++)
+    mix_boundary(&hash, &problem->electrodes[i]);
+  for (int r = 0; r < problem->region_count; r++)
+    if (problem->regions[r].electrode)
+      MIX(&hash, r, (double)(problem->regions[r].electrode - problem->electrodes));
   for (int i = 0; i < problem->control_count; i++)
     mix_control(&hash, &problem->controls[i]);
   for (int i = 0; i < problem->probe_count; i++) {

@@ -11,7 +11,7 @@ static const char *const SECTION_NAMES[SECTION_COUNT] = {
     [SECTION_BOUNDARY] = "boundary", [SECTION_TIME] = "time",
     [SECTION_METHOD] = "method",     [SECTION_OUTPUT] = "output",
     [SECTION_PROBE] = "probe",       [SECTION_DAMAGE] = "damage",
-    [SECTION_ACCURACY] = "accuracy", [SECTION_CONTROL] = "control",
+    [SECTION_ACCURACY] = "accuracy", [SECTION_CONTROL] = "control", [SECTION_ELECTRODE] = "electrode",
 };
 
 enum {
@@ -52,6 +52,7 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_REACTION] = {"reaction", SECTION_REGION, .variables = MATERIAL},
     [KEY_PERFUSION] = {"perfusion", SECTION_REGION, MATERIAL, .range = RANGE_NOT_NEGATIVE},
     [KEY_VELOCITY] = {"velocity", SECTION_REGION, .variables = FIELD},
+    [KEY_ELECTRICAL_CONDUCTIVITY] = {"electrical_conductivity", SECTION_REGION, MATERIAL, .range = RANGE_NOT_NEGATIVE},
     [KEY_INITIAL] = {"initial", SECTION_REGION, .variables = FIELD},
     [KEY_EXACT] = {"exact", SECTION_REGION, .variables = FIELD},
 
@@ -59,6 +60,10 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_FLUX_JUMP] = {"flux_jump", SECTION_INTERFACE, .variables = INTERFACE_LAW},
     [KEY_CONDUCTANCE] = {"conductance", SECTION_INTERFACE, INTERFACE_LAW, .range = RANGE_POSITIVE},
     [KEY_PARTITION] = {"partition", SECTION_INTERFACE, .range = RANGE_POSITIVE},
+
+    [KEY_ELECTRODE_ON] = {"on", .section = SECTION_ELECTRODE},
+    [KEY_ELECTRODE_WHERE] = {"where", SECTION_ELECTRODE, .variables = USES_POSITION | USES_NORMAL},
+    [KEY_VOLTAGE] = {"voltage", SECTION_ELECTRODE, .variables = USES_T},
 
     [KEY_ON] = {"on", .section = SECTION_BOUNDARY},
     [KEY_WHERE] = {"where", SECTION_BOUNDARY, .variables = USES_POSITION | USES_NORMAL},
@@ -152,7 +157,7 @@ const char *section_kind_name(SectionKind kind) {
 
 bool section_kind_is_named(SectionKind kind) {
   return kind == SECTION_REGION || kind == SECTION_INTERFACE || kind == SECTION_BOUNDARY ||
-         kind == SECTION_PROBE || kind == SECTION_CONTROL;
+         kind == SECTION_PROBE || kind == SECTION_CONTROL || kind == SECTION_ELECTRODE;
 }
 
 bool section_kind_find(const char *word, Origin origin, SectionKind *kind, Error *error) {

@@ -169,6 +169,19 @@ static bool read_initial(Problem *problem, const Section *section, Region *regio
   return value_datum_or(problem, section, KEY_INITIAL, 0, &region->initial, error);
 }
 
+/* The potential has no closed form, so neither has the source that would offset its heat. */
+static bool read_electrical(Problem *problem, const Section *section, Region *region, Error *error) {
+  Datum *sigma = &region->electrical_conductivity;
+  TRY(value_datum(problem, section, KEY_ELECTRICAL_CONDUCTIVITY, sigma, error));
+  if (formula_is_zero(sigma->formula))
+    sigma->formula = NULL;
+  return !sigma->formula || !section->entries[KEY_EXACT] || section->entries[KEY_SOURCE] ||
+         FAIL_INPUT(error, sigma->origin,
+                    "%s has Joule heating, so its source cannot be derived from 'exact'; write out the 'source' "
+                    "that is needed besides, even if it is 0",
+                    section->title);
+}
+
 bool material_read(Problem *problem, const Section *section, const Blood *blood, Region *region,
                    Error *error) {
   TRY(section_require(section, KEY_CONDUCTIVITY, "0.5", error));
@@ -176,6 +189,7 @@ bool material_read(Problem *problem, const Section *section, const Blood *blood,
   TRY(read_capacity(problem, section, region, error));
   TRY(read_velocity(problem, section, region, error));
   TRY(read_sink_and_supply(problem, section, blood, region, error));
+  TRY(read_electrical(problem, section, region, error));
   TRY(read_initial(problem, section, region, error));
   TRY(value_datum(problem, section, KEY_EXACT, &region->exact, error));
   if (!region->exact.formula)
@@ -187,7 +201,7 @@ bool material_read(Problem *problem, const Section *section, const Blood *blood,
 
 bool material_check_keys(Problem *problem, const Section *section, Error *error) {
   static const Key SCALARS[] = {KEY_REGION_SIZE, KEY_CAPACITY,  KEY_DENSITY, KEY_SPECIFIC_HEAT, KEY_SOURCE,
-                                KEY_REACTION,    KEY_PERFUSION, KEY_EXACT,   KEY_REGION_POWER};
+                                KEY_REACTION,    KEY_PERFUSION, KEY_EXACT,   KEY_REGION_POWER, KEY_ELECTRICAL_CONDUCTIVITY};
   Region scratch = {0};
   for (size_t i = 0; i < sizeof SCALARS / sizeof *SCALARS; i++)
     TRY(value_datum(problem, section, SCALARS[i], &scratch.supply, error));

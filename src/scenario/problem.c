@@ -62,7 +62,7 @@ bool problem_read(const ScenarioSource *source, Problem **problem, Error *error)
     return FAIL_MEMORY(error);
   fresh->rank_count = 1;
   if (!(read_sections(fresh, source, error) && settings_read(fresh, error) && regions_read(fresh, error) &&
-        interfaces_read(fresh, error) && boundaries_read(fresh, error) && accuracy_read(fresh, error) &&
+        interfaces_read(fresh, error) && boundaries_read(fresh, error) && electrodes_read(fresh, error) && accuracy_read(fresh, error) &&
         check_settings(fresh, error))) {
     problem_free(fresh);
     return false;
@@ -79,7 +79,7 @@ bool problem_complete(Problem *problem, int dimension, Error *error) {
   problem->dimension = dimension;
   problem->sections->complete = check_settings(problem, error) && regions_complete(problem, error) &&
                                 interfaces_complete(problem, error) && boundaries_complete(problem, error) &&
-                                probes_complete(problem, error) && controls_complete(problem, error) && support_check_data(problem, error) &&
+                                electrodes_complete(problem, error) && probes_complete(problem, error) && controls_complete(problem, error) && support_check_data(problem, error) &&
                                 parameters_check_used(problem->sections, error);
   if (problem->sections->complete)
     accuracy_complete(problem);

@@ -24,6 +24,8 @@ typedef struct {
   Datum total, shape; /* both absent unless the total is given */
 } Power;
 
+typedef struct Boundary Boundary;
+
 typedef struct {
   const char *name;
   Origin origin;
@@ -46,6 +48,9 @@ typedef struct {
   Datum initial;     /* zero where starts_steady */
   bool starts_steady;
   Datum exact, exact_gradient[3]; /* absent unless the problem has_exact */
+
+  Datum electrical_conductivity; /* absent in an insulator */
+  const Boundary *electrode;     /* that holds the whole region at its voltage, or NULL; the mesh settles it */
 } Region;
 
 /* The normal leaves regions[0], side A. */
@@ -72,7 +77,7 @@ typedef enum { PERIODIC_NO, PERIODIC_HERE, PERIODIC_THERE } Periodic;
 enum { MOST_PERIODIC_PAIRS = 16 };
 
 /* Unless it is periodic, either u = value, or the heat conducted into the body is supply - transfer u. */
-typedef struct {
+struct Boundary {
   const char *name;
   Origin origin; /* of `on`, or else of the section */
   int part_count;
@@ -90,7 +95,7 @@ typedef struct {
   int partner;
   Origin periodic_origin; /* these two for PERIODIC_HERE */
   Datum jump;             /* u here - u there */
-} Boundary;
+};
 
 /* Sections that share out the outer faces among them. */
 typedef struct {
@@ -99,6 +104,9 @@ typedef struct {
 } BoundaryList;
 
 bool boundary_list_has_condition(BoundaryList list);
+
+/* The usual spelling of a word that names a side of the domain, or "all"; NULL for any other. */
+const char *boundary_side(const char *word, int dimension);
 
 typedef struct {
   const char *name;
@@ -237,11 +245,16 @@ typedef struct {
   Boundary *boundaries;
   Probe *probes;
 
-  int control_count;
+  int control_count, electrode_count;
+  Boundary *electrodes; /* with only their places, and their voltage as the value */
   Control *controls;
   LIST(Dial *) dials;         /* each after those that it reads; none without feedback */
   LIST(Datum) placeless_data; /* those of no region or face, such as the laws of dials */
 } Problem;
+
+static inline BoundaryList problem_electrodes(const Problem *problem) {
+  return (BoundaryList){problem->electrode_count, problem->electrodes};
+}
 
 static inline BoundaryList problem_boundaries(const Problem *problem) {
   return (BoundaryList){problem->boundary_count, problem->boundaries};
@@ -283,6 +296,9 @@ bool problem_add_interface(Problem *problem, int region, int other, Error *error
 
 /* After the last of those: gives the regions their solubilities, or refuses partitions that have none. */
 bool problem_find_solubilities(Problem *problem, Error *error);
+
+/* The index of the region of this name, in any letter case if that is unique; or -1. */
+int problem_find_region(const Problem *problem, const char *name);
 
 /* The index of the interface between two regions, in either order; -1 if they do not touch. */
 int problem_interface(const Problem *problem, int region, int other);

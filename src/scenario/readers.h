@@ -39,6 +39,9 @@ bool periodic_add_sections(Problem *problem, Error *error);
 bool periodic_link(Problem *problem, Error *error);
 bool periodic_complete(Problem *problem, const Section *section, Boundary *boundary, Error *error);
 
+bool electrodes_read(Problem *problem, Error *error);
+bool electrodes_complete(Problem *problem, Error *error);
+
 bool probes_complete(Problem *problem, Error *error);
 
 /* The first gives the controls their dials, before any formula is parsed. The second follows all other data. */

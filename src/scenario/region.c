@@ -106,10 +106,14 @@ bool problem_add_region(Problem *problem, const char *name, int *region, Error *
   return append_region(problem, error);
 }
 
+int problem_find_region(const Problem *problem, const char *name) {
+  return names_find(&problem->sections->lists[SECTION_REGION].names, name);
+}
+
 bool region_find(const Problem *problem, const char *name, const char *user, Origin origin, int *region,
                  Error *error) {
   const Names *names = &problem->sections->lists[SECTION_REGION].names;
-  *region = names_find(names, name);
+  *region = problem_find_region(problem, name);
   if (*region >= 0)
     return true;
   error_set(error, ERROR_INPUT, origin, "%s names '%.250s', which is not a region", user, name);

@@ -23,6 +23,7 @@ typedef enum {
   FEATURE_POWER,
   FEATURE_PERIODIC,
   FEATURE_FEEDBACK,
+  FEATURE_JOULE,
   FEATURE_COUNT
 } Feature;
 
@@ -43,6 +44,7 @@ static const char *const FEATURE_NAMES[FEATURE_COUNT] = {
     [FEATURE_TOTAL_FLUX] = "total_flux",
     [FEATURE_POWER] = "a heat of given total (power)",
     [FEATURE_PERIODIC] = "periodic boundaries",
+    [FEATURE_JOULE] = "Joule heating ([electrode])",
     [FEATURE_FEEDBACK] = "controls, or formulas that read probes",
 };
 
@@ -167,6 +169,7 @@ static bool check_boundary(const Problem *problem, const Boundary *boundary, Err
 
 bool support_check_data(const Problem *problem, Error *error) {
   const Dial *feedback = problem_first_feedback(problem);
+  TRY(!problem->electrode_count || allow(problem, FEATURE_JOULE, true, problem->electrodes[0].origin, error));
   TRY(!feedback || allow(problem, FEATURE_FEEDBACK, true, feedback->origin, error));
   for (int i = 0; i < problem->region_count; i++)
     TRY(check_region(problem, &problem->regions[i], error));

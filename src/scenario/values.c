@@ -21,12 +21,14 @@ static const char *const VARIABLE_NAMES[VARIABLE_COUNT] = {[VARIABLE_X] = "x",
 /* Why a key cannot use a variable, or NULL if it can. */
 static const char *objection(const Problem *problem, Key key, Variable variable) {
   unsigned allowed = key_rule(key)->variables, used = 1U << variable;
+  bool is_total = key_rule(key)->section == SECTION_REGION || key_rule(key)->section == SECTION_BOUNDARY;
   if (!allowed)
     return "it must be a constant";
   if (used & USES_S)
     return "s exists only in polar() and curve(), unless it is a parameter";
   if (used & ~allowed && allowed == USES_T)
-    return "a total may depend on time only; `source` or `flux` gives its shape";
+    return is_total ? "a total may depend on time only; `source` or `flux` gives its shape"
+ : "it may depend on time, probes and controls only";
   if (used & USES_ACROSS & ~allowed)
     return "only the conductance and the flux_jump of an interface can, unless they are parameters";
   if (used & USES_NORMAL & ~allowed)

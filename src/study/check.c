@@ -69,6 +69,19 @@ static bool say_boundaries(Pool *pool, const Job *job, const Problem *problem, c
   return true;
 }
 
+static void say_electrodes(const Job *job, const Problem *problem, const Mesh *mesh) {
+  for (int e = 0; e < problem->electrode_count; e++) {
+    int faces = 0;
+    Error regions = {0};
+    for (int face = 0; face < mesh->face_count; face++)
+      faces += mesh->face_to_electrode[face] == e;
+    for (int r = 0; r < problem->region_count; r++)
+      if (problem->regions[r].electrode == &problem->electrodes[e])
+        error_append(&regions, ", region %s", problem->regions[r].name);
+    job_say(job, "  electrode %s: %d outer faces%s", problem->electrodes[e].name, faces, regions.message);
+  }
+}
+
 static const char *mesh_choice(const Problem *problem) {
   const AccuracySettings *accuracy = &problem->accuracy;
   if (accuracy->chooses_mesh)
@@ -116,6 +129,7 @@ static bool describe(Pool *pool, const Job *job, const Simulation *simulation) {
   TRY(say_regions(pool, job, simulation));
   say_interfaces(job, problem);
   TRY(say_boundaries(pool, job, problem, simulation->mesh));
+  say_electrodes(job, problem, simulation->mesh);
   for (int i = 0; i < problem->probe_count; i++)
     job_say(job, "  probe %s: in %s", problem->probes[i].name,
             problem->regions[simulation->probes.spots[i].region].name);

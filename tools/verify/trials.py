@@ -19,7 +19,8 @@ from .problems.problem import TABLE_FILE, Problem
 CPU_LIMIT = 120  # seconds for one run
 WALL_PER_CPU = 30  # a run that waits instead of working is ended too
 DOSES = ("cem43", "lesion_cem43")
-KINDS = {"heat": "heat", "source_heat": "heat", "stored": "heat", "heat_flow": "flow", "source_flow": "flow"}
+KINDS = {"heat": "heat", "source_heat": "heat", "stored": "heat", "heat_flow": "flow", "source_flow": "flow",
+         "voltage": "voltage", "current": "current", "power": "power"}
 NEGLIGIBLE_CEM43 = 0.1
 REFERENCE_ACCURACY = 1e-8  # of a number's scale
 DOSE_REFERENCE_ACCURACY = 1e-6
@@ -100,9 +101,9 @@ def find(summary: Summary, key: str) -> Optional[Any]:
 
 
 def largest_of_kind(kind: str, problem: Problem, summary: Summary) -> float:
-    """Among the heats or the flows. Those that have no reference count as reported."""
+    """Among the heats, the flows, the currents... Those that have no reference count as reported."""
     groups = {"energy": summary["energy"],
-              **{f"{group}.{name}": members for group in ("boundaries", "interfaces")
+              **{f"{group}.{name}": members for group in ("boundaries", "interfaces", "electrodes")
                  for name, members in summary.get(group, {}).items()}}
     return float(max(abs(problem.truth.get(f"{prefix}.{last}", value)) for prefix, members in groups.items()
                      for last, value in members.items() if KINDS.get(last) == kind))
@@ -115,6 +116,7 @@ def compare(key: str, problem: Problem, summary: Summary, tolerance: float) -> C
         allowed, doubt = math.inf if is_negligible else 10 * tolerance * true, DOSE_REFERENCE_ACCURACY * true
     else:
         scale = largest_of_kind(KINDS[last], problem, summary) if last in KINDS else float(problem.span)
+        scale = abs(true) if key.startswith("controls.") else scale
         allowed, doubt = tolerance * scale, REFERENCE_ACCURACY * scale
     value = find(summary, key)
     return Comparison(key, true, math.inf if value is None else abs(value - true),

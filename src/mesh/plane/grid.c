@@ -66,15 +66,15 @@ static bool check_segment_end(const Grid *grid, const Boundary *boundary, const 
   for (int axis = 0; axis < 2; axis++)
     if (fabs(remainder(end[axis] - grid->geometry->bounds.lower[axis], grid_step(grid, axis))) > reach)
       return FAIL_INPUT(error, boundary->origin,
-                        "a segment of [boundary %s] ends at (%g, %g), between nodes of the grid; end it on a "
+                        "a segment of '%s' ends at (%g, %g), between nodes of the grid; end it on a "
                         "node, or change the grid",
                         boundary->name, point.x, point.y);
   return true;
 }
 
-static bool check_segments(const Grid *grid, Error *error) {
-  for (int i = 0; i < grid->problem->boundary_count; i++) {
-    const Boundary *boundary = &grid->problem->boundaries[i];
+static bool check_segments(const Grid *grid, BoundaryList list, Error *error) {
+  for (int i = 0; i < list.count; i++) {
+    const Boundary *boundary = &list.items[i];
     for (int end = 0; end < 2 * boundary->part_count; end++)
       if (!boundary->parts[end / 2].word)
         TRY(check_segment_end(grid, boundary, boundary->parts[end / 2].segment + 2 * (end % 2), error));
@@ -179,7 +179,7 @@ bool generate_grid(const Problem *problem, const Geometry *geometry, MeshDraft *
   TRY(budget_check(problem, 2.0 * grid.counts[0] * grid.counts[1], -1, error));
   for (int arc = 0; arc < geometry->arc_count; arc++)
     TRY(check_arc(&grid, &geometry->arcs[arc], error));
-  TRY(check_segments(&grid, error));
+  TRY(check_segments(&grid, problem_boundaries(problem), error) && check_segments(&grid, problem_electrodes(problem), error));
   return rules_divide_grid(problem) || add_triangles(&grid, NULL, draft) || FAIL_MEMORY(error);
 }
 

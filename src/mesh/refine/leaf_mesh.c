@@ -177,12 +177,17 @@ int bisection_root_face(const Bisection *bisection, const Mesh *mesh, const int 
   return leaf->root_face[opposite_corner(mesh, face, leaf)];
 }
 
-static void inherit_boundaries(const Bisection *bisection, const int *cell_to_leaf, Mesh *mesh) {
-  mesh->misfit = bisection->first->misfit;
-  for (int face = 0; face < mesh->face_count; face++)
-    if (mesh_face_is_outer(mesh, face))
-      mesh->face_to_boundary[face] =
-          bisection->first->face_to_boundary[bisection_root_face(bisection, mesh, cell_to_leaf, face)];
+static bool inherit_boundaries(const Bisection *bisection, const int *cell_to_leaf, Mesh *mesh) {
+  const Mesh *first = bisection->first;
+  mesh->misfit = first->misfit;
+  TRY(!first->face_to_electrode || (mesh->face_to_electrode = POOL_NEW(&mesh->pool, int, mesh->face_count)));
+  for (int face = 0; face < mesh->face_count; face++) {
+    int root = mesh_face_is_outer(mesh, face) ? bisection_root_face(bisection, mesh, cell_to_leaf, face) : MESH_NONE;
+    mesh->face_to_boundary[face] = root == MESH_NONE ? MESH_NONE : first->face_to_boundary[root];
+    if (mesh->face_to_electrode)
+      mesh->face_to_electrode[face] = root == MESH_NONE ? MESH_NONE : first->face_to_electrode[root];
+  }
+  return true;
 }
 
 static bool inherit_twins(const Bisection *bisection, const int *cell_to_leaf, Mesh *mesh) {
@@ -218,7 +223,11 @@ bool bisection_mesh(const Bisection *bisection, Mesh **mesh, int *cell_to_leaf, 
             mesh_build(&draft, mesh, cell_to_leaf, error);
   draft_free(&draft);
   TRY(ok);
-  inherit_boundaries(bisection, cell_to_leaf, *mesh);
+  if (!inherit_boundaries(bisection, cell_to_leaf, *mesh)) {
+    mesh_free(*mesh);
+    *mesh = NULL;
+    return FAIL_MEMORY(error);
+  }
   (*mesh)->group_count = first->group_count;
   (*mesh)->groups = first->groups;
   (*mesh)->note_count = first->note_count;

@@ -85,6 +85,7 @@ static bool add_region(Lister *lister, const Region *region) {
   const Problem *problem = lister->survey->problem;
   TRY(add_summands(lister, ROLE_SOURCE, &region->supply) && add_power(lister, ROLE_SOURCE, &region->power) &&
       add_summands(lister, ROLE_COEFFICIENT, &region->sink));
+  TRY(region->electrode || add_conductivity(lister, &region->electrical_conductivity));
   for (int a = 0; a < problem->dimension; a++)
     TRY(add_summands(lister, ROLE_COEFFICIENT, &region->velocity[a]) &&
         ((a > 0 && region->isotropic) || add_conductivity(lister, &region->conductivity[a][a])));

@@ -41,16 +41,17 @@ static unsigned classify_region(System *system, int r) {
            velocity = system->cells.velocity.by_region[r].uses;
   unsigned volume = system->cells.volume.by_region[r].uses,
            capacity = system->cells.capacity.by_region[r].uses;
+  unsigned sigma = formula_uses(system->problem->regions[r].electrical_conductivity.formula);
   variation->diffusion = diffusion & USES_STATE;
   variation->velocity = velocity & USES_STATE;
   variation->capacity = capacity & USES_STATE && system->problem->time.transient;
   variation->frequency = frequency_of(diffusion | velocity | volume);
-  system->cells.conductivity_uses_u |= (diffusion & USES_U) != 0;
+  system->cells.conductivity_uses_u |= ((diffusion | sigma) & USES_U) != 0;
   system->cells.capacity_uses |= variation->capacity ? capacity & USES_STATE : 0;
-  system->varies |= variation->capacity || variation->frequency != ONCE;
+  system->varies |= variation->capacity || variation->frequency != ONCE || sigma & (USES_U | USES_DAMAGE);
   system->matrices.symmetric &= !system->problem->regions[r].has_velocity;
   system->matrices.scalar_mass &= !capacity;
-  return diffusion | volume | capacity;
+  return diffusion | volume | capacity | sigma;
 }
 
 /* The sink hides a negative perfusion, since a reaction may have either sign. */

@@ -13,6 +13,7 @@ struct System {
   CellTerms cells;
   FaceTerms faces;
   Survey *survey;
+  Joule *joule; /* NULL without electrodes */
   bool varies;
 
   /* These three follow system_load. */

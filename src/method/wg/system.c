@@ -1,6 +1,7 @@
 /* Builds a System from its parts, and moves it from one state to the next. */
 #include <math.h>
 
+#include "method/joule/joule.h"
 #include "method/well_posed.h"
 #include "method/wg/parts.h"
 
@@ -36,7 +37,7 @@ static bool assemble(System *system, const Mesh *mesh, int threads, Error *error
          capacity_assemble(system, error) &&
          survey_create(problem, system->operators.space, &system->survey, error) &&
          correct_load(system, 0, NULL, error) && face_terms_update(system, ONCE, NULL, error) &&
-         source_create(system, error);
+         source_create(system, error) && (!problem->electrode_count || joule_create(system, &system->joule, error));
 }
 
 bool system_create(const Problem *problem, const Mesh *mesh, int threads, System **result, Error *error) {
@@ -57,6 +58,7 @@ bool system_create(const Problem *problem, const Mesh *mesh, int threads, System
 void system_free(System *system) {
   if (!system)
     return;
+  joule_free(system->joule);
   survey_free(system->survey);
   operators_release(&system->operators);
   pool_free(&system->pool);
@@ -76,6 +78,10 @@ const Space *system_space(const System *system) {
 
 Survey *system_survey(const System *system) {
   return system->survey;
+}
+
+const Joule *system_joule(const System *system) {
+  return system->joule;
 }
 
 Orders system_orders(const System *system) {
@@ -139,11 +145,17 @@ void system_keep_given_initial(const System *system, const double *initial, doub
       dense_copy((size_t)n0, initial + times(cell, n0), u + times(cell, n0));
 }
 
+/* Joule heat follows the time at least, through the voltages. */
+static bool add_joule_heat(System *system, Frequency frequency, const double *u, double *load, Error *error) {
+  return !system->joule || frequency != frequency_of(joule_uses(system->joule) | USES_T) ||
+         joule_add_load(system->joule, u, load, error);
+}
+
 /* Everything that depends on time and not on u. */
 static bool move_in_time(System *system, double t, double *cell_load, Error *error) {
   system->instant.time = t;
   return source_load(system, t, cell_load, error) && correct_load(system, t, cell_load, error) &&
-         face_terms_update(system, EACH_TIME, NULL, error) &&
+         add_joule_heat(system, EACH_TIME, NULL, cell_load, error) && face_terms_update(system, EACH_TIME, NULL, error) &&
          (!system->varies || cell_terms_update(system, EACH_TIME, NULL, cell_load, error));
 }
 
@@ -168,6 +180,7 @@ static bool load_part(System *system, double t, const double *u, double *load, E
     if (system->cells.conductivity_uses_u)
       conductivity_find_range(system, u);
     TRY(cell_terms_update(system, EACH_ITERATION, u, load, error));
+    TRY(add_joule_heat(system, EACH_ITERATION, u, load, error));
     TRY(face_terms_update(system, EACH_ITERATION, u, error));
   }
   heat_accounts_sum_supply(&system->accounts, system->operators.space, load);

@@ -24,6 +24,7 @@ static const struct {
       {"cem43", UNIT_DOSE, IF_PRESENT},
       {"damage", UNIT_DOSE, IF_PRESENT}}},
     {"controls", "control", {{"final", UNIT_OWN, IF_PRESENT}}},
+    {"electrodes", "electrode", {{"current", UNIT_OWN, IF_PRESENT}}},
     {"boundaries", "boundary", {{"heat_flow", UNIT_FLOW, IF_PRESENT}}},
     {"regions",
      "region",

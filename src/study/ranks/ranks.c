@@ -78,6 +78,9 @@ bool ranks_check_problem(const Problem *problem, Error *error) {
   if (problem_first_periodic(problem))
     return FAIL_INPUT(error, problem_first_periodic(problem)->periodic_origin,
                       "periodic boundaries are not supported across ranks; run without mpirun");
+  if (problem->electrode_count)
+    return FAIL_INPUT(error, problem->electrodes[0].origin,
+                      "Joule heating ([electrode]) is not supported across ranks; run without mpirun");
   if (problem->time.transient && (scheme == SCHEME_CVODE || scheme == SCHEME_IDA))
     return FAIL_INPUT(error, problem->time.scheme_origin,
                       "the scheme %s is not supported across ranks; use crank-nicolson, backward-euler or "

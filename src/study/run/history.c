@@ -16,7 +16,8 @@ static bool name_columns(Pool *pool, const Problem *problem, History *history) {
   int flow_count = history->has_heat ? problem->boundary_count : 0;
   TRY(allocate_table(pool, 1 + problem->probe_count, &history->probes));
   history->first_control = leading_count + flow_count;
-  TRY(allocate_table(pool, history->first_control + problem->control_count + 2 * history->has_errors, &history->history));
+  history->first_electrode = history->first_control + problem->control_count;
+  TRY(allocate_table(pool, history->first_electrode + ELECTRODE_QUANTITIES * problem->electrode_count + 2 * history->has_errors, &history->history));
   for (int i = 0; i < problem->probe_count; i++)
     history->probes.columns[1 + i] = problem->probes[i].name;
   const char **column = history->history.columns;
@@ -26,6 +27,9 @@ static bool name_columns(Pool *pool, const Problem *problem, History *history) {
     *column++ = pool_format(pool, "heat_flow.%s", problem->boundaries[b].name);
   for (int c = 0; c < problem->control_count; c++)
     *column++ = pool_format(pool, "control.%s", problem->controls[c].name);
+  for (ElectrodeQuantity quantity = 0; quantity < ELECTRODE_QUANTITIES; quantity++)
+    for (int e = 0; e < problem->electrode_count; e++)
+      *column++ = pool_format(pool, "%s.%s", electrode_quantity_name(quantity), problem->electrodes[e].name);
   if (history->has_errors) {
     column[0] = "l2";
     column[1] = "h1";
@@ -76,6 +80,12 @@ static void fill_heat(const Simulation *simulation, double *row) {
              row + HISTORY_FLOWS);
 }
 
+static void fill_electrodes(const Simulation *simulation, double *cell) {
+  for (ElectrodeQuantity quantity = 0; quantity < ELECTRODE_QUANTITIES; quantity++)
+    for (int e = 0; e < simulation->problem->electrode_count; e++)
+      *cell++ = joule_electrode(system_joule(simulation->system), e, quantity);
+}
+
 bool history_add(History *history, const Simulation *simulation, Error *error) {
   double *row = history->history.row, *end = row + history->history.column_count;
   dense_copy((size_t)simulation->probes.count, simulation->probes.values, history->probes.row + 1);
@@ -85,6 +95,7 @@ bool history_add(History *history, const Simulation *simulation, Error *error) {
     fill_heat(simulation, row);
   for (int c = 0; c < simulation->problem->control_count; c++)
     row[history->first_control + c] = simulation->problem->controls[c].dial->value;
+  fill_electrodes(simulation, row + history->first_electrode);
   if (history->has_errors) {
     end[-2] = simulation->errors.l2;
     end[-1] = simulation->errors.h1;

@@ -9,7 +9,7 @@
 #define PROBES_FILE "probes.csv"
 #define HISTORY_FILE "history.csv"
 
-/* The columns of history.csv. Each named boundary's flow follows, then the controls, and then the errors. */
+/* The columns of history.csv. Each named boundary's flow follows, then the controls, the electrodes' voltages, their currents and their powers, and then the errors. */
 enum {
   HISTORY_TIME,
   HISTORY_MINIMUM,
@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
   StepTable probes, history;
   bool has_heat, has_errors;
-  int first_control; /* a column */
+  int first_control, first_electrode; /* columns */
 } History;
 
 /* Starts from zero and writes nothing; history_free is due even after a failure. */

@@ -27,6 +27,9 @@ static bool create_writers(Recorder *recorder, Error *error) {
     names[r] = problem->regions[r].name;
   TRY(drawing_create(&recorder->pool, problem, recorder->simulation->solution.space,
                      problem->output.snapshots, &recorder->drawing, error));
+  if (problem->electrode_count &&
+      !(recorder->potential = POOL_NEW(&recorder->pool, double, recorder->drawing.grid.point_count)))
+    return FAIL_MEMORY(error);
   Team *team = recorder->simulation->team;
   TRY(!(problem->output.report || problem->output.picture) ||
       gathered_samples_create(&recorder->pool, team, &recorder->drawing.grid, &recorder->gathered, error));
@@ -111,7 +114,7 @@ int recorder_fields(const Recorder *recorder, SampleField fields[MOST_FIELDS]) {
                                   {"flux", 3, recorder->drawing.flux},
                                   {"peak", 1, dose->peak},
                                   {"cem43", 1, dose->cem43.total},
-                                  {"damage", 1, dose->damage.total}};
+                                  {"damage", 1, dose->damage.total}, {"potential", 1, recorder->potential}};
   int count = 0;
   for (int i = 0; i < MOST_FIELDS; i++)
     if (all[i].values)
@@ -154,6 +157,8 @@ static bool take_snapshot(Recorder *recorder, Error *error) {
   TRY(!drawing_needs_gradient(&recorder->drawing) || simulation_find_gradient(simulation, error));
   TRY(drawing_update(&recorder->drawing, &simulation->solution, simulation->data_time,
                      simulation->tracker.dose.damage.total, error));
+  if (recorder->potential)
+    joule_sample_potential(system_joule(simulation->system), recorder->potential);
   TRY(!recorder->gathered.fits || show_fields(recorder, error));
   return !recorder->series ||
          series_add(recorder->series, simulation->time, fields, recorder_fields(recorder, fields), error);

@@ -17,6 +17,7 @@ typedef struct {
   Folder *folder;
   History history; /* on rank 0 */
   Drawing drawing;
+  double *potential; /* at its points; NULL without electrodes */
   GatheredSamples gathered; /* what the viewer shows; does not fit without a report */
   ViewerLayout layout;
   Series *series; /* NULL without snapshots */
@@ -46,8 +47,8 @@ void report_scenario(Report *report, const Problem *problem);
 
 void recorder_archive(Recorder *recorder, Archive *archive);
 
-/* u, its flux if drawn, and whichever of peak, cem43 and damage are kept. Returns how many. */
-enum { MOST_FIELDS = 5 };
+/* u, its flux if drawn, and whichever of peak, cem43, damage and potential are kept. Returns how many. */
+enum { MOST_FIELDS = 6 };
 int recorder_fields(const Recorder *recorder, SampleField fields[MOST_FIELDS]);
 
 #endif

@@ -59,7 +59,11 @@ static void add_plots(const History *history, Report *report) {
   add_plot(report, table, HISTORY_MINIMUM, HISTORY_STORED, "Extremes of u", false);
   add_plot(report, table, HISTORY_STORED, HISTORY_IMBALANCE, "Energy stored since t = 0", false);
   add_plot(report, table, HISTORY_SOURCE, history->first_control, "Heat flow into the body", false);
-  add_plot(report, table, history->first_control, errors, "Controls", false);
+  add_plot(report, table, history->first_control, history->first_electrode, "Controls", false);
+  static const char *const TITLES[ELECTRODE_QUANTITIES] = {"Voltage", "Current into the body", "Electrical power"};
+  int count = (errors - history->first_electrode) / ELECTRODE_QUANTITIES;
+  for (int i = 0, first = history->first_electrode; i < ELECTRODE_QUANTITIES; i++, first += count)
+    add_plot(report, table, first, first + count, TITLES[i], false);
   add_plot(report, table, errors, table->column_count, "Errors", true);
 }
 
@@ -113,6 +117,7 @@ void recorder_describe(Recorder *recorder, const json_t *results, Report *report
   add_table(report, "Regions", "region", results, "regions");
   add_table(report, "Probes", "probe", results, "probes");
   add_table(report, "Controls", "control", results, "controls");
+  add_table(report, "Electrodes", "electrode", results, "electrodes");
   add_table(report, "Boundaries, into the body", "boundary", results, "boundaries");
   add_errors(report, json_object_get(results, "errors"));
 }

@@ -152,6 +152,17 @@ static void add_controls(Writer *writer, json_t *root) {
     set_number(writer, add_object(writer, controls, it->name), "final", it->dial->value);
 }
 
+static void add_electrodes(Writer *writer, json_t *root) {
+  const Problem *problem = writer->simulation->problem;
+  json_t *electrodes = problem->electrode_count ? add_object(writer, root, "electrodes") : NULL;
+  for (int e = 0; e < problem->electrode_count; e++) {
+    json_t *electrode = add_object(writer, electrodes, problem->electrodes[e].name);
+    for (ElectrodeQuantity quantity = 0; quantity < ELECTRODE_QUANTITIES; quantity++)
+      set_number(writer, electrode, electrode_quantity_name(quantity),
+                 joule_electrode(system_joule(writer->simulation->system), e, quantity));
+  }
+}
+
 static void add_heat(Writer *writer, json_t *root) {
   const Problem *problem = writer->simulation->problem;
   const double *rates = writer->simulation->solution.heat;
@@ -183,6 +194,7 @@ json_t *results_create(Simulation *simulation, bool thorough, Error *error) {
   add_regions(&writer, add_object(&writer, root, "regions"));
   add_probes(&writer, add_object(&writer, root, "probes"));
   add_controls(&writer, root);
+  add_electrodes(&writer, root);
   if (simulation->solution.heat)
     add_heat(&writer, root);
   json_t *errors = norms.count ? add_object(&writer, root, "errors") : NULL;
@@ -267,6 +279,8 @@ static void note_heated_start(const Simulation *simulation, json_t *notes) {
     note_if_switched_on(simulation, &problem->regions[r].supply, notes);
     note_if_switched_on(simulation, &problem->regions[r].power.total, notes);
   }
+  for (int e = 0; starts_steady && e < problem->electrode_count; e++)
+    note_if_switched_on(simulation, &problem->electrodes[e].value, notes);
   for (int b = 0; starts_steady && b < problem->boundary_count; b++) {
     const Boundary *boundary = &problem->boundaries[b];
     note_if_switched_on(simulation, boundary->value.formula ? &boundary->value : &boundary->supply, notes);
@@ -310,6 +324,8 @@ json_t *results_problem_notes(const Simulation *simulation) {
     json_array_append_new(notes,
                           json_string("nothing fixes the level of the periodic steady state, so u is given "
                                       "the mean of `initial`, 0 by default, weighted by the capacity"));
+  if (problem->electrode_count == 1)
+    json_array_append_new(notes, json_string("with one electrode no current flows; add another for it to return by"));
   if (problem->method.stabilizer_is_idle)
     json_array_append_new(notes, json_sprintf("the stabilization in [method] has no effect on the method %s",
                                               method_name(problem->method.name)));

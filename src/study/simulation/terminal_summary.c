@@ -76,6 +76,16 @@ static void say_controls(const Job *job, const Problem *problem, const json_t *r
   }
 }
 
+static void say_electrodes(const Job *job, const Problem *problem, const json_t *results) {
+  for (int e = 0; e < problem->electrode_count && e < MOST_LINES; e++) {
+    const char *name = problem->electrodes[e].name;
+    job_say(job, "  electrode %s: voltage %s, current %s, power %s", name,
+            results_figure(results, "electrodes", name, "voltage", 7).text,
+            results_figure(results, "electrodes", name, "current", 7).text,
+            results_figure(results, "electrodes", name, "power", 7).text);
+  }
+}
+
 static void say_peaks(const Job *job, const Problem *problem, const json_t *results) {
   for (int r = 0; problem->time.transient && r < problem->region_count && r < MOST_LINES; r++)
     job_say(job, "  peak in %s: %s", problem->regions[r].name,
@@ -138,6 +148,7 @@ void terminal_summary_results(const Job *job, const Simulation *simulation, cons
   say_peaks(job, problem, results);
   say_probes(job, problem, results);
   say_controls(job, problem, results);
+  say_electrodes(job, problem, results);
   say_lesions(job, problem, results);
   for (int b = 0; heat && b < problem->boundary_count && b < MOST_LINES; b++)
     job_say(job, "  heat flow in through %s: %s", problem->boundaries[b].name,

@@ -11,6 +11,8 @@ from .laws import (bead, fibres, heated_disc, heated_strip, periodic_laminate, r
                    soluble_checkerboard)
 from .layered import CYLINDER, SPHERE, WALL
 from .lines import cooled_core, heated_core, heating_film, lagged
+from .controlled import held_ball, held_plate, thermostat
+from .electric import crossed_square, disc_electrode, fuse, metal_ball
 from .materials import barrier, inclusion, laminate, outflow_layer, radiating_pebble
 from .nonlinear import freezing, radiating_slab
 from .problem import Problem
@@ -53,12 +55,17 @@ CHOSEN = {
     "inclusion-formula": Entry(partial(inclusion, 0.35, 10), size=0.02),
     "kirchhoff-quench": Entry(partial(quench, "cylinder", 0.02, softening=0.002)),
     "kirchhoff-spot": Entry(partial(spot, 0.04, 0.4, 70, stiffening=8), 1e-3, size=0.03),
+    "joule-crossed": Entry(crossed_square, size=0.0003),
+    "joule-disc": Entry(partial(disc_electrode, 3), 1e-3),
+    "joule-fuse": Entry(partial(fuse, 0.15), 1e-3, size=0.0004),
     "laminate": Entry(partial(laminate, 30, 25, 0.05), size=0.02),
     "late-flux": Entry(partial(late_flux, 1, 1000)),
     "outflow-layer": Entry(partial(outflow_layer, 200), size=0.006),
     "pennes-skin": Entry(partial(cooled_skin, 0.02, 100), 1e-3, size=0.002),
     "pennes-steady": Entry(partial(tumour, 0.004, 8e5), 1e-4),
     "pennes-transient": Entry(partial(tumour, 0.006, 1e6, on=200, end=300), size=0.001, steps=192),
+    "pi-ball": Entry(partial(held_ball, 2, 0.5, 14, 60)),
+    "pi-plate": Entry(partial(held_plate, 4000, 60, 4e4, 400), size=0.004, steps=512),
     "pulse-train": Entry(partial(pulse_train, 20, 0.5, 0.02), size=0.00008, steps=4096),
     "quench-bar": Entry(partial(quench, "bar", 0.01, biot=20, degrees=30), size=0.001, steps=128),
     "quench-can": Entry(partial(quench, "can", 0.05, biot=3), 1e-4),
@@ -70,6 +77,8 @@ CHOSEN = {
     "runaway": Entry(partial(runaway, 30, 1), size=0.05, steps=512),
     "scan": Entry(partial(scan, 8e-5, 0.4, 0.004)),
     "spot": Entry(partial(spot, 0.002, 0.55, 200)),
+    "thermostat-bare": Entry(partial(thermostat, 50, 50, 1500)),
+    "thermostat-gap": Entry(partial(thermostat, 48, 52, 1000, sensor=0.01), size=0.004, steps=4096),
     "touch": Entry(partial(touch, 62, 2)),
     "touch-conductance": Entry(partial(touch, 70, 10, conductance=1500), size=0.0003, steps=256),
     "touch-foil": Entry(partial(touch, 90, 1, thickness=5e-5, conductivity=200)),
@@ -99,6 +108,7 @@ CHOSEN = {
     "3d-chip": Entry(partial(chip, 0.002, 3e-5)),
     "3d-disc": Entry(partial(heated_disc, 0.1)),
     "3d-focus": Entry(partial(focus, "solid", 5e7, 0.003, 2, 12, length=0.008)),
+    "3d-joule": Entry(metal_ball),
     "3d-layers": Entry(partial(transcranial, 4e6, 2e5, 20, 30)),
     "3d-spot": Entry(partial(spot, 0.03, 0.4, 50, solid=True)),
     "3d-tumour": Entry(partial(tumour, 0.008, 3e5, solid=True), 1e-3),
