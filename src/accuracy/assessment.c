@@ -16,7 +16,8 @@ Fault fault_in_cell(const Assessment *assessment, int cell, double error, double
                  {at.at[0], at.at[1], at.at[2]},
                  cell_diameter(space->mesh, cell),
                  space->mesh->cell_to_region[cell],
-                 from_data ? assessment->unseen_terms[cell] : -1, 0};
+                 from_data ? assessment->unseen_terms[cell] : -1,
+                 0};
 }
 
 Fault fault_of_team(const Assessment *assessment, Fault fault) {
@@ -55,8 +56,10 @@ static void share_gradient_error(Assessment *assessment) {
     assessment->energy_weights[1] = duration > 0 ? weight / duration / greater(mean, least) : 0;
   }
   for (int cell = 0; cell < space->mesh->cell_count; cell++)
-    assessment->gradient_shares[cell] = timing_weight_of_gradient(watch) *
-        (energy_share(assessment, watch->cells[cell].energy_error, watch->cells[cell].energy_error_sum) + watch->cells[cell].potential_error);
+    assessment->gradient_shares[cell] =
+        timing_weight_of_gradient(watch) *
+        (energy_share(assessment, watch->cells[cell].energy_error, watch->cells[cell].energy_error_sum) +
+         watch->cells[cell].potential_error);
 }
 
 static double error_at_end(const Assessment *assessment, int cell) {
@@ -250,7 +253,8 @@ static Fault time_fault(const Assessment *assessment, const Reported *reported) 
 static double control_size(const Assessment *assessment, const Reported *reported) {
   const Control *control = &assessment->problem->controls[reported->owner];
   double size = greater(fabs(reported->value), assessment->watch->controls[reported->owner].largest);
-  double reach = control->dial->kind == DIAL_LATCH ? 1 : FADED * fabs(control->proportional) * assessment->span;
+  double reach =
+      control->dial->kind == DIAL_LATCH ? 1 : FADED * fabs(control->proportional) * assessment->span;
   return size > 0 ? size : lesser(reach, interval_width(control->dial->range));
 }
 

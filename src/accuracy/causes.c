@@ -76,10 +76,11 @@ static void advise_on_mesh(const Assessment *assessment, Fault fault, double rat
   const Mesh *mesh = assessment->watch->space->mesh;
   if (problem->accuracy.chooses_mesh &&
       fault.width < SINGULAR * point_distance(point_load(mesh->lower), point_load(mesh->upper))) {
-    error_append(
-        text, fault.of_potential > 0 ? "It is singular there, and no mesh can help. Between electrodes that touch, the current is infinite: part them" :
-        "u is singular there, and no mesh can help. Where prescribed values jump, the heat flow is infinite: "
-        "join them smoothly, or use `transfer`");
+    error_append(text, fault.of_potential > 0 ? "It is singular there, and no mesh can help. Between "
+                                                "electrodes that touch, the current is infinite: part them"
+                                              : "u is singular there, and no mesh can help. Where prescribed "
+                                                "values jump, the heat flow is infinite: "
+                                                "join them smoothly, or use `transfer`");
   } else if (problem->accuracy.chooses_mesh) {
     advise_on_limit(limit, text);
   } else {
@@ -102,7 +103,8 @@ static void describe_mesh(const Assessment *assessment, const Reported *reported
   if (fault.term >= 0)
     error_append(text, "%.200s is narrower than the cells", term_label(assessment, fault));
   else
-    error_append(text, "the mesh does not resolve %s", fault.of_potential > 0 ? "the electric potential" : "u");
+    error_append(text, "the mesh does not resolve %s",
+                 fault.of_potential > 0 ? "the electric potential" : "u");
   append_place(assessment, fault, text);
   append_effect(reported, fault.error, text);
   if (!causes->omits_advice)

@@ -27,7 +27,8 @@ static void add_directions(const Space *space, int cell, const double *u, double
 
 void watch_directions(const Watch *watch, int cell, const double *state, double error) {
   if (watch->directions)
-    add_directions(watch->space, cell, state + times(cell, watch->space->size), error, watch->directions[cell]);
+    add_directions(watch->space, cell, state + times(cell, watch->space->size), error,
+                   watch->directions[cell]);
 }
 
 static void note_cell(Watch *watch, int cell, CellGap gap, Interval values, bool settled, double duration) {

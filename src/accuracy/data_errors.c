@@ -74,9 +74,12 @@ static double missed_share(const Assessment *assessment, const DataTerm *term, c
                            int cell) {
   const CellErrors *own = &assessment->watch->cells[cell];
   const Space *space = assessment->watch->space;
-  bool is_electrical = term->datum == &assessment->problem->regions[space->mesh->cell_to_region[cell]].electrical_conductivity;
+  bool is_electrical =
+      term->datum == &assessment->problem->regions[space->mesh->cell_to_region[cell]].electrical_conductivity;
   if (term->role == ROLE_CONDUCTIVITY)
-    return lesser(1, (is_electrical ? own->power_share : energy_share(assessment, own->energy, own->energy_sum)) * unfollowed_part(feature) / 2);
+    return lesser(
+        1, (is_electrical ? own->power_share : energy_share(assessment, own->energy, own->energy_sum)) *
+               unfollowed_part(feature) / 2);
   if (!(term->size > 0) || term->role == ROLE_VALUE)
     return 0;
   double doubt = DOUBT_SHARE * feature->doubt / term->size;

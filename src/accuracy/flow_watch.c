@@ -12,7 +12,8 @@ static bool follow(const Watch *watch, const Step *step, FlowErrors *flow, doubl
   double slope = (value - flow->value) / step->length, turn = slope - flow->slope;
   double error = step_error_of_change(watch, value - flow->value, fabs(turn) * step_bend_factor(watch, step));
   bool rings = turn * flow->turn < 0 && watch->state.since_switch >= FLOW_STEPS;
-  *flow = (FlowErrors){value, slope, turn, rings ? RINGING_FACTOR * error : error, greater(flow->largest, fabs(value))};
+  *flow = (FlowErrors){value, slope, turn, rings ? RINGING_FACTOR * error : error,
+                       greater(flow->largest, fabs(value))};
   return rings;
 }
 
@@ -28,7 +29,8 @@ static void follow_controls(Watch *watch, const Step *step) {
     FlowErrors *own = &watch->controls[c];
     follow(watch, step, own, watch->problem->controls[c].dial->value);
     if (watch->steps && own->error > 0)
-      watch->steps[step->index].controls = greater(watch->steps[step->index].controls, own->error / own->largest);
+      watch->steps[step->index].controls =
+          greater(watch->steps[step->index].controls, own->error / own->largest);
   }
 }
 

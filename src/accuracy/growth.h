@@ -13,7 +13,8 @@ typedef struct GrowthBound GrowthBound;
 GrowthBound *growth_bound_create(Pool *pool, const Problem *problem, const Mesh *mesh);
 
 /* No disturbance grows faster than exp(rate t) over these times and values of u. The rate is 0 without gain,
- * and infinite with gain on a face, which has no capacity to slow it, or through a probe or the electric potential. */
+ * and infinite with gain on a face, which has no capacity to slow it, or through a probe or the electric
+ * potential. */
 double growth_bound_rate(GrowthBound *bound, Interval times, Interval values);
 
 #endif

@@ -60,7 +60,8 @@ double mesh_error_ratio(const Assessment *assessment, const Bisection *bisection
   for (const PointValue *spot = probes->spots; spot < probes->spots + probes->count; spot++)
     for (int i = 0; i < spot->cell_count; i++)
       ratios[spot->cells[i]] = cell_ratio(assessment, spot->cells[i], true);
-  for (int i = 0; timing_error(assessment, true) > 0 && i < probes->spots[timing_probe(assessment)].cell_count; i++) {
+  for (int i = 0;
+       timing_error(assessment, true) > 0 && i < probes->spots[timing_probe(assessment)].cell_count; i++) {
     double *ratio = &ratios[probes->spots[timing_probe(assessment)].cells[i]];
     *ratio = greater(*ratio, lesser(timing_error(assessment, true) / assessment->allowed, LARGEST_RATIO));
   }

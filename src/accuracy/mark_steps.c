@@ -27,8 +27,9 @@ static double step_ratio(const Assessment *assessment, int index) {
   if (grown.value > 0 && end <= grown.time)
     ratio = greater(ratio, grown.value / allowed);
   if (end >= LAST_PART * assessment->problem->time.end)
-    ratio = greater(ratio, greater(errors->controls, errors->flows > 0 ? errors->flows / assessment->largest_flow : 0) /
-                               assessment->problem->accuracy.tolerance);
+    ratio = greater(
+        ratio, greater(errors->controls, errors->flows > 0 ? errors->flows / assessment->largest_flow : 0) /
+                   assessment->problem->accuracy.tolerance);
   if (timing_error(assessment, false) > 0 && end <= (1 + DRIFT) * assessment->watch->state.timing.last_switch)
     ratio = greater(ratio, timing_error(assessment, false) / assessment->allowed);
   return lesser(ratio, LARGEST_RATIO);

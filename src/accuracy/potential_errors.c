@@ -1,5 +1,5 @@
-/* The error of the electric potential. The square of its gradient's, weighted by the conductivity, is heat in the
- * wrong place, and is also about the error in the power; so it counts as the like error of u does. */
+/* The error of the electric potential. The square of its gradient's, weighted by the conductivity, is heat in
+ * the wrong place, and is also about the error in the power; so it counts as the like error of u does. */
 #include "accuracy/assessment.h"
 
 #include "method/wg/stabilizer.h"
@@ -12,8 +12,8 @@ bool watch_prepare_potential(Pool *pool, Watch *watch) {
   return !joule || (watch->potential_gaps = gap_meter_create(pool, joule_pattern(joule).system));
 }
 
-/* Heat that is misplaced within a cell changes sign within width / (degree + 1), and so does little unless it has no
- * time to spread. The factor is fitted to Kohlrausch's relation. */
+/* Heat that is misplaced within a cell changes sign within width / (degree + 1), and so does little unless it
+ * has no time to spread. The factor is fitted to Kohlrausch's relation. */
 static double heat_error(const Watch *watch, int cell, double misplaced) {
   const Space *space = watch->space;
   const Region *regions = watch->problem->regions, *region = &regions[space->mesh->cell_to_region[cell]];

@@ -1,12 +1,13 @@
 /* The errors that come from the times of located switches. An error e in a probe that passes its level at the
- * rate r moves the switch by e / r. Nothing takes such a lag back, so those of all switches add up; and what is
- * late by the lag is wrong by the lag times its own rate. */
+ * rate r moves the switch by e / r. Nothing takes such a lag back, so those of all switches add up; and what
+ * is late by the lag is wrong by the lag times its own rate. */
 #include "accuracy/assessment.h"
 
 #include "time/feedback/switching.h"
 
-/* A probe's error in time at a switch, over the mean of its steps' errors since the one before. That mean is weighted
- * by the time since then, for the errors in the layer that a switch starts soon fade. Fitted to a plate's true lags. */
+/* A probe's error in time at a switch, over the mean of its steps' errors since the one before. That mean is
+ * weighted by the time since then, for the errors in the layer that a switch starts soon fade. Fitted to a
+ * plate's true lags. */
 static const double LASTING_FACTOR = 4;
 /* Of the relative error in the gradient, times the span: what a probe has of errors elsewhere. */
 static const double SPREAD_SHARE = 0.1;
@@ -17,8 +18,9 @@ static void add_lags(Watch *watch) {
   const double *delays = switching_delays(watch->stepper->switching);
   for (int i = 0; i < watch->problem->probe_count; i++) {
     const PointValue *spot = &watch->tracker->probes->spots[i];
-    double from_cell = delays[i] * POINT_SHARE *
-                       team_greatest(watch->space->mesh->team, spot->cell_count ? watch->cells[spot->cells[0]].error : 0);
+    double from_cell =
+        delays[i] * POINT_SHARE *
+        team_greatest(watch->space->mesh->team, spot->cell_count ? watch->cells[spot->cells[0]].error : 0);
     timing->delay += delays[i];
     timing->lags[0] += delays[i] * LASTING_FACTOR * watch->signals[i].lasting / (interval * interval / 2);
     timing->lags[1] += from_cell;
@@ -57,7 +59,8 @@ double timing_weight_of_gradient(const Watch *watch) {
 /* A run that ends within the lag of a switch may end on its wrong side, with other heat flows altogether. */
 double timing_error(const Assessment *assessment, bool in_space) {
   const TimingState *timing = &assessment->watch->state.timing;
-  return greater(timing->worst[in_space].value, assessment->allowed * timing->lags[in_space] * timing->doubt_at_end);
+  return greater(timing->worst[in_space].value,
+                 assessment->allowed * timing->lags[in_space] * timing->doubt_at_end);
 }
 
 int timing_probe(const Assessment *assessment) {
@@ -100,8 +103,12 @@ void estimate_timing(const Assessment *assessment, Reported *reported) {
   const PointValue *spot = &assessment->watch->tracker->probes->spots[timing_probe(assessment)];
   double errors[2], time = timing->last_switch;
   for (int in_space = 0; in_space < 2; in_space++)
-    errors[in_space] = reported->kind == REPORTED_TIMING ? timing_error(assessment, in_space)
-                                                         : timing->lags[in_space] * rate_of(assessment, reported);
+    errors[in_space] = reported->kind == REPORTED_TIMING
+                           ? timing_error(assessment, in_space)
+                           : timing->lags[in_space] * rate_of(assessment, reported);
   add_fault(&reported->in_time, fault_at_time(errors[0], time));
-  add_fault(&reported->in_space, fault_of_team(assessment, spot->cell_count ? fault_in_cell(assessment, spot->cells[0], errors[1], time) : NO_FAULT));
+  add_fault(&reported->in_space,
+            fault_of_team(assessment, spot->cell_count
+                                          ? fault_in_cell(assessment, spot->cells[0], errors[1], time)
+                                          : NO_FAULT));
 }

@@ -153,7 +153,8 @@ void watch_archive(Watch *watch, Archive *archive) {
   int cell_count = watch->space->mesh->cell_count, region_count = watch->problem->region_count;
   archive_records(archive, &watch->state, 1, sizeof watch->state);
   archive_require(archive, watch->state.since_switch >= 0 &&
-                               watch->state.since_switch <= watch->stepper->position.taken + watch->stepper->added_steps);
+                               watch->state.since_switch <=
+                                   watch->stepper->position.taken + watch->stepper->added_steps);
   archive_records(archive, watch->cells, cell_count, sizeof *watch->cells);
   archive_records(archive, watch->directions, cell_count, sizeof *watch->directions);
   archive_records(archive, watch->regions, region_count, sizeof *watch->regions);

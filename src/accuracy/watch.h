@@ -43,7 +43,7 @@ typedef struct {
   double energy_error, energy;
   double energy_error_sum, energy_sum; /* over time, outside the first instants */
   double potential_error, power_share; /* the largest, both relative to the electrical power */
-  double joule_error;                  /* in u, from heat that the potential misplaces within it; at the latest look */
+  double joule_error; /* in u, from heat that the potential misplaces within it; at the latest look */
   DoseMean dose;
 } CellErrors;
 
@@ -72,15 +72,15 @@ typedef struct {
 
 typedef struct {
   double value, slope, turn;
-  double error; /* in time, at the latest step */
+  double error;   /* in time, at the latest step */
   double largest; /* magnitude so far */
 } FlowErrors;
 
 /* One step, kept when the steps are chosen. */
 typedef struct {
-  double field;   /* the error in the field; negative in the first instants */
-  double signals; /* the largest in a probe or a maximum */
-  double flows;   /* the largest in a heat flow */
+  double field;    /* the error in the field; negative in the first instants */
+  double signals;  /* the largest in a probe or a maximum */
+  double flows;    /* the largest in a heat flow */
   double controls; /* the largest in a controller's output, relative to that */
   double hottest;
   double change; /* the largest in u; 0 in the first instants */
@@ -90,7 +90,7 @@ typedef struct {
 
 /* See timing_errors.c. Pairs are for the errors in time, and in space. */
 typedef struct {
-  double delay;   /* the lag for an error of 1 in the probes */
+  double delay; /* the lag for an error of 1 in the probes */
   double lags[2];
   double gain;    /* the largest error in u that an error of 1 in the probes has led to */
   Worst worst[2]; /* in u */
@@ -117,9 +117,9 @@ typedef struct {
   double field_rate; /* the fastest that u changed anywhere, in the latest step outside the first instants */
   TimingState timing;
   double electrodes[ELECTRODE_QUANTITIES]; /* the largest magnitude of each so far */
-  double interface_flows; /* the largest error in time of any */
-  double ringing;         /* the largest of any flow, at the end */
-  double is_whole;        /* 1 if the watch has seen the run from its start */
+  double interface_flows;                  /* the largest error in time of any */
+  double ringing;                          /* the largest of any flow, at the end */
+  double is_whole;                         /* 1 if the watch has seen the run from its start */
 } WatchState;
 
 typedef struct {
@@ -140,8 +140,8 @@ typedef struct {
   double *last, *slope;      /* cell unknowns */
   double speed, diffusivity; /* of the flow that carries errors along, if there is one */
   int signal_count;
-  Signal *signals;     /* the probes, then the regions */
-  FlowErrors *flows;   /* the boundaries, then the interfaces */
+  Signal *signals;   /* the probes, then the regions */
+  FlowErrors *flows; /* the boundaries, then the interfaces */
   FlowErrors *controls;
   double *first_means; /* when the steps are chosen: see step_watch.c */
   StepErrors *steps;

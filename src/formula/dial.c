@@ -32,8 +32,9 @@ Dial *const *dial_list(const FormulaStore *store, int *count) {
 
 bool dial_set_hysteresis(FormulaStore *store, Dial *latch, const Formula *measure, const Formula *on,
                          const Formula *off) {
-  latch->law = formula_apply(store, OP_IF, latch->node, formula_apply(store, OP_LESS_EQUAL, measure, off, NULL),
-                             formula_apply(store, OP_LESS, measure, on, NULL));
+  latch->law =
+      formula_apply(store, OP_IF, latch->node, formula_apply(store, OP_LESS_EQUAL, measure, off, NULL),
+                    formula_apply(store, OP_LESS, measure, on, NULL));
   latch->margin = formula_subtract(store, measure, formula_apply(store, OP_IF, latch->node, off, on));
   latch->range = (Interval){0, 1};
   return latch->law && latch->margin;
@@ -49,7 +50,8 @@ static const Formula *stand_in(FormulaStore *store, const Dial *pattern, DialKin
     return NULL;
   Dial wanted = {.kind = kind, .owner = -1, .law = law, .label = pattern->label, .origin = pattern->origin};
   if (kind == DIAL_LATCH)
-    wanted.margin = law->operand[1] ? formula_subtract(store, law->operand[0], law->operand[1]) : law->operand[0];
+    wanted.margin =
+        law->operand[1] ? formula_subtract(store, law->operand[0], law->operand[1]) : law->operand[0];
   const Dial *dial = kind == DIAL_DRIVE || wanted.margin ? find_or_add(store, wanted) : NULL;
   return dial ? dial->node : NULL;
 }
@@ -61,8 +63,8 @@ static const Formula *latch_jumps(FormulaStore *store, const Formula *node,
   if (!follows_readings_alone(image))
     return image;
   if (operation == OP_MOD || operation == OP_FMOD) { /* a - b floor(a / b) */
-    const Formula *turns =
-        formula_call(store, operation == OP_MOD ? OP_FLOOR : OP_TRUNC, formula_divide(store, images[0], images[1]));
+    const Formula *turns = formula_call(store, operation == OP_MOD ? OP_FLOOR : OP_TRUNC,
+                                        formula_divide(store, images[0], images[1]));
     return formula_subtract(store, images[0],
                             formula_multiply(store, images[1], stand_in(store, pattern, DIAL_LATCH, turns)));
   }

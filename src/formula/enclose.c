@@ -393,8 +393,8 @@ FormulaBounds enclose(Encloser *encloser, const FormulaDomain *domain) {
   for (int place = 0; place < encloser->count; place++) {
     const Formula *node = encloser->nodes[place].node;
     if (node->dial)
-      encloser->bounds[place] =
-          bound_of(domain->dials_are_free ? node->dial->range : (Interval){node->dial->value, node->dial->value});
+      encloser->bounds[place] = bound_of(
+          domain->dials_are_free ? node->dial->range : (Interval){node->dial->value, node->dial->value});
     else if (node->operation != OP_NUMBER)
       encloser->bounds[place] = node->operation == OP_VARIABLE ? variable_bound(domain, (int)node->number)
                                                                : node_bound(encloser, place);

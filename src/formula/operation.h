@@ -39,7 +39,8 @@ static inline bool operation_is_step(Operation operation) {
          (operation >= OP_FLOOR && operation <= OP_RINT);
 }
 
-/* For all but numbers, variables, tables and dials. A NaN operand gives NaN, except in the untaken branch of `if`.
+/* For all but numbers, variables, tables and dials. A NaN operand gives NaN, except in the untaken branch of
+ * `if`.
  */
 double operation_value(Operation operation, double a, double b, double c);
 

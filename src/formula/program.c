@@ -138,8 +138,11 @@ static Slot take_register(Emitter *emitter) {
 }
 
 static Instruction instruction_for(const Formula *node, Slot result) {
-  return (Instruction){
-      .operation = node->operation, .result = result, .number = node->number, .table = node->table, .dial = node->dial};
+  return (Instruction){.operation = node->operation,
+                       .result = result,
+                       .number = node->number,
+                       .table = node->table,
+                       .dial = node->dial};
 }
 
 static bool emit_scalar(Emitter *emitter, int place) {

@@ -196,7 +196,8 @@ static bool expand_exponential(const Expander *expander, const Formula *parts[2]
   FormulaStore *store = expander->store;
   const Formula *start = formula_substitute(store, parts[FACTOR_TIME], VARIABLE_T, expander->zero);
   const Formula *rate = formula_derivative(store, parts[FACTOR_TIME], VARIABLE_T);
-  TRY(start && !start->uses && isfinite(start->number) && rate && (rate->uses || rate->number <= FASTEST_GROWTH));
+  TRY(start && !start->uses && isfinite(start->number) && rate &&
+      (rate->uses || rate->number <= FASTEST_GROWTH));
   parts[FACTOR_TIME] = formula_subtract(store, parts[FACTOR_TIME], start);
   parts[FACTOR_SPACE] = formula_add(store, parts[FACTOR_SPACE], start);
   return add_pair(expander, sum, 1, OP_EXP, OP_EXP, parts);

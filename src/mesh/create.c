@@ -147,7 +147,8 @@ static bool select_electrodes(Creation *creation) {
   Mesh *mesh = creation->mesh;
   if (!creation->problem->electrode_count)
     return true;
-  return ((mesh->face_to_electrode = POOL_NEW(&mesh->pool, int, mesh->face_count)) || FAIL_MEMORY(creation->error)) &&
+  return ((mesh->face_to_electrode = POOL_NEW(&mesh->pool, int, mesh->face_count)) ||
+          FAIL_MEMORY(creation->error)) &&
          select_faces(creation, problem_electrodes(creation->problem), mesh->face_to_electrode);
 }
 
@@ -160,7 +161,8 @@ static bool build_coarse(Creation *creation) {
   draft->disjoint = true;
   try_twins(creation);
   TRY(draft_follow_sizes(creation->problem, creation->mesh, draft, &creation->sequel, creation->error));
-  return follow_conditions(creation, problem_boundaries(creation->problem)) && follow_conditions(creation, problem_electrodes(creation->problem));
+  return follow_conditions(creation, problem_boundaries(creation->problem)) &&
+         follow_conditions(creation, problem_electrodes(creation->problem));
 }
 
 static bool make_polygons(Creation *creation) {

@@ -51,11 +51,11 @@ typedef struct {
    * rank's part of a mesh, a side that another rank holds has its region but no cell. */
   int *face_to_cell;
   int *face_to_region;
-  int *face_to_boundary; /* an index into the problem's boundaries, MESH_AXIS or MESH_NONE */
+  int *face_to_boundary;  /* an index into the problem's boundaries, MESH_AXIS or MESH_NONE */
   int *face_to_electrode; /* likewise into its electrodes; NULL if it has none, and in a part */
-  MeshCurves *curves;    /* NULL when every face is flat */
-  bool is_adapted;       /* its cells may be thin by design */
-  bool has_needles;      /* and some are very thin */
+  MeshCurves *curves;     /* NULL when every face is flat */
+  bool is_adapted;        /* its cells may be thin by design */
+  bool has_needles;       /* and some are very thin */
 
   MeshMisfit misfit;
   int wall_count;

@@ -37,7 +37,8 @@ bool controls_declare(Problem *problem, Error *error) {
 
 static bool read_thermostat(Problem *problem, const Section *section, Control *control, Error *error) {
   const Datum *on = &control->on_below, *off = &control->off_above;
-  TRY(section_require(section, KEY_ON_BELOW, "49", error) && section_require(section, KEY_OFF_ABOVE, "51", error));
+  TRY(section_require(section, KEY_ON_BELOW, "49", error) &&
+      section_require(section, KEY_OFF_ABOVE, "51", error));
   TRY(value_datum(problem, section, KEY_ON_BELOW, &control->on_below, error) &&
       value_datum(problem, section, KEY_OFF_ABOVE, &control->off_above, error));
   if (!formula_uses(on->formula) && !formula_uses(off->formula) &&
@@ -65,7 +66,8 @@ static bool read_controller(Problem *problem, const Section *section, Control *c
       value_number(problem, section, KEY_MAXIMUM, &range->high, error));
   if (control->proportional == 0 && control->integral == 0)
     return FAIL_INPUT(error, section_origin(problem, section, KEY_PROPORTIONAL),
-                      "%s has no gain, so it would never act; give it 'proportional' or 'integral'", section->title);
+                      "%s has no gain, so it would never act; give it 'proportional' or 'integral'",
+                      section->title);
   if (control->proportional * control->integral < 0)
     return FAIL_INPUT(error, section_origin(problem, section, KEY_INTEGRAL),
                       "the two gains of %s have opposite signs, and would work against each other; make both "
@@ -73,8 +75,8 @@ static bool read_controller(Problem *problem, const Section *section, Control *c
                       section->title);
   return range->low < range->high ||
          FAIL_INPUT(error, section_origin(problem, section, KEY_MINIMUM),
-                    "'minimum' in %s is %g, and must be below its 'maximum' of %g", section->title, range->low,
-                    range->high);
+                    "'minimum' in %s is %g, and must be below its 'maximum' of %g", section->title,
+                    range->low, range->high);
 }
 
 static bool read_control(Problem *problem, const Section *section, Control *control, Error *error) {
@@ -88,7 +90,8 @@ enum { CONTROL_DATA = 4 };
 
 /* The formulas from which a dial gets its value; those that it lacks are absent. */
 static void data_of_dial(const Problem *problem, const Dial *dial, Datum data[CONTROL_DATA]) {
-  const Control *control = dial->kind != DIAL_PROBE && dial->owner >= 0 ? &problem->controls[dial->owner] : NULL;
+  const Control *control =
+      dial->kind != DIAL_PROBE && dial->owner >= 0 ? &problem->controls[dial->owner] : NULL;
   data[0] = control ? control->measure : (Datum){dial->law, dial->label, dial->origin};
   data[1] = control ? control->target : (Datum){0};
   data[2] = control ? control->on_below : (Datum){0};
@@ -127,7 +130,8 @@ static bool sort_dial(Sorter *sorter, int index, Error *error) {
 
 static bool find_range(const Problem *problem, Dial *dial) {
   Pool pool = {0};
-  FormulaDomain run = {.corner_count = 1, .variables[VARIABLE_T] = {0, problem->time.end}, .dials_are_free = true};
+  FormulaDomain run = {
+      .corner_count = 1, .variables[VARIABLE_T] = {0, problem->time.end}, .dials_are_free = true};
   Encloser *encloser = encloser_create(&pool, dial->law);
   if (encloser)
     dial->range = enclose(encloser, &run).range;
@@ -146,7 +150,8 @@ static bool describe_dial(Problem *problem, Dial *dial) {
 /* A probe that only an unused parameter reads makes no feedback. */
 bool controls_complete(Problem *problem, Error *error) {
   for (int i = 0; i < problem->control_count; i++)
-    TRY(read_control(problem, problem->sections->lists[SECTION_CONTROL].items[i], &problem->controls[i], error));
+    TRY(read_control(problem, problem->sections->lists[SECTION_CONTROL].items[i], &problem->controls[i],
+                     error));
   Sorter sorter = {.problem = problem};
   sorter.made = dial_list(problem->formulas, &sorter.count);
   if (!(sorter.marks = POOL_NEW(&problem->pool, Mark, sorter.count)))

@@ -26,9 +26,10 @@ bool electrodes_complete(Problem *problem, Error *error) {
                        error));
   for (const Region *it = problem->regions; it < problem->regions + problem->region_count; it++)
     if (it->electrical_conductivity.formula && !problem->electrode_count)
-      return FAIL_INPUT(error, it->electrical_conductivity.origin,
-                        "region '%s' conducts electricity, but no electrode fixes the potential; add [electrode "
-                        "NAME] sections, each with a 'voltage'",
-                        it->name);
+      return FAIL_INPUT(
+          error, it->electrical_conductivity.origin,
+          "region '%s' conducts electricity, but no electrode fixes the potential; add [electrode "
+          "NAME] sections, each with a 'voltage'",
+          it->name);
   return true;
 }

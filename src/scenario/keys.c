@@ -5,13 +5,14 @@
 #include "scenario/names.h"
 
 static const char *const SECTION_NAMES[SECTION_COUNT] = {
-    [SECTION_PROBLEM] = "problem",   [SECTION_PARAMETERS] = "parameters",
-    [SECTION_MESH] = "mesh",         [SECTION_BLOOD] = "blood",
-    [SECTION_REGION] = "region",     [SECTION_INTERFACE] = "interface",
-    [SECTION_BOUNDARY] = "boundary", [SECTION_TIME] = "time",
-    [SECTION_METHOD] = "method",     [SECTION_OUTPUT] = "output",
-    [SECTION_PROBE] = "probe",       [SECTION_DAMAGE] = "damage",
-    [SECTION_ACCURACY] = "accuracy", [SECTION_CONTROL] = "control", [SECTION_ELECTRODE] = "electrode",
+    [SECTION_PROBLEM] = "problem",     [SECTION_PARAMETERS] = "parameters",
+    [SECTION_MESH] = "mesh",           [SECTION_BLOOD] = "blood",
+    [SECTION_REGION] = "region",       [SECTION_INTERFACE] = "interface",
+    [SECTION_BOUNDARY] = "boundary",   [SECTION_TIME] = "time",
+    [SECTION_METHOD] = "method",       [SECTION_OUTPUT] = "output",
+    [SECTION_PROBE] = "probe",         [SECTION_DAMAGE] = "damage",
+    [SECTION_ACCURACY] = "accuracy",   [SECTION_CONTROL] = "control",
+    [SECTION_ELECTRODE] = "electrode",
 };
 
 enum {
@@ -52,7 +53,8 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_REACTION] = {"reaction", SECTION_REGION, .variables = MATERIAL},
     [KEY_PERFUSION] = {"perfusion", SECTION_REGION, MATERIAL, .range = RANGE_NOT_NEGATIVE},
     [KEY_VELOCITY] = {"velocity", SECTION_REGION, .variables = FIELD},
-    [KEY_ELECTRICAL_CONDUCTIVITY] = {"electrical_conductivity", SECTION_REGION, MATERIAL, .range = RANGE_NOT_NEGATIVE},
+    [KEY_ELECTRICAL_CONDUCTIVITY] = {"electrical_conductivity", SECTION_REGION, MATERIAL,
+                                     .range = RANGE_NOT_NEGATIVE},
     [KEY_INITIAL] = {"initial", SECTION_REGION, .variables = FIELD},
     [KEY_EXACT] = {"exact", SECTION_REGION, .variables = FIELD},
 

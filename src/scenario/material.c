@@ -176,10 +176,11 @@ static bool read_electrical(Problem *problem, const Section *section, Region *re
   if (formula_is_zero(sigma->formula))
     sigma->formula = NULL;
   return !sigma->formula || !section->entries[KEY_EXACT] || section->entries[KEY_SOURCE] ||
-         FAIL_INPUT(error, sigma->origin,
-                    "%s has Joule heating, so its source cannot be derived from 'exact'; write out the 'source' "
-                    "that is needed besides, even if it is 0",
-                    section->title);
+         FAIL_INPUT(
+             error, sigma->origin,
+             "%s has Joule heating, so its source cannot be derived from 'exact'; write out the 'source' "
+             "that is needed besides, even if it is 0",
+             section->title);
 }
 
 bool material_read(Problem *problem, const Section *section, const Blood *blood, Region *region,
@@ -200,8 +201,9 @@ bool material_read(Problem *problem, const Section *section, const Blood *blood,
 }
 
 bool material_check_keys(Problem *problem, const Section *section, Error *error) {
-  static const Key SCALARS[] = {KEY_REGION_SIZE, KEY_CAPACITY,  KEY_DENSITY, KEY_SPECIFIC_HEAT, KEY_SOURCE,
-                                KEY_REACTION,    KEY_PERFUSION, KEY_EXACT,   KEY_REGION_POWER, KEY_ELECTRICAL_CONDUCTIVITY};
+  static const Key SCALARS[] = {
+      KEY_REGION_SIZE, KEY_CAPACITY,  KEY_DENSITY, KEY_SPECIFIC_HEAT, KEY_SOURCE,
+      KEY_REACTION,    KEY_PERFUSION, KEY_EXACT,   KEY_REGION_POWER,  KEY_ELECTRICAL_CONDUCTIVITY};
   Region scratch = {0};
   for (size_t i = 0; i < sizeof SCALARS / sizeof *SCALARS; i++)
     TRY(value_datum(problem, section, SCALARS[i], &scratch.supply, error));

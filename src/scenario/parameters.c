@@ -22,8 +22,8 @@ static bool is_identifier(const char *name) {
 
 bool parameters_check_name(const char *name, const char *kind, Origin origin, Error *error) {
   if (is_reserved(name))
-    return FAIL_INPUT(error, origin, "'%s' already has a meaning in formulas; name the %s '%s_0', say",
-                      name, kind, name);
+    return FAIL_INPUT(error, origin, "'%s' already has a meaning in formulas; name the %s '%s_0', say", name,
+                      kind, name);
   if (!is_identifier(name))
     return FAIL_INPUT(error, origin,
                       "formulas cannot use the name '%.200s'; use letters, digits and _, with no digit first",
@@ -76,7 +76,8 @@ static bool find_probe(const FormulaScope *scope, const char *name, Origin origi
   const Names *names = &sections->lists[SECTION_PROBE].names;
   int number = names_find(names, name);
   if (number < 0) {
-    error_set(error, ERROR_INPUT, origin, "the formula reads a probe, but the scenario has no [probe %.250s]", name);
+    error_set(error, ERROR_INPUT, origin, "the formula reads a probe, but the scenario has no [probe %.250s]",
+              name);
     names_suggest(error, name, names->names, names->count);
     return false;
   }
@@ -230,7 +231,9 @@ static bool walk_all(Walk *walk, Error *error) {
 
 bool parameters_resolve(ProblemSections *sections, FormulaStore *store, const char *directory, Error *error) {
   sections->store = store;
-  sections->scope = (FormulaScope){.lookup = look_up, .find_probe = find_probe, .probes = sections,
+  sections->scope = (FormulaScope){.lookup = look_up,
+                                   .find_probe = find_probe,
+                                   .probes = sections,
                                    .names = sections->parameter_names.names,
                                    .name_count = sections->parameter_names.count,
                                    .directory = directory,

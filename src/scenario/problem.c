@@ -48,7 +48,8 @@ static bool read_sections(Problem *problem, const ScenarioSource *source, Error 
   problem->text = text;
   return sections_read(sections, text, problem->file, error) &&
          sections_override(sections, problem->overrides, problem->override_count, error) &&
-         controls_declare(problem, error) && parameters_resolve(sections, problem->formulas, directory, error);
+         controls_declare(problem, error) &&
+         parameters_resolve(sections, problem->formulas, directory, error);
 }
 
 static bool check_settings(Problem *problem, Error *error) {
@@ -62,8 +63,8 @@ bool problem_read(const ScenarioSource *source, Problem **problem, Error *error)
     return FAIL_MEMORY(error);
   fresh->rank_count = 1;
   if (!(read_sections(fresh, source, error) && settings_read(fresh, error) && regions_read(fresh, error) &&
-        interfaces_read(fresh, error) && boundaries_read(fresh, error) && electrodes_read(fresh, error) && accuracy_read(fresh, error) &&
-        check_settings(fresh, error))) {
+        interfaces_read(fresh, error) && boundaries_read(fresh, error) && electrodes_read(fresh, error) &&
+        accuracy_read(fresh, error) && check_settings(fresh, error))) {
     problem_free(fresh);
     return false;
   }
@@ -79,7 +80,8 @@ bool problem_complete(Problem *problem, int dimension, Error *error) {
   problem->dimension = dimension;
   problem->sections->complete = check_settings(problem, error) && regions_complete(problem, error) &&
                                 interfaces_complete(problem, error) && boundaries_complete(problem, error) &&
-                                electrodes_complete(problem, error) && probes_complete(problem, error) && controls_complete(problem, error) && support_check_data(problem, error) &&
+                                electrodes_complete(problem, error) && probes_complete(problem, error) &&
+                                controls_complete(problem, error) && support_check_data(problem, error) &&
                                 parameters_check_used(problem->sections, error);
   if (problem->sections->complete)
     accuracy_complete(problem);

@@ -50,7 +50,7 @@ typedef struct {
   Datum exact, exact_gradient[3]; /* absent unless the problem has_exact */
 
   Datum electrical_conductivity; /* absent in an insulator */
-  const Boundary *electrode;     /* that holds the whole region at its voltage, or NULL; the mesh settles it */
+  const Boundary *electrode; /* that holds the whole region at its voltage, or NULL; the mesh settles it */
 } Region;
 
 /* The normal leaves regions[0], side A. */

@@ -44,7 +44,8 @@ bool electrodes_complete(Problem *problem, Error *error);
 
 bool probes_complete(Problem *problem, Error *error);
 
-/* The first gives the controls their dials, before any formula is parsed. The second follows all other data. */
+/* The first gives the controls their dials, before any formula is parsed. The second follows all other data.
+ */
 bool controls_declare(Problem *problem, Error *error);
 bool controls_complete(Problem *problem, Error *error);
 

@@ -28,7 +28,7 @@ static const char *objection(const Problem *problem, Key key, Variable variable)
     return "s exists only in polar() and curve(), unless it is a parameter";
   if (used & ~allowed && allowed == USES_T)
     return is_total ? "a total may depend on time only; `source` or `flux` gives its shape"
- : "it may depend on time, probes and controls only";
+                    : "it may depend on time, probes and controls only";
   if (used & USES_ACROSS & ~allowed)
     return "only the conductance and the flux_jump of an interface can, unless they are parameters";
   if (used & USES_NORMAL & ~allowed)
@@ -53,8 +53,8 @@ static const char *objection(const Problem *problem, Key key, Variable variable)
 static bool check_variables(const Problem *problem, Key key, const Datum *datum, Error *error) {
   bool follows_run = key_rule(key)->variables & USES_T && key != KEY_INITIAL && key != KEY_EXACT;
   if (datum_uses(datum, USES_DIAL) && !follows_run)
-    return FAIL_INPUT(error, datum->origin, "%s cannot read a probe or a control: it must be known before the run",
-                      datum->label);
+    return FAIL_INPUT(error, datum->origin,
+                      "%s cannot read a probe or a control: it must be known before the run", datum->label);
   for (int i = 0; i < VARIABLE_COUNT; i++) {
     Variable variable = (Variable)((VARIABLE_ACROSS + i) % VARIABLE_COUNT); /* u_a brings u with it */
     const char *reason = datum_uses(datum, 1U << variable) ? objection(problem, key, variable) : NULL;
@@ -122,8 +122,8 @@ bool item_datum(Problem *problem, const Section *section, Key key, const char *t
   if (at_start && datum_uses(datum, USES_T))
     TRY(datum_set(datum, formula_substitute(store, datum->formula, VARIABLE_T, zero), error));
   bool acts_on_body = section->kind != SECTION_CONTROL;
-  return datum_set(datum, formula_attach_dials(store, datum->formula, acts_on_body, datum->label, datum->origin),
-                   error);
+  return datum_set(
+      datum, formula_attach_dials(store, datum->formula, acts_on_body, datum->label, datum->origin), error);
 }
 
 bool item_number(Problem *problem, const Section *section, Key key, const char *text, double *number,

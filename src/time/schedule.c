@@ -19,8 +19,13 @@ static int list_region(const Region *region, const Formula **list) {
     for (int b = a; b < 3; b++)
       list[count++] = region->conductivity[a][b].formula;
   }
-  const Datum *others[] = {&region->capacity, &region->sink,        &region->supply,
-                           &region->exact,    &region->power.total, &region->power.shape, &region->electrical_conductivity};
+  const Datum *others[] = {&region->capacity,
+                           &region->sink,
+                           &region->supply,
+                           &region->exact,
+                           &region->power.total,
+                           &region->power.shape,
+                           &region->electrical_conductivity};
   for (size_t i = 0; i < sizeof others / sizeof(Datum *); i++)
     list[count++] = others[i]->formula;
   return count;
@@ -28,9 +33,9 @@ static int list_region(const Region *region, const Formula **list) {
 
 bool schedule_find_events(Pool *pool, const Problem *problem, FormulaEvent **events, int *event_count,
                           Error *error) {
-  const Formula **list =
-      POOL_NEW(pool, const Formula *,
-               problem->placeless_data.count + 16 * problem->region_count + 3 * problem->interface_count + 6 * problem->boundary_count);
+  const Formula **list = POOL_NEW(pool, const Formula *,
+                                  problem->placeless_data.count + 16 * problem->region_count +
+                                      3 * problem->interface_count + 6 * problem->boundary_count);
   if (!list)
     return FAIL_MEMORY(error);
   int count = 0;

@@ -113,7 +113,8 @@ static bool solve_open_steady(void *context, Error *error) {
   StageSolver *solver = &stepper->solver;
   size_t count = unknown_count(solver->matrices);
   dense_copy(count, stepper->u, stepper->next);
-  if (!stepper->floats && stage_solve(solver, &(Stage){.base = stepper->next, .secant = true}, stepper->u, NULL, error))
+  if (!stepper->floats &&
+      stage_solve(solver, &(Stage){.base = stepper->next, .secant = true}, stepper->u, NULL, error))
     return true;
   TRY(solver->iteration || stepper->floats);
   dense_copy(count, stepper->next, stepper->u);
@@ -127,7 +128,8 @@ static bool solve_open_steady(void *context, Error *error) {
 static bool solve_steady(Stepper *stepper, Error *error) {
   if (!stepper->feedback)
     return solve_steady_once(stepper, error);
-  bool ok = feedback_solve_steady(stepper->feedback, (OpenSolve){solve_open_steady, stepper, stepper->u}, error);
+  bool ok =
+      feedback_solve_steady(stepper->feedback, (OpenSolve){solve_open_steady, stepper, stepper->u}, error);
   factors_drop(&stepper->solver.factors, 0);
   return ok;
 }
@@ -241,7 +243,8 @@ bool stepper_advance(Stepper *stepper, Error *error) {
   if (stepper->switching)
     TRY(switching_take_piece(stepper, &step, error));
   else
-    TRY((!stepper->feedback || !step.after_switch || feedback_restart(stepper->feedback, step.data_start, error)) &&
+    TRY((!stepper->feedback || !step.after_switch ||
+         feedback_restart(stepper->feedback, step.data_start, error)) &&
         step_take(stepper, &step, error));
   if (step.end == position.time)
     stepper->position = position;

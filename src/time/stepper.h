@@ -38,16 +38,16 @@ typedef struct {
   double *heating; /* M u' at that state, on the cells */
   bool heating_known;
   int shortened_steps;
-  bool floats;   /* nothing fixes the level of its steady state; see floating.h */
+  bool floats;     /* nothing fixes the level of its steady state; see floating.h */
   int added_steps; /* by located switches */
-  bool unstable; /* the steady state, or the one that the run started from; see stability.h */
+  bool unstable;   /* the steady state, or the one that the run started from; see stability.h */
 
   double *next;                        /* a whole vector */
   double *change;                      /* cell unknowns, with feedback */
   double *stage_rates;                 /* SDIRK_STAGES rows of the balance's count */
   double *stage_vectors[SDIRK_STAGES]; /* cell unknowns, for sdirk4 */
   Predictor predictor;
-  Sundials *sundials; /* for cvode and ida; otherwise NULL */
+  Sundials *sundials;   /* for cvode and ida; otherwise NULL */
   Feedback *feedback;   /* NULL without dials */
   Switching *switching; /* NULL without latches */
 } Stepper;

@@ -43,14 +43,15 @@ def test_a_controller_is_of_second_order(wgheat):
 
 
 def test_a_controller_does_not_wind_up(wgheat):
-    """u' = c. It rises at the limit until 2 e = 1; the integral is still 0 then, so e = (1 - s) exp(-s) / 2."""
+    """u' = c. At the limit until 2 e = 1, when the integral is still 0; then e = (1 - s) exp(-s) / 2."""
     scenario = lump("c", control("target = 3.13; proportional = 2; integral = 1; maximum = 1"), "end = 5", "")
     since = 5 - 2.63
     assert order(wgheat, scenario, 3.13 - (1 - since) * math.exp(-since) / 2, 50) > 1.8
 
 
 def test_a_high_gain_is_stable_at_a_long_step(wgheat):
-    summary = wgheat.run(lump('max(0, min(5, 1e6 * (2 - probe("p"))))'), settings=["time.scheme=backward-euler"])
+    scenario = lump('max(0, min(5, 1e6 * (2 - probe("p"))))')
+    summary = wgheat.run(scenario, settings=["time.scheme=backward-euler"])
     assert final(summary) == approx(2e6 / (1e6 + 1), abs=1e-7)
 
 
@@ -66,7 +67,7 @@ def test_a_thermostat_switches_at_its_levels(wgheat):
     switches = [time for time, now, then in zip(history["time"], held, held[1:]) if now != then]
     assert switches == approx([math.log(4), math.log(12), math.log(36)], abs=0.01)
     assert summary["probes"]["p"]["maximum"] == approx(1.5, abs=1e-5)
-    assert abs(final(summary) - THERMOSTAT_FINAL) <= summary["accuracy"]["errors"]["probes"]["p"]["final"] < 0.015
+    assert abs(final(summary) - THERMOSTAT_FINAL) <= final(summary["accuracy"]["errors"]) < 0.015
     assert summary["accuracy"]["met"] and abs(summary["energy"]["imbalance"]) < 1e-10
     assert summary["steps"] == len(held) - 1
 
@@ -85,7 +86,7 @@ def test_the_lag_of_many_switches_fails_the_verdict(wgheat):
 
 def test_a_coefficient_may_switch(wgheat):
     """A fan starts at u = 1, which is at t = log 2."""
-    summary = wgheat.run(lump("2", region='reaction = if(probe("p") > 1, 1.5, 1)', time="end = 2\nsteps = 200"))
+    summary = wgheat.run(lump("2", "", "end = 2\nsteps = 200", 'reaction = if(probe("p") > 1, 1.5, 1)'))
     assert final(summary) == approx(4 / 3 - math.exp(-1.5 * (2 - math.log(2))) / 3, abs=1e-4)
 
 
@@ -128,12 +129,14 @@ def test_a_narrow_source_is_found_while_it_is_off(wgheat):
 
 
 def test_a_brief_change_of_target_is_found(wgheat):
-    summary = wgheat.run(lump("c", control("target = 1 + 1e4 * exp(-((t - 1.234) / 1e-4)^2); proportional = 1")))
+    flash = "1e4 * exp(-((t - 1.234) / 1e-4)^2)"
+    summary = wgheat.run(lump("c", control(f"target = 1 + {flash}; proportional = 1")))
     assert "the target of [control c] changes faster" in summary["accuracy"]["causes"][0]
 
 
 def test_bounds_are_not_proved_from_a_dial_as_it_stands(wgheat):
-    summary = wgheat.run(lump("0", '[boundary left]\nvalue = 1 + probe("p") / 2', "end = 30", ""), settings=["mesh.size=0.1"])
+    scenario = lump("0", '[boundary left]\nvalue = 1 + probe("p") / 2', "end = 30", "")
+    summary = wgheat.run(scenario, settings=["mesh.size=0.1"])
     assert summary["accuracy"]["met"] and summary["regions"]["wall"]["peak"] == approx(2, abs=1e-3)
 
 

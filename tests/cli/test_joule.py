@@ -6,16 +6,18 @@ from pytest import approx
 
 QUIET = "[output]\nreport = no\nsnapshots = no\n"
 ENDS = "[electrode left]\nvoltage = {}\n[electrode right]\nvoltage = 0\n"
+HELD = "[electrode a]\nvoltage = 1\n[electrode b]\nvoltage = 0\n"
 COOLED = "[boundary all]\nvalue = 0\n"
 
 
 def bar(sigma, more=ENDS.format(2) + COOLED):
     """The electrical conductivity is on line 4."""
-    return f"[region bar]\nshape = interval(0, 1)\nconductivity = 1\nelectrical_conductivity = {sigma}\n{more}\n{QUIET}"
+    return f"{layer('bar', 0, 1, sigma)}{more}\n{QUIET}"
 
 
 def layer(name, start, end, sigma=0):
-    return f"[region {name}]\nshape = interval({start}, {end})\nconductivity = 1\nelectrical_conductivity = {sigma}\n"
+    return (f"[region {name}]\nshape = interval({start}, {end})\nconductivity = 1\n"
+            f"electrical_conductivity = {sigma}\n")
 
 
 def current(summary, name="left"):
@@ -23,7 +25,8 @@ def current(summary, name="left"):
 
 
 def is_within_bar(summary, group, name, key, true):
-    return abs(summary[group][name][key] - true) <= summary["accuracy"]["errors"][group][name][key] < 0.01 * abs(true)
+    value, width = (tree[group][name][key] for tree in (summary, summary["accuracy"]["errors"]))
+    return abs(value - true) <= width < 0.01 * abs(true)
 
 
 @pytest.mark.parametrize("sigma, more, resistance", [
@@ -53,14 +56,15 @@ def test_a_region_is_an_electrode_and_another_insulates(wgheat):
         value = 0"""))
     amperes = 2 * 4 * math.pi * 3 / (1 / 0.1 - 1 / 0.8)
     assert is_within_bar(summary, "electrodes", "ball", "current", amperes)
-    assert is_within_bar(summary, "regions", "ball", "mean", 3 * 2**2 / 2 + 2 * amperes / (4 * math.pi) * (1 / 0.8 - 1))
+    at_foil = 2 * amperes / (4 * math.pi) * (1 / 0.8 - 1)
+    assert is_within_bar(summary, "regions", "ball", "mean", at_foil + 3 * 2**2 / 2)
     assert summary["electrodes"]["ground"]["power"] == approx(-5 * amperes, rel=1e-3)
 
 
 def test_current_crosses_periodic_walls(wgheat):
     """A ring, whose two arcs between the electrodes are 0.2 and 0.6 long."""
-    ring = "[electrode a]\nvoltage = 1\n[electrode b]\nvoltage = 0\n[boundary left]\nperiodic = right\n[time]\nend = 1"
-    assert current(wgheat.run(bar(1, layer("a", 0.2, 0.3) + layer("b", 0.5, 0.6) + ring)), "a") == approx(1 / 0.2 + 1 / 0.6)
+    ring = layer("a", 0.2, 0.3) + layer("b", 0.5, 0.6) + HELD + "[boundary left]\nperiodic = right\n"
+    assert current(wgheat.run(bar(1, ring + "[time]\nend = 1")), "a") == approx(1 / 0.2 + 1 / 0.6)
 
 
 def test_electrodes_with_their_own_courses_superpose(wgheat):
@@ -79,8 +83,9 @@ def test_electrodes_with_their_own_courses_superpose(wgheat):
 
 
 @pytest.mark.parametrize("scheme, error, sigma, rise", [
-    ("crank-nicolson", 1e-3, "1 / (1 + u)", 2), ("sdirk4", 1e-6, "1 / (1 + u)", 2), ("ida", 1e-6, "1 / (1 + u)", 2),
-    ("crank-nicolson", 1e-3, "2 * t + 1e-9", 4), ("cvode", 1e-6, "2 * t + 1e-9", 4),
+    ("crank-nicolson", 1e-3, "1 / (1 + u)", 2), ("sdirk4", 1e-6, "1 / (1 + u)", 2),
+    ("ida", 1e-6, "1 / (1 + u)", 2), ("crank-nicolson", 1e-3, "2 * t + 1e-9", 4),
+    ("cvode", 1e-6, "2 * t + 1e-9", 4),
 ])
 def test_the_conductivity_follows_u_and_t(wgheat, scheme, error, sigma, rise):
     """An insulated bar warms evenly, by u' = 4 sigma."""
@@ -92,8 +97,8 @@ def test_the_conductivity_follows_u_and_t(wgheat, scheme, error, sigma, rise):
 
 def test_the_conductivity_follows_damage(wgheat):
     """With next to no activation energy, damage is t."""
-    summary = wgheat.run(bar("exp(-damage)", ENDS.format(1) + "[time]\nend = 1\n[damage]\nfrequency_factor = 1\n"
-                             "activation_energy = 1e-9"))
+    kinetics = "[time]\nend = 1\n[damage]\nfrequency_factor = 1\nactivation_energy = 1e-9"
+    summary = wgheat.run(bar("exp(-damage)", ENDS.format(1) + kinetics))
     assert is_within_bar(summary, "regions", "bar", "mean", 1 - 1 / math.e)
     assert current(summary) == approx(1 / math.e, rel=1e-9)
 
@@ -147,7 +152,8 @@ def test_the_edges_of_electrodes_drive_refinement(wgheat):
 def test_snapshots_hold_the_potential(wgheat):
     import meshio
     wgheat.run(bar(1, layer("tap", 0.5, 0.75) + layer("gap", 0.75, 1) + COOLED
-                   + "[electrode left]\nvoltage = 1\n[electrode tap]\nvoltage = 3"), settings=["output.snapshots=yes"])
+                   + "[electrode left]\nvoltage = 1\n[electrode tap]\nvoltage = 3"),
+               settings=["output.snapshots=yes"])
     snapshot = meshio.read(wgheat.out / "solution_000000.vtu")
     for (x, _, _), potential in zip(snapshot.points, snapshot.point_data["potential"]):
         assert x == approx(0.75) or potential == approx(min(1 + 4 * x, 3) * (x < 0.75), abs=1e-6)
@@ -155,7 +161,7 @@ def test_snapshots_hold_the_potential(wgheat):
 
 @pytest.mark.parametrize("sigma, more, line, cause", [
     (1, "", 4, "no electrode fixes the potential"),
-    (1, layer("gap", 0.4, 0.5) + "[electrode left]\nvoltage = 1", 4, "no electrode fixes the potential of region 'bar'"),
+    (1, layer("gap", 0.4, 0.5) + "[electrode left]\nvoltage = 1", 4, "the potential of region 'bar'"),
     (0, ENDS.format(1), 5, "touches no conductor"),
     (-1, ENDS.format(1), 4, "must not be negative"),
     ("x - 0.5", ENDS.format(1), 4, "must be positive"),
@@ -165,8 +171,7 @@ def test_snapshots_hold_the_potential(wgheat):
     (1, "[electrode all]\nwhere = x > 2\nvoltage = 1", 6, "selects nothing"),
     (1, "[electrode bar]\nwhere = x > 0.5\nvoltage = 1", 6, "held whole"),
     (1, "[electrode bar]\nvoltage = 1\n[electrode other]\non = bar\nvoltage = 0", 8, "only one potential"),
-    (1, "[electrode a]\nvoltage = 1\n[electrode b]\nvoltage = 0\n" + layer("a", 0, 0.2) + layer("b", 0.2, 0.4), 5,
-     "short circuit"),
+    (1, HELD + layer("a", 0, 0.2) + layer("b", 0.2, 0.4), 5, "short circuit"),
     (1, "exact = x\n" + ENDS.format(1), 4, "cannot be derived"),
 ])
 def test_bad_input(wgheat, sigma, more, line, cause):

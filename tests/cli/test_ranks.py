@@ -260,6 +260,9 @@ def test_ranks_match_the_serial_run(tmp_path, scenario, count, options, method):
                   "region.plate.velocity=0, 2"], id="probes-between-ranks"),
     pytest.param(TRANSIENT, 2, (), ["mesh.grid=1, 1", "boundary.left.on=all", "region.plate.initial=x+y/2"],
                  id="a-cell-each"),
+    pytest.param(TISSUE + "[probe tip]\nat = 0.5, 0.5\n", 2, (),
+                 ["mesh.size=0.3", 'region.tumour.source=99 + (probe("tip") > 42) * (60 - probe("tip"))'],
+                 id="feedback"),
 ])
 def test_features_work_across_ranks(tmp_path, scenario, count, options, settings):
     compare(tmp_path, count, scenario, *options, settings=settings)
@@ -349,12 +352,13 @@ def test_a_file_in_the_way_of_one_rank_stops_all(tmp_path):
     ("run", TRANSIENT, (), ["time.scheme=ida"], "scheme ida is not supported across ranks"),
     ("run", SQUARE, (), ["method.name=pdwg"], "method pdwg is not supported across ranks"),
     ("run", SQUARE, (), ["boundary.top.periodic=bottom"], "periodic boundaries are not supported across"),
+    ("run", SQUARE, (), ["electrode.left.voltage=1"], "([electrode]) is not supported across ranks"),
     ("converge", SQUARE, (), [], "converge is not supported across ranks"),
     ("run", SQUARE, (), ["mesh.grid=1, 1"], "2 cells, fewer than the 3 ranks"),
     ("run", SQUARE, (), ["method.solver=klu"], "only the solver petsc"),
     ("run", SQUARE, (), ["mesh.gird=1"], "gird"),
     ("run", SQUARE, ("-pc_type", "nonsense"), [], "nonsense"),
-], ids=["ida", "pdwg", "periodic", "converge", "few-cells", "klu", "misspelt", "petsc-option"])
+], ids=["ida", "pdwg", "periodic", "joule", "converge", "few-cells", "klu", "misspelt", "petsc-option"])
 def test_refusals_are_said_once(tmp_path, command, scenario, options, settings, words):
     assert words in Ranks(tmp_path, 3).message(command, scenario, *options, settings=settings)
 

@@ -104,6 +104,31 @@ def test_a_periodic_mesh_is_refined_again_as_it_was(wgheat):
     assert resumed == results(wgheat)
 
 
+def test_controls_and_electrodes_resume_with_identical_files(wgheat):
+    scenario = LONG.replace("source = 3 *", "electrical_conductivity = 1\nsource = 0.3 * fan *") + """
+        [electrode left]
+        voltage = drive
+        [electrode right]
+        voltage = 0
+        [control drive]
+        measure = probe("p")
+        target = 42 + sin(t / 2)
+        proportional = 0.1
+        integral = 0.05
+        minimum = 0
+        [control fan]
+        measure = probe("p")
+        on_below = 41.8
+        off_above = 42.2
+        """
+    settings = ["mesh.grid=3,3", "time.steps=1500", "output.report=no"]
+    stop(start(wgheat, scenario=scenario, settings=settings, until="solution_000012.vtu"), signal.SIGINT)
+    assert "resuming at t" in wgheat.call("run", scenario, "--resume", settings=settings).stdout
+    resumed = results(wgheat)
+    assert wgheat.run(scenario, settings=settings)["steps"] > 1505
+    assert resumed == results(wgheat)
+
+
 def test_a_foreign_or_damaged_checkpoint_is_refused(wgheat):
     stop(start(wgheat), signal.SIGTERM)
     checkpoint = wgheat.out / "checkpoint.bin"

@@ -188,6 +188,15 @@ def test_vessel_spares_the_near_side_of_the_tumour(lesson):
     assert 0 < -flow(summary, "vessel") < 1.35e6 * tumour["measure"]
 
 
+def test_rf_ablation_holds_its_tip_by_lowering_the_voltage(lesson, wgheat):
+    summary = lesson("rf-ablation", "time.end=80", "accuracy.tolerance=0.2", "method.degree=1")
+    history = wgheat.table("history.csv")
+    assert probes(summary)["sensor"] == approx(90, abs=2)
+    assert history["voltage.needle"][0] == 25 > 1.3 * summary["electrodes"]["needle"]["voltage"]
+    cold, warm = (history["current.needle"][i] / history["voltage.needle"][i] for i in (0, -1))
+    assert warm > 1.2 * cold
+
+
 @pytest.mark.parametrize("coordinates, measure", [("planar", "area 0.0001"),
                                                   ("axisymmetric", r"volume 3.14\d*e-06")])
 def test_terminal_gives_both_lesions_with_their_measure(wgheat, coordinates, measure):

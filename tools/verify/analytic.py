@@ -3,6 +3,8 @@ import cmath
 import math
 from typing import Callable, NamedTuple, Sequence
 
+from .problems.controlled import thermostat
+
 Transform = Callable[[complex], complex]
 
 STEFAN_BOLTZMANN = 5.670374419e-8
@@ -170,6 +172,10 @@ def recomputed() -> dict[str, dict[str, float]]:
         "flux-pulse": {"energy.stored": 1000 * (0.33 - 0.13) * (3.7 - 0.45)},
         "kirchhoff": {"probes.p.final": bisect(lambda u: u + 0.05 * u**2 - 600 * 0.5, 0, 100),
                       "boundaries.right.heat_flow": (100 + 0.05 * 100**2) * 0.1},
+        "thermostat": {"probes.sensor.maximum": thermostat(50, 50, 300).truth["probes.sensor.maximum"]},
+        "kohlrausch": {"maximum": math.sqrt(300**2 + 0.1**2 / (4 * 2.44e-8))},
+        "ball-electrode": {"controls.drive.final": math.sqrt(2 * 0.52 * 53 / 0.333),
+                           "electrodes.ball.power": 2 * 0.52 * 53 * 4 * math.pi * 0.001 * 0.01 / 0.009},
         "gaussian-deposit": {"probes.centre.final": gaussian_deposit()},
         "constant-dose": {"probes.p.cem43": 10 * 0.5**(43 - 45),
                           "probes.p.damage": 600 * 3.1e98 * math.exp(-6.28e5 / (GAS_CONSTANT * 318.15))},

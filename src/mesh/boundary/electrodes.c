@@ -15,7 +15,8 @@ static int region_of_part(const Sorter *sorter, const Boundary *electrode, const
     return MESH_NONE;
   if (!boundary_side(part->word, problem->dimension))
     return region;
-  SEQUEL_NOTE(sorter->sequel, "electrode '%s' is on the side '%s' of the domain; to hold the region of that name, rename it",
+  SEQUEL_NOTE(sorter->sequel,
+              "electrode '%s' is on the side '%s' of the domain; to hold the region of that name, rename it",
               electrode->name, part->word);
   return MESH_NONE;
 }
@@ -35,12 +36,14 @@ static bool take_regions(const Sorter *sorter, int index, Error *error) {
     }
     const Boundary *holder = problem->regions[r].electrode;
     if (holder && holder != electrode)
-      return FAIL_INPUT(error, electrode->origin, "region '%s' is electrode '%s' already, and can have only one potential",
+      return FAIL_INPUT(error, electrode->origin,
+                        "region '%s' is electrode '%s' already, and can have only one potential",
                         problem->regions[r].name, holder->name);
     if (electrode->where.formula)
-      return FAIL_INPUT(error, electrode->where.origin,
-                        "%s cannot narrow region '%s', which is held whole; draw the live part as a region of its own",
-                        electrode->where.label, problem->regions[r].name);
+      return FAIL_INPUT(
+          error, electrode->where.origin,
+          "%s cannot narrow region '%s', which is held whole; draw the live part as a region of its own",
+          electrode->where.label, problem->regions[r].name);
     problem->regions[r].electrode = electrode;
   }
   electrode->parts = places;

@@ -179,7 +179,8 @@ bool generate_grid(const Problem *problem, const Geometry *geometry, MeshDraft *
   TRY(budget_check(problem, 2.0 * grid.counts[0] * grid.counts[1], -1, error));
   for (int arc = 0; arc < geometry->arc_count; arc++)
     TRY(check_arc(&grid, &geometry->arcs[arc], error));
-  TRY(check_segments(&grid, problem_boundaries(problem), error) && check_segments(&grid, problem_electrodes(problem), error));
+  TRY(check_segments(&grid, problem_boundaries(problem), error) &&
+      check_segments(&grid, problem_electrodes(problem), error));
   return rules_divide_grid(problem) || add_triangles(&grid, NULL, draft) || FAIL_MEMORY(error);
 }
 

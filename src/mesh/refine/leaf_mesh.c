@@ -182,7 +182,8 @@ static bool inherit_boundaries(const Bisection *bisection, const int *cell_to_le
   mesh->misfit = first->misfit;
   TRY(!first->face_to_electrode || (mesh->face_to_electrode = POOL_NEW(&mesh->pool, int, mesh->face_count)));
   for (int face = 0; face < mesh->face_count; face++) {
-    int root = mesh_face_is_outer(mesh, face) ? bisection_root_face(bisection, mesh, cell_to_leaf, face) : MESH_NONE;
+    int root =
+        mesh_face_is_outer(mesh, face) ? bisection_root_face(bisection, mesh, cell_to_leaf, face) : MESH_NONE;
     mesh->face_to_boundary[face] = root == MESH_NONE ? MESH_NONE : first->face_to_boundary[root];
     if (mesh->face_to_electrode)
       mesh->face_to_electrode[face] = root == MESH_NONE ? MESH_NONE : first->face_to_electrode[root];

@@ -66,7 +66,8 @@ static bool add_summands(Lister *lister, DataRole role, const Datum *datum) {
 static bool add_power(Lister *lister, DataRole role, const Power *power) {
   DataTerm term = {role,         &power->total,   power->total.formula,
                    power->shape, lister->support, .is_power = true};
-  TRY(!term.time || LIST_ADD(&lister->survey->pool, lister->survey->terms, term) || FAIL_MEMORY(lister->error));
+  TRY(!term.time || LIST_ADD(&lister->survey->pool, lister->survey->terms, term) ||
+      FAIL_MEMORY(lister->error));
   return !(formula_uses(term.time) & USES_DIAL) || add_timed_parts(lister, &power->total);
 }
 

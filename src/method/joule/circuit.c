@@ -49,9 +49,10 @@ static bool prepare_cell(void *context, int cell, int thread, Error *error) {
 
 /* Electrical conductivities span twenty decades, so the stabilizer is weighted whatever the heat's is. */
 bool circuit_create(Pool *pool, const System *heat, Circuit *circuit, Error *error) {
-  *circuit = (Circuit){.heat = heat,
-                       .problem = *heat->problem,
-                       .system = {.problem = &circuit->problem, .operators = heat->operators, .survey = heat->survey}};
+  *circuit = (Circuit){
+      .heat = heat,
+      .problem = *heat->problem,
+      .system = {.problem = &circuit->problem, .operators = heat->operators, .survey = heat->survey}};
   circuit->system.operators.element.weight_by_conductivity = true;
   circuit->system.operators.element.tensors = NULL;
   TRY(describe_regions(pool, circuit, error) && circuit_wire(pool, circuit, error));
@@ -76,22 +77,23 @@ static bool assemble_batch(void *context, int index, int thread, Error *error) {
   double *weighted = circuit->weighted + batch->first_point;
   if (!law->count || (*weighted > 0 && !(law->uses & USES_STATE)))
     return true;
-  PointState state = instant_state(instant, operators, batch, law->uses, law->uses & USES_STATE ? instant->time : 0,
-                                   task->in, thread);
+  PointState state = instant_state(instant, operators, batch, law->uses,
+                                   law->uses & USES_STATE ? instant->time : 0, task->in, thread);
   const double *sigma = conductivity_run(&system->cells, operators, instant, index, state, thread, error);
   TRY(sigma);
   const CellWork *work = &operators->cell_work[thread];
   batch_weights(operators->space, batch, weighted);
   for (int c = 0; c < batch->cell_count; c++) {
     int cell = batch->cells[c], n = local_size(&system->matrices, cell);
-    const double *stabilizer = circuit->stabilizers ? circuit->stabilizers + system->matrices.block_start[cell]
-                                                    : operators_build_cell(operators, cell, thread);
+    const double *stabilizer = circuit->stabilizers
+                                   ? circuit->stabilizers + system->matrices.block_start[cell]
+                                   : operators_build_cell(operators, cell, thread);
     double *block = stiffness_block(&system->matrices, cell);
     dense_zero(times(n, n), block);
     batch_pick_cell(batch, c, 1, weighted, work->weights);
     element_add_diffusion(&operators->element, operators->space, cell,
-                          cell_conductivity(&system->cells, batch, c, sigma, work), weak_gradient_of(operators, cell),
-                          stabilizer, work, block);
+                          cell_conductivity(&system->cells, batch, c, sigma, work),
+                          weak_gradient_of(operators, cell), stabilizer, work, block);
   }
   dense_scale_columns(1, batch->point_count, sigma, weighted, weighted);
   return true;
@@ -99,18 +101,21 @@ static bool assemble_batch(void *context, int index, int thread, Error *error) {
 
 bool circuit_assemble(Circuit *circuit, const double *u, Error *error) {
   const Space *space = circuit->system.operators.space;
-  return parallel_for(space->batch_count, space->threads, assemble_batch, &(CircuitTask){circuit, u, NULL}, error);
+  return parallel_for(space->batch_count, space->threads, assemble_batch, &(CircuitTask){circuit, u, NULL},
+                      error);
 }
 
 void circuit_set_voltages(Circuit *circuit, const double *voltages) {
   System *system = &circuit->system;
   for (int lift = 0; lift < system->faces.lift_count; lift++)
-    system->instant.lift_values[times(lift, system->matrices.trace_size)] = voltages[circuit->lift_to_electrode[lift]];
+    system->instant.lift_values[times(lift, system->matrices.trace_size)] =
+        voltages[circuit->lift_to_electrode[lift]];
 }
 
-/* A cell's potential less its mean, and the block times that. In a metal beside tissue, the mean's rounding would
- * be a current of its own. */
-static void drive_cell(const Circuit *circuit, const double *phi, bool live, int cell, double *local, double *flows) {
+/* A cell's potential less its mean, and the block times that. In a metal beside tissue, the mean's rounding
+ * would be a current of its own. */
+static void drive_cell(const Circuit *circuit, const double *phi, bool live, int cell, double *local,
+                       double *flows) {
   const CellMatrices *m = &circuit->system.matrices;
   int n = local_size(m, cell);
   if (live)
@@ -171,7 +176,8 @@ void circuit_currents(const Circuit *circuit, const double *phi, double *current
 /* Finds the cell's weak gradient, and returns its energy. */
 static double measure_cell(const Circuit *circuit, const double *phi, int cell) {
   const Operators *operators = &circuit->system.operators;
-  int rows = operators->space->dimension * operators->space->gradient_size, n = local_size(&circuit->system.matrices, cell);
+  int rows = operators->space->dimension * operators->space->gradient_size,
+      n = local_size(&circuit->system.matrices, cell);
   double local[LOCAL_MAX_SIZE], flows[LOCAL_MAX_SIZE];
   drive_cell(circuit, phi, true, cell, local, flows);
   dense_product(rows, 1, n, weak_gradient_of(operators, cell), local, circuit->gradient + times(cell, rows));
@@ -188,7 +194,8 @@ static bool heat_batch(void *context, int index, int thread, Error *error) {
   if (!circuit_has_cell(circuit, batch->cells[0]))
     return true;
   int count = batch->point_count, cells = batch->cell_count;
-  double *slope = scratch_row(operators, thread, SCRATCH_U), *heat = scratch_row(operators, thread, SCRATCH_FREE);
+  double *slope = scratch_row(operators, thread, SCRATCH_U),
+         *heat = scratch_row(operators, thread, SCRATCH_FREE);
   double *weights = scratch_row(operators, thread, SCRATCH_WEIGHTS);
   double rest[BATCH_MAX_CELLS], measures[BATCH_MAX_CELLS] = {0};
   for (int c = 0; c < cells; c++)

@@ -1,6 +1,7 @@
-/* The equation of the electric potential,  -div(sigma grad phi) = 0,  as a second System on the operators of the
- * heat's. It has only a conductivity, and lifts for the electrodes. A cell that does not conduct keeps its place,
- * with the identity for its block and no traces; so its neighbours see an insulated face, or an electrode. */
+/* The equation of the electric potential,  -div(sigma grad phi) = 0,  as a second System on the operators of
+ * the heat's. It has only a conductivity, and lifts for the electrodes. A cell that does not conduct keeps
+ * its place, with the identity for its block and no traces; so its neighbours see an insulated face, or an
+ * electrode. */
 #ifndef WGHEAT_METHOD_JOULE_CIRCUIT_H
 #define WGHEAT_METHOD_JOULE_CIRCUIT_H
 
@@ -25,7 +26,8 @@ static inline bool circuit_has_cell(const Circuit *circuit, int cell) {
   return region_conducts(&circuit->problem.regions[circuit->system.operators.mesh->cell_to_region[cell]]);
 }
 
-/* wiring.c: numbers the traces and the lifts, and refuses electrodes that leave the potential undetermined. */
+/* wiring.c: numbers the traces and the lifts, and refuses electrodes that leave the potential undetermined.
+ */
 bool circuit_wire(Pool *pool, Circuit *circuit, Error *error);
 
 /* Borrows the heat's system. The arrays go into `pool`. */
@@ -43,8 +45,8 @@ void circuit_residual(const Circuit *circuit, const double *phi, bool live, doub
 /* The current into the body from each electrode. */
 void circuit_currents(const Circuit *circuit, const double *phi, double *currents);
 
-/* The moments (sigma |grad_w phi|^2, v_0), with each cell's energy in the stabilizer spread evenly over it. So
- * their total is phi . A phi, which is the electrodes' power to rounding. */
+/* The moments (sigma |grad_w phi|^2, v_0), with each cell's energy in the stabilizer spread evenly over it.
+ * So their total is phi . A phi, which is the electrodes' power to rounding. */
 void circuit_heat(const Circuit *circuit, const double *phi, double *moments);
 
 #endif

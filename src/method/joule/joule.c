@@ -1,6 +1,6 @@
-/* The potential is kept as  level + scale * pattern,  where the pattern's voltages are at most 1 in size. While all
- * voltages only change in proportion, the heat is that of the pattern times scale^2. Under a fixed sigma, any other
- * pattern is a sum of a few that are solved once. */
+/* The potential is kept as  level + scale * pattern,  where the pattern's voltages are at most 1 in size.
+ * While all voltages only change in proportion, the heat is that of the pattern times scale^2. Under a fixed
+ * sigma, any other pattern is a sum of a few that are solved once. */
 #include "method/joule/joule.h"
 
 #include "method/joule/potential.h"
@@ -16,8 +16,8 @@ struct Joule {
 
   int reference;               /* the electrode whose voltage is the level */
   const Formula **differences; /* by electrode: its voltage less that */
-  /* Under a fixed sigma: the potential of 1 V on each electrode whose difference changes, and else NULL; and that
-   * of all the other differences together. */
+  /* Under a fixed sigma: the potential of 1 V on each electrode whose difference changes, and else NULL; and
+   * that of all the other differences together. */
   double **parts, *fixed_part;
 
   double *voltages, *present; /* by electrode; the latter are the differences over the scale */
@@ -53,7 +53,8 @@ static bool allocate(Joule *joule) {
 
 /* The potential of `present` as voltages, which it overwrites. */
 static bool solve_part(Joule *joule, double **part, Error *error) {
-  size_t count = (size_t)joule->problem->electrode_count, unknowns = unknown_count(&joule->circuit.system.matrices);
+  size_t count = (size_t)joule->problem->electrode_count,
+         unknowns = unknown_count(&joule->circuit.system.matrices);
   double size = dense_largest(count, joule->present);
   if (size == 0)
     return true;
@@ -115,10 +116,11 @@ static bool read_voltages(Joule *joule, double t, Error *error) {
     const Datum *voltage = &problem->electrodes[e].value;
     joule->voltages[e] = formula_value(voltage->formula, (double[VARIABLE_COUNT]){[VARIABLE_T] = t});
     if (!isfinite(joule->voltages[e]))
-      return FAIL_RUN_AT(error, voltage->origin,
-                         "%s is not finite at t = %.10g; look for an overflow, a division by zero, or a root or "
-                         "logarithm of a negative number",
-                         voltage->label, t);
+      return FAIL_RUN_AT(
+          error, voltage->origin,
+          "%s is not finite at t = %.10g; look for an overflow, a division by zero, or a root or "
+          "logarithm of a negative number",
+          voltage->label, t);
   }
   for (int e = 0; e < problem->electrode_count; e++) {
     joule->present[e] = joule->voltages[e] - joule->voltages[joule->reference];
@@ -166,7 +168,8 @@ bool joule_add_load(Joule *joule, const double *u, double *load, Error *error) {
   if (joule->scale == 0)
     return true;
   TRY(!(joule->solver || has_new_pattern(joule)) || find_pattern(joule, u, error));
-  dense_axpy(cell_unknown_count(&joule->circuit.system.matrices), joule->scale * joule->scale, joule->pattern_heat, load);
+  dense_axpy(cell_unknown_count(&joule->circuit.system.matrices), joule->scale * joule->scale,
+             joule->pattern_heat, load);
   return true;
 }
 
@@ -177,7 +180,10 @@ const char *electrode_quantity_name(ElectrodeQuantity quantity) {
 
 double joule_electrode(const Joule *joule, int electrode, ElectrodeQuantity quantity) {
   double voltage = joule->voltages[electrode], current = joule->scale * joule->pattern_currents[electrode];
-  return (quantity == ELECTRODE_VOLTAGE ? voltage : quantity == ELECTRODE_CURRENT ? current : voltage * current) + 0.0;
+  return (quantity == ELECTRODE_VOLTAGE   ? voltage
+          : quantity == ELECTRODE_CURRENT ? current
+                                          : voltage * current) +
+         0.0;
 }
 
 void joule_sample_potential(const Joule *joule, double *values) {
@@ -199,5 +205,7 @@ PotentialPattern joule_pattern(const Joule *joule) {
   double conductance = 0;
   for (int cell = 0; cell < system->matrices.cell_count; cell++)
     conductance += circuit_has_cell(&joule->circuit, cell) ? *stiffness_block(&system->matrices, cell) : 0;
-  return (PotentialPattern){system, joule->pattern, joule->pattern_heat, joule->pattern_power > NOISE * conductance ? joule->pattern_power : 0, joule->scale};
+  return (PotentialPattern){system, joule->pattern, joule->pattern_heat,
+                            joule->pattern_power > NOISE * conductance ? joule->pattern_power : 0,
+                            joule->scale};
 }

@@ -16,7 +16,12 @@ unsigned joule_uses(const Joule *joule);
 bool joule_add_load(Joule *joule, const double *u, double *load, Error *error);
 
 /* The rest are for the latest load. The current and the power go into the body. */
-typedef enum { ELECTRODE_VOLTAGE, ELECTRODE_CURRENT, ELECTRODE_POWER, ELECTRODE_QUANTITIES } ElectrodeQuantity;
+typedef enum {
+  ELECTRODE_VOLTAGE,
+  ELECTRODE_CURRENT,
+  ELECTRODE_POWER,
+  ELECTRODE_QUANTITIES
+} ElectrodeQuantity;
 
 const char *electrode_quantity_name(ElectrodeQuantity quantity);
 double joule_electrode(const Joule *joule, int electrode, ElectrodeQuantity quantity);

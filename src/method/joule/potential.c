@@ -13,11 +13,13 @@ bool potential_solver_create(const Circuit *circuit, PotentialSolver **result, E
   double **vectors[] = {&solver->residual, &solver->correction, &solver->direction, &solver->image};
   for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
     *vectors[i] = POOL_NEW(&solver->pool, double, unknown_count(m));
-  SparseOptions options = {.name = method->solver == SOLVER_KLU || method->solver == SOLVER_CHOLMOD ? method->solver : SOLVER_AUTO,
-                           .origin = method->solver_origin,
-                           .dimension = circuit->problem.dimension,
-                           .threads = m->threads};
-  return (!solver->pool.failed || FAIL_MEMORY(error)) && condenser_create(m, &options, &solver->condenser, error);
+  SparseOptions options = {
+      .name = method->solver == SOLVER_KLU || method->solver == SOLVER_CHOLMOD ? method->solver : SOLVER_AUTO,
+      .origin = method->solver_origin,
+      .dimension = circuit->problem.dimension,
+      .threads = m->threads};
+  return (!solver->pool.failed || FAIL_MEMORY(error)) &&
+         condenser_create(m, &options, &solver->condenser, error);
 }
 
 void potential_solver_free(PotentialSolver *solver) {
@@ -75,7 +77,8 @@ bool potential_solve(PotentialSolver *solver, double *phi, Error *error) {
   if (!dense_is_finite(count, phi))
     dense_zero(count, phi);
   TRY(refactor(solver, error) && iterate(solver, FRESH_ITERATIONS, phi, &converged, error));
-  return converged || FAIL_RUN_AT(error, solver->circuit->problem.electrodes[0].origin,
-                                  "the electric potential is lost in rounding; the electrical conductivities differ "
-                                  "too widely, so let the poorest insulate, or make the best an electrode");
+  return converged ||
+         FAIL_RUN_AT(error, solver->circuit->problem.electrodes[0].origin,
+                     "the electric potential is lost in rounding; the electrical conductivities differ "
+                     "too widely, so let the poorest insulate, or make the best an electrode");
 }

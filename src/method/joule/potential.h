@@ -19,7 +19,8 @@ typedef struct {
 bool potential_solver_create(const Circuit *circuit, PotentialSolver **solver, Error *error);
 void potential_solver_free(PotentialSolver *solver);
 
-/* For the circuit's blocks and voltages as they stand; the largest voltage is about 1. phi comes in as a guess. */
+/* For the circuit's blocks and voltages as they stand; the largest voltage is about 1. phi comes in as a
+ * guess. */
 bool potential_solve(PotentialSolver *solver, double *phi, Error *error);
 
 #endif

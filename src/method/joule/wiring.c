@@ -5,7 +5,9 @@
 /* Current passes between periodic walls as heat does, unless an electrode lies on either. */
 static int open_twin(const Mesh *mesh, int face) {
   int twin = mesh_twin(mesh, face);
-  return twin != MESH_NONE && mesh->face_to_electrode[face] < 0 && mesh->face_to_electrode[twin] < 0 ? twin : MESH_NONE;
+  return twin != MESH_NONE && mesh->face_to_electrode[face] < 0 && mesh->face_to_electrode[twin] < 0
+             ? twin
+             : MESH_NONE;
 }
 
 static int cell_beside(const Mesh *mesh, int face, int side) {
@@ -34,10 +36,12 @@ static int electrode_across(const Circuit *circuit, int face, int side) {
 static void wire_face(Circuit *circuit, int face) {
   FaceTerms *faces = &circuit->system.faces;
   int twin = open_twin(circuit->system.operators.mesh, face);
-  int side = twin == MESH_NONE && !conducts_beside(circuit, face, 0), *traces = faces->face_trace + 2 * (size_t)face;
+  int side = twin == MESH_NONE && !conducts_beside(circuit, face, 0),
+      *traces = faces->face_trace + 2 * (size_t)face;
   traces[0] = traces[1] = NO_TRACE;
   faces->face_lift[face] = -1;
-  if (!conducts_beside(circuit, face, side) || circuit->system.operators.mesh->face_to_boundary[face] == MESH_AXIS)
+  if (!conducts_beside(circuit, face, side) ||
+      circuit->system.operators.mesh->face_to_boundary[face] == MESH_AXIS)
     return;
   int electrode = electrode_across(circuit, face, side);
   if (electrode >= 0) {
@@ -71,10 +75,11 @@ static bool check_electrodes(Pool *scratch, const Circuit *circuit, Error *error
     touches[circuit->lift_to_electrode[lift]] = true;
   for (int e = 0; e < circuit->problem.electrode_count; e++)
     if (!touches[e])
-      return FAIL_INPUT(error, circuit->problem.electrodes[e].origin,
-                        "electrode '%s' touches no conductor; give a region beside it an 'electrical_conductivity', "
-                        "and see that no later electrode covers it",
-                        circuit->problem.electrodes[e].name);
+      return FAIL_INPUT(
+          error, circuit->problem.electrodes[e].origin,
+          "electrode '%s' touches no conductor; give a region beside it an 'electrical_conductivity', "
+          "and see that no later electrode covers it",
+          circuit->problem.electrodes[e].name);
   return true;
 }
 
@@ -98,11 +103,12 @@ static bool check_conductors(Pool *scratch, const Circuit *circuit, Error *error
   for (int cell = 0; cell < mesh->cell_count; cell++) {
     const Region *region = &circuit->problem.regions[mesh->cell_to_region[cell]];
     if (region_conducts(region) && !reached[cell])
-      return FAIL_INPUT(error, region->electrical_conductivity.origin,
-                        "no electrode fixes the potential of region '%s' near %s, nor of the conductors that it "
-                        "touches there; add one, or set its 'electrical_conductivity' to 0",
-                        region->name,
-                        point_format(space_cell_centre(circuit->system.operators.space, cell), mesh->dimension).text);
+      return FAIL_INPUT(
+          error, region->electrical_conductivity.origin,
+          "no electrode fixes the potential of region '%s' near %s, nor of the conductors that it "
+          "touches there; add one, or set its 'electrical_conductivity' to 0",
+          region->name,
+          point_format(space_cell_centre(circuit->system.operators.space, cell), mesh->dimension).text);
   }
   return true;
 }
@@ -111,14 +117,15 @@ static bool allocate(Pool *pool, Circuit *circuit) {
   const Space *space = circuit->system.operators.space;
   const Mesh *mesh = space->mesh;
   FaceTerms *faces = &circuit->system.faces;
-  circuit->system.matrices = (CellMatrices){.cell_count = mesh->cell_count,
-                                            .cell_size = space->size,
-                                            .trace_size = space->face_size,
-                                            .symmetric = true,
-                                            .scalar_mass = true,
-                                            .threads = space->threads,
-                                            .slot_start = mesh->cell_face_start,
-                                            .slot_trace = POOL_NEW(pool, int, mesh->cell_face_start[mesh->cell_count])};
+  circuit->system.matrices =
+      (CellMatrices){.cell_count = mesh->cell_count,
+                     .cell_size = space->size,
+                     .trace_size = space->face_size,
+                     .symmetric = true,
+                     .scalar_mass = true,
+                     .threads = space->threads,
+                     .slot_start = mesh->cell_face_start,
+                     .slot_trace = POOL_NEW(pool, int, mesh->cell_face_start[mesh->cell_count])};
   faces->face_trace = POOL_NEW(pool, int, times(mesh->face_count, 2));
   faces->face_lift = POOL_NEW(pool, int, mesh->face_count);
   faces->lifts = POOL_NEW(pool, Lift, mesh->face_count);

@@ -37,7 +37,8 @@ static bool assemble(System *system, const Mesh *mesh, int threads, Error *error
          capacity_assemble(system, error) &&
          survey_create(problem, system->operators.space, &system->survey, error) &&
          correct_load(system, 0, NULL, error) && face_terms_update(system, ONCE, NULL, error) &&
-         source_create(system, error) && (!problem->electrode_count || joule_create(system, &system->joule, error));
+         source_create(system, error) &&
+         (!problem->electrode_count || joule_create(system, &system->joule, error));
 }
 
 bool system_create(const Problem *problem, const Mesh *mesh, int threads, System **result, Error *error) {
@@ -155,7 +156,8 @@ static bool add_joule_heat(System *system, Frequency frequency, const double *u,
 static bool move_in_time(System *system, double t, double *cell_load, Error *error) {
   system->instant.time = t;
   return source_load(system, t, cell_load, error) && correct_load(system, t, cell_load, error) &&
-         add_joule_heat(system, EACH_TIME, NULL, cell_load, error) && face_terms_update(system, EACH_TIME, NULL, error) &&
+         add_joule_heat(system, EACH_TIME, NULL, cell_load, error) &&
+         face_terms_update(system, EACH_TIME, NULL, error) &&
          (!system->varies || cell_terms_update(system, EACH_TIME, NULL, cell_load, error));
 }
 

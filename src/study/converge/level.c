@@ -108,7 +108,9 @@ static void allow_for_changing_conductivity(Study *study) {
 /* A controller integrates by the trapezoidal rule, and the limit of any law bends the data within a step. */
 static void allow_for_feedback(Study *study) {
   const Feedback *feedback = study->simulation->stepper ? study->simulation->stepper->feedback : NULL;
-  for (int i = 0; feedback && feedback->drive_count && study->plan.refinement != REFINE_SPACE && i < study->measure_count; i++)
+  for (int i = 0; feedback && feedback->drive_count && study->plan.refinement != REFINE_SPACE &&
+                  i < study->measure_count;
+       i++)
     if (study->measures[i].expected > 2 * log2(study->plan.step_factor))
       study->measures[i].expected = 2 * log2(study->plan.step_factor);
 }
@@ -164,7 +166,8 @@ static void note_differences(Study *study, int level, SampleNorms found) {
 /* Rounding grows with the condition number, as 1 / h^2 and with the degree, and adds up over the steps. */
 static double expected_round_off(const Simulation *simulation) {
   double condition = pow(simulation_unknowns(simulation), 2.0 / simulation->mesh->dimension);
-  bool iterates = simulation->stepper && (simulation->stepper->solver.iterations || simulation->stepper->feedback);
+  bool iterates =
+      simulation->stepper && (simulation->stepper->solver.iterations || simulation->stepper->feedback);
   return DBL_EPSILON * (1000 + 3 * simulation->solution.orders.l2 * condition +
                         3 * simulation_steps_taken(simulation)) +
          (iterates ? 10 * ITERATION_TOLERANCE : 0) +

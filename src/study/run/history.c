@@ -17,7 +17,10 @@ static bool name_columns(Pool *pool, const Problem *problem, History *history) {
   TRY(allocate_table(pool, 1 + problem->probe_count, &history->probes));
   history->first_control = leading_count + flow_count;
   history->first_electrode = history->first_control + problem->control_count;
-  TRY(allocate_table(pool, history->first_electrode + ELECTRODE_QUANTITIES * problem->electrode_count + 2 * history->has_errors, &history->history));
+  TRY(allocate_table(pool,
+                     history->first_electrode + ELECTRODE_QUANTITIES * problem->electrode_count +
+                         2 * history->has_errors,
+                     &history->history));
   for (int i = 0; i < problem->probe_count; i++)
     history->probes.columns[1 + i] = problem->probes[i].name;
   const char **column = history->history.columns;

@@ -9,7 +9,8 @@
 #define PROBES_FILE "probes.csv"
 #define HISTORY_FILE "history.csv"
 
-/* The columns of history.csv. Each named boundary's flow follows, then the controls, the electrodes' voltages, their currents and their powers, and then the errors. */
+/* The columns of history.csv. Each named boundary's flow follows, then the controls, the electrodes'
+ * voltages, their currents and their powers, and then the errors. */
 enum {
   HISTORY_TIME,
   HISTORY_MINIMUM,

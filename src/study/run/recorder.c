@@ -110,10 +110,8 @@ static bool snapshot_is_due(const Simulation *simulation, double previous_time) 
 
 int recorder_fields(const Recorder *recorder, SampleField fields[MOST_FIELDS]) {
   const Dose *dose = &recorder->simulation->tracker.dose;
-  SampleField all[MOST_FIELDS] = {{"u", 1, recorder->drawing.u},
-                                  {"flux", 3, recorder->drawing.flux},
-                                  {"peak", 1, dose->peak},
-                                  {"cem43", 1, dose->cem43.total},
+  SampleField all[MOST_FIELDS] = {{"u", 1, recorder->drawing.u},     {"flux", 3, recorder->drawing.flux},
+                                  {"peak", 1, dose->peak},           {"cem43", 1, dose->cem43.total},
                                   {"damage", 1, dose->damage.total}, {"potential", 1, recorder->potential}};
   int count = 0;
   for (int i = 0; i < MOST_FIELDS; i++)

@@ -17,7 +17,7 @@ typedef struct {
   Folder *folder;
   History history; /* on rank 0 */
   Drawing drawing;
-  double *potential; /* at its points; NULL without electrodes */
+  double *potential;        /* at its points; NULL without electrodes */
   GatheredSamples gathered; /* what the viewer shows; does not fit without a report */
   ViewerLayout layout;
   Series *series; /* NULL without snapshots */

@@ -60,7 +60,8 @@ static void add_plots(const History *history, Report *report) {
   add_plot(report, table, HISTORY_STORED, HISTORY_IMBALANCE, "Energy stored since t = 0", false);
   add_plot(report, table, HISTORY_SOURCE, history->first_control, "Heat flow into the body", false);
   add_plot(report, table, history->first_control, history->first_electrode, "Controls", false);
-  static const char *const TITLES[ELECTRODE_QUANTITIES] = {"Voltage", "Current into the body", "Electrical power"};
+  static const char *const TITLES[ELECTRODE_QUANTITIES] = {"Voltage", "Current into the body",
+                                                           "Electrical power"};
   int count = (errors - history->first_electrode) / ELECTRODE_QUANTITIES;
   for (int i = 0, first = history->first_electrode; i < ELECTRODE_QUANTITIES; i++, first += count)
     add_plot(report, table, first, first + count, TITLES[i], false);

@@ -229,7 +229,8 @@ bool passes_refine(Passes *passes, Error *error) {
 /* A coarse mesh or a long step can take a law beyond its range, or upset a feedback. */
 bool passes_recover(Passes *passes, Error *error) {
   TRY(!passes->may_be_last && error->kind == ERROR_RUN && team_regroup(passes->team, error));
-  bool may_help = (system_varies(passes->simulation->system) || passes->problem->dials.count) && passes->failures < MOST_FAILURES;
+  bool may_help = (system_varies(passes->simulation->system) || passes->problem->dials.count) &&
+                  passes->failures < MOST_FAILURES;
   passes->number++;
   passes->is_last = passes->may_be_last = !may_help;
   passes->failures += may_help;

@@ -325,7 +325,8 @@ json_t *results_problem_notes(const Simulation *simulation) {
                           json_string("nothing fixes the level of the periodic steady state, so u is given "
                                       "the mean of `initial`, 0 by default, weighted by the capacity"));
   if (problem->electrode_count == 1)
-    json_array_append_new(notes, json_string("with one electrode no current flows; add another for it to return by"));
+    json_array_append_new(
+        notes, json_string("with one electrode no current flows; add another for it to return by"));
   if (problem->method.stabilizer_is_idle)
     json_array_append_new(notes, json_sprintf("the stabilization in [method] has no effect on the method %s",
                                               method_name(problem->method.name)));

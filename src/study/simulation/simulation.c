@@ -247,7 +247,8 @@ int simulation_steps_taken(const Simulation *simulation) {
 }
 
 int simulation_step_count(const Simulation *simulation) {
-  return simulation->stepper ? simulation->stepper->schedule.step_count + simulation->stepper->added_steps : 0;
+  return simulation->stepper ? simulation->stepper->schedule.step_count + simulation->stepper->added_steps
+                             : 0;
 }
 
 const char *simulation_solver_name(const Simulation *simulation) {

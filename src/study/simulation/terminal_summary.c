@@ -72,7 +72,8 @@ static void say_controls(const Job *job, const Problem *problem, const json_t *r
     if (control->dial->kind == DIAL_LATCH)
       job_say(job, "  control %s: %s", control->name, control->dial->value > 0 ? "on" : "off");
     else
-      job_say(job, "  control %s: %s", control->name, results_figure(results, "controls", control->name, "final", 7).text);
+      job_say(job, "  control %s: %s", control->name,
+              results_figure(results, "controls", control->name, "final", 7).text);
   }
 }
 

@@ -10,7 +10,8 @@ typedef struct {
 } ControllerState;
 
 /* The state once e has become `error`, and its integral has grown by `gathered`. */
-ControllerState controller_advance(const Control *control, ControllerState from, double error, double gathered);
+ControllerState controller_advance(const Control *control, ControllerState from, double error,
+                                   double gathered);
 
 double controller_output(const Control *control, ControllerState state);
 

@@ -4,9 +4,10 @@ static bool check_support(const Problem *problem, Error *error) {
   const Dial *first = problem_first_feedback(problem);
   Scheme scheme = problem->time.scheme;
   if (problem->time.transient && (scheme == SCHEME_CVODE || scheme == SCHEME_IDA))
-    return FAIL_INPUT(error, first->origin,
-                      "controls, and formulas that read probes, are not supported by cvode and ida, and so not by "
-                      "crosscheck; use crank-nicolson, backward-euler or sdirk4, and `converge --in time`");
+    return FAIL_INPUT(
+        error, first->origin,
+        "controls, and formulas that read probes, are not supported by cvode and ida, and so not by "
+        "crosscheck; use crank-nicolson, backward-euler or sdirk4, and `converge --in time`");
   return true;
 }
 
@@ -37,7 +38,8 @@ bool feedback_create(Pool *pool, const Problem *problem, System *system, Feedbac
 void feedback_read_probes(const Feedback *feedback, const double *u) {
   for (int i = 0; i < feedback->count; i++)
     if (feedback->dials[i]->kind == DIAL_PROBE)
-      feedback->dials[i]->value = feedback->probes.read(feedback->probes.context, feedback->dials[i]->owner, u);
+      feedback->dials[i]->value =
+          feedback->probes.read(feedback->probes.context, feedback->dials[i]->owner, u);
 }
 
 /* `elapsed` is the time since the accepted state. On the way to a steady state, e has no past. */
@@ -63,10 +65,11 @@ bool feedback_check(const Feedback *feedback, double t, Error *error) {
   for (int i = 0; i < feedback->count; i++) {
     const Dial *dial = feedback->dials[i];
     if (dial->kind != DIAL_PROBE && !isfinite(dial->value))
-      return FAIL_RUN_AT(error, dial->origin,
-                         "%s is not finite at t = %.10g, for what the probes read then; look for an overflow, a "
-                         "division by zero, or a root or logarithm of a negative number",
-                         dial->label, t);
+      return FAIL_RUN_AT(
+          error, dial->origin,
+          "%s is not finite at t = %.10g, for what the probes read then; look for an overflow, a "
+          "division by zero, or a root or logarithm of a negative number",
+          dial->label, t);
   }
   return true;
 }
@@ -109,7 +112,8 @@ bool feedback_restart(Feedback *feedback, double t, Error *error) {
   const Dial *restless = feedback_due_latch(feedback, t);
   if (restless)
     return FAIL_RUN_AT(error, restless->origin,
-                       "%s is both on and off at t = %.10g; keep 'on_below' below 'off_above'", restless->label, t);
+                       "%s is both on and off at t = %.10g; keep 'on_below' below 'off_above'",
+                       restless->label, t);
   feedback_accept(feedback, t);
   feedback->earlier.time = NAN;
   system_forget_load(feedback->system);

@@ -1,5 +1,5 @@
-/* Turns the problem's dials as a run goes: probes follow u, controls and drives follow the probes, and latches
- * are held between switches. See formula/dial.h. */
+/* Turns the problem's dials as a run goes: probes follow u, controls and drives follow the probes, and
+ * latches are held between switches. See formula/dial.h. */
 #ifndef WGHEAT_TIME_FEEDBACK_FEEDBACK_H
 #define WGHEAT_TIME_FEEDBACK_FEEDBACK_H
 
@@ -29,8 +29,8 @@ typedef struct {
   DialValues accepted, earlier; /* the latter only if no switch lies between them */
   ControllerState *states;      /* by control: as accepted, */
   ControllerState *trials;      /* and as the dials now have it */
-  double end_weight;            /* of the error at a step's end in its integral: 1/2, or 1 in a step that damps */
-  double resting_time;          /* on the way to a steady state, the time that each solve stands for; else 0 */
+  double end_weight;   /* of the error at a step's end in its integral: 1/2, or 1 in a step that damps */
+  double resting_time; /* on the way to a steady state, the time that each solve stands for; else 0 */
   Loop *loop;
 } Feedback;
 
@@ -79,7 +79,8 @@ void loop_archive(Loop *loop, Archive *archive);
 /* Repeats the solve until the drives agree with the probes of its answer at time t. */
 bool feedback_solve(Feedback *feedback, double t, OpenSolve open, Error *error);
 
-/* rest.c: the same for a steady state, in which controllers have come to rest and latches stay. Accepts it. */
+/* rest.c: the same for a steady state, in which controllers have come to rest and latches stay. Accepts it.
+ */
 bool feedback_solve_steady(Feedback *feedback, OpenSolve open, Error *error);
 
 #endif

@@ -1,15 +1,15 @@
-/* Closes the loop within an implicit solve. The solve takes the drives d to the probes p(d): that is costly, but
- * smooth, and affine for a linear problem. The laws take the probes to the drives: that is cheap, and holds every
- * limit and any gain. So p is replaced by its secant model
+/* Closes the loop within an implicit solve. The solve takes the drives d to the probes p(d): that is costly,
+ * but smooth, and affine for a linear problem. The laws take the probes to the drives: that is cheap, and
+ * holds every limit and any gain. So p is replaced by its secant model
  *
  *   p(d) = p0 + J (d - d0),
  *
- * d = law(p(d)) is solved on that, and a solve at the new d improves J by Broyden's rule. J is kept from step to
- * step, so a linear problem takes two solves with the one matrix. */
+ * d = law(p(d)) is solved on that, and a solve at the new d improves J by Broyden's rule. J is kept from step
+ * to step, so a linear problem takes two solves with the one matrix. */
 #include "time/feedback/feedback.h"
 
 static const double SHARE_OF_TOLERANCE = 1e-6, ROUNDING = 1e-14;
-static const double MOST_EASING = 1e3; /* of that share, for solves whose own noise is larger */
+static const double MOST_EASING = 1e3;   /* of that share, for solves whose own noise is larger */
 static const double LEAST_SECANT = 1e-6; /* of a drive: a shorter one would measure noise */
 enum { PROMPT_SOLVES = 5, MOST_SOLVES = 60, MOST_RETREATS = 5 };
 enum { MOST_SWEEPS = 300, MOST_DOUBLINGS = 60, MOST_NARROWINGS = 250 };
@@ -97,7 +97,8 @@ static double narrow(const Loop *loop, int j, Guess a, Guess b) {
     double size = fmax(fabs(a.value), fabs(b.value));
     if (fmin(fabs(b.value - a.value), fmin(fabs(a.wish), fabs(b.wish))) <= ROUNDING * size)
       break;
-    Guess middle = try_value(loop, j, a.value + (b.value - a.value) * (step % 2 ? 0.5 : a.wish / (a.wish - b.wish)));
+    Guess middle =
+        try_value(loop, j, a.value + (b.value - a.value) * (step % 2 ? 0.5 : a.wish / (a.wish - b.wish)));
     *(lie_alike(middle, a) ? &a : &b) = middle;
   }
   return fabs(a.wish) < fabs(b.wish) ? a.value : b.value;
@@ -179,7 +180,8 @@ static double probe_size(const Loop *loop) {
  * that. Returns a drive that is still open, or -1. */
 static int open_drive(const Loop *loop, int solves) {
   double easing = fmin(pow(10, fmax(solves - PROMPT_SOLVES, 0)), MOST_EASING);
-  double tolerance = easing * fmax(SHARE_OF_TOLERANCE * loop->feedback->problem->accuracy.tolerance, 100 * ROUNDING);
+  double tolerance =
+      easing * fmax(SHARE_OF_TOLERANCE * loop->feedback->problem->accuracy.tolerance, 100 * ROUNDING);
   for (int j = 0; j < loop->drive_count; j++)
     if (!(fabs(loop->next[j] - loop->d0[j]) <= tolerance * drive_size(loop, j)) || isinf(loop->next[j]))
       return j;
@@ -236,10 +238,11 @@ static bool close_loop(const Loop *loop, OpenSolve open, Error *error) {
     for (int j = 0; j < loop->drive_count && solves > 2 * PROMPT_SOLVES && solves % 2; j++)
       loop->next[j] = (loop->next[j] + loop->d0[j]) / 2; /* breaks a cycle */
   }
-  return FAIL_RUN_AT(error, drive_dial(loop, unsettled)->origin,
-                     "%s and the probes that it follows find no balance at t = %.10g; the feedback may run away, so "
-                     "check its sign and bound it",
-                     drive_dial(loop, unsettled)->label, loop->t);
+  return FAIL_RUN_AT(
+      error, drive_dial(loop, unsettled)->origin,
+      "%s and the probes that it follows find no balance at t = %.10g; the feedback may run away, so "
+      "check its sign and bound it",
+      drive_dial(loop, unsettled)->label, loop->t);
 }
 
 bool feedback_solve(Feedback *feedback, double t, OpenSolve open, Error *error) {

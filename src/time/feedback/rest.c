@@ -30,10 +30,11 @@ static bool bring_to_rest(Feedback *feedback, OpenSolve open, Error *error) {
     if (!(restless = restless_controller(feedback)))
       return true;
   }
-  return FAIL_RUN_AT(error, restless->origin,
-                     "%s cannot bring its measure to its target in a steady state; check that it acts on what it "
-                     "measures, and the sign of its gains",
-                     restless->label);
+  return FAIL_RUN_AT(
+      error, restless->origin,
+      "%s cannot bring its measure to its target in a steady state; check that it acts on what it "
+      "measures, and the sign of its gains",
+      restless->label);
 }
 
 /* A controller that rests at a limit keeps no more integral than it needs there. */
@@ -55,10 +56,10 @@ bool feedback_solve_steady(Feedback *feedback, OpenSolve open, Error *error) {
     if (!(due = feedback_due_latch(feedback, 0)))
       return true;
   }
-  return FAIL_RUN_AT(error, due->origin,
-                     "%s has no steady state: each position leads to the other, so it would switch for ever. %s, or "
-                     "use a PI controller",
-                     due->label,
-                     feedback->problem->time.transient ? "Replace `initial = steady` by a formula"
-                                                       : "Add a [time] section");
+  return FAIL_RUN_AT(
+      error, due->origin,
+      "%s has no steady state: each position leads to the other, so it would switch for ever. %s, or "
+      "use a PI controller",
+      due->label,
+      feedback->problem->time.transient ? "Replace `initial = steady` by a formula" : "Add a [time] section");
 }

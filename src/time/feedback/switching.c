@@ -13,8 +13,8 @@ enum { BEFORE, AFTER, SPARE, SAMPLES };
 
 /* These two hold doubles alone, for the archive. */
 typedef struct {
-  double changed, former;       /* when it last changed, and from which value */
-  double returns, paced_since;  /* to a former value, since that time */
+  double changed, former;      /* when it last changed, and from which value */
+  double returns, paced_since; /* to a former value, since that time */
 } LatchRecord;
 
 typedef struct {
@@ -27,9 +27,9 @@ struct Switching {
   Pool pool;
   const Feedback *feedback;
   SwitchRecord latest;
-  LatchRecord *latches; /* by dial */
-  double *delays;       /* by probe */
-  Archive start;        /* the stepper at the start of the piece */
+  LatchRecord *latches;        /* by dial */
+  double *delays;              /* by probe */
+  Archive start;               /* the stepper at the start of the piece */
   DialValues samples[SAMPLES]; /* the switch lies between the first two */
 };
 
@@ -110,7 +110,8 @@ static void shape_piece(const Stepper *stepper, Step *step) {
   }
   if (latest->pieces < 0)
     return;
-  while (rung > fmax(fmax(latest->interval, step->start - latest->time) / LEAST_PIECES, 4 * SHORTEST * step->end))
+  while (rung >
+         fmax(fmax(latest->interval, step->start - latest->time) / LEAST_PIECES, 4 * SHORTEST * step->end))
     rung /= 2;
   if (step->length > 1.5 * rung)
     shorten(step, step->start + rung, rung);
@@ -130,7 +131,8 @@ static bool retake(Stepper *stepper, const Step *whole, double end, Step *step, 
   start->position = 0;
   stepper_archive_state(stepper, start);
   for (int halves = 1; halves <= 2 && step->length != whole->length; halves++)
-    factors_drop(&stepper->solver.factors, scheme_sigma(stepper->problem->time.scheme, step->length / halves));
+    factors_drop(&stepper->solver.factors,
+                 scheme_sigma(stepper->problem->time.scheme, step->length / halves));
   *step = *whole;
   if (end < whole->data_end)
     shorten(step, end, step_rounded_length(end - step->start));
@@ -144,7 +146,8 @@ static bool locate(Stepper *stepper, Step *step, Error *error) {
   Switching *switching = stepper->switching;
   const DialValues *samples = switching->samples;
   Step whole = *step;
-  double slack = fmax(SHARE_OF_TOLERANCE * stepper->problem->accuracy.tolerance * step->length, SHORTEST * step->end);
+  double slack =
+      fmax(SHARE_OF_TOLERANCE * stepper->problem->accuracy.tolerance * step->length, SHORTEST * step->end);
   int present = AFTER;
   keep_sample(switching, AFTER, stepper->feedback->accepted);
   for (int trial = 0; trial < MOST_TRIALS; trial++) {
@@ -182,15 +185,17 @@ static void find_delays(const Switching *switching, const Dial *latch, double sp
   feedback_revert(feedback);
 }
 
-static bool check_pace(const Problem *problem, const Dial *latch, LatchRecord *record, double t, Error *error) {
+static bool check_pace(const Problem *problem, const Dial *latch, LatchRecord *record, double t,
+                       Error *error) {
   double interval = (t - record->paced_since) / PACED_RETURNS;
   record->returns = 0;
   record->paced_since = t;
   return problem->time.end - t <= LIMIT_LOCATED_SWITCHES * interval ||
-         FAIL_RUN_AT(error, latch->origin,
-                     "%s chatters: near t = %.6g it switches every %.2g, which would be more than %d times in the "
-                     "run. Use a [control] with a wider gap from 'on_below' to 'off_above', or a PI controller",
-                     latch->label, t, interval, LIMIT_LOCATED_SWITCHES);
+         FAIL_RUN_AT(
+             error, latch->origin,
+             "%s chatters: near t = %.6g it switches every %.2g, which would be more than %d times in the "
+             "run. Use a [control] with a wider gap from 'on_below' to 'off_above', or a PI controller",
+             latch->label, t, interval, LIMIT_LOCATED_SWITCHES);
 }
 
 static bool note_switch(Switching *switching, double span, Error *error) {

@@ -1,5 +1,5 @@
-/* Switches that probes cause. No schedule knows them, so they cut its steps into pieces: a piece in which a latch
- * falls due is taken again until it ends just after that, and the scheme restarts there. */
+/* Switches that probes cause. No schedule knows them, so they cut its steps into pieces: a piece in which a
+ * latch falls due is taken again until it ends just after that, and the scheme restarts there. */
 #ifndef WGHEAT_TIME_FEEDBACK_SWITCHING_H
 #define WGHEAT_TIME_FEEDBACK_SWITCHING_H
 

@@ -78,7 +78,7 @@ CHOSEN = {
     "scan": Entry(partial(scan, 8e-5, 0.4, 0.004)),
     "spot": Entry(partial(spot, 0.002, 0.55, 200)),
     "thermostat-bare": Entry(partial(thermostat, 50, 50, 1500)),
-    "thermostat-gap": Entry(partial(thermostat, 48, 52, 1000, sensor=0.01), size=0.004, steps=4096),
+    "thermostat-gap": Entry(partial(thermostat, 48, 52, 990, sensor=0.01), size=0.004, steps=4096),
     "touch": Entry(partial(touch, 62, 2)),
     "touch-conductance": Entry(partial(touch, 70, 10, conductance=1500), size=0.0003, steps=256),
     "touch-foil": Entry(partial(touch, 90, 1, thickness=5e-5, conductivity=200)),

@@ -4,7 +4,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from .numerics import Array, gauss, largest, root
+from .numerics import Array, at, gauss, largest, root
 from .problem import AXISYMMETRIC, Problem, probes, scenario, under
 
 LENGTH, HEIGHT, CONDUCTIVITY, CAPACITY, TRANSFER, AMBIENT = 0.05, 0.01, 45, 3.7e6, 500, 20
@@ -51,7 +51,8 @@ def switched_rise(response: Response, switches: list[float], times: Array) -> Ar
     rise = np.zeros(times.shape)
     for i, start in enumerate(switches):
         ages = times[times > start] - start
-        rise[times > start] += (-1)**i * (response.total - np.exp(-np.outer(ages, response.rates)) @ response.gains)
+        lacking = np.exp(-np.outer(ages, response.rates)) @ response.gains
+        rise[times > start] += (-1)**i * (response.total - lacking)
     return FULL_FLUX * rise
 
 
@@ -67,7 +68,7 @@ def thermostat_switches(response: Response, on_below: float, off_above: float, e
         passed = np.flatnonzero(overshoot(times) > 0)
         if not passed.size:
             return switches
-        switches.append(root(lambda t: float(overshoot(np.array([t]))[0]), times[passed[0] - 1], times[passed[0]]))
+        switches.append(root(lambda t: at(overshoot, t), times[passed[0] - 1], times[passed[0]]))
 
 
 def thermostat(on_below: float, off_above: float, end: float, sensor: float = 0.04) -> Problem:
@@ -132,7 +133,8 @@ def march(response: Response, controller: Controller, power: int, end: float, st
 
 
 def controlled(response: Response, controller: Controller, power: int, end: float) -> Array:
-    return np.asarray(2 * march(response, controller, power, end, 60000) - march(response, controller, power, end, 30000))
+    fine, coarse = (march(response, controller, power, end, steps) for steps in (60000, 30000))
+    return np.asarray(2 * fine - coarse)
 
 
 def held_plate(proportional: float, integral: float, maximum: float, end: float) -> Problem:
@@ -148,16 +150,18 @@ def held_ball(proportional: float, integral: float, maximum: float, end: float) 
     """A ball electrode in a shell of tissue is held at 90. The modes of r u are sines."""
     inner, outer, k, c, sigma = 0.001, 0.01, 0.52, 3.8e6, 0.333
     depth, reach = outer - inner, inner * outer / (outer - inner)
-    waves = np.array([root(lambda w: w * inner / depth * math.cos(w) + math.sin(w), (n + 0.5) * math.pi, (n + 1) * math.pi)
-                      for n in range(300)]) / depth
+    waves = np.array([root(lambda w: w * inner / depth * math.cos(w) + math.sin(w),
+                           (n + 0.5) * math.pi, (n + 1) * math.pi) for n in range(300)]) / depth
     r, weights = gauss(np.linspace(inner, outer, 200))
     sources = np.sin(np.outer(waves, outer - r)) @ (weights * sigma * reach**2 / r**3)
     norms = depth / 2 - np.sin(2 * waves * depth) / (4 * waves)
-    response = Response(k / c * waves**2, sources * np.sin(waves * depth) / (inner * k * waves**2 * norms), sigma / (2 * k))
+    gains = sources * np.sin(waves * depth) / (inner * k * waves**2 * norms)
+    response = Response(k / c * waves**2, gains, sigma / (2 * k))
     controller, conductance = Controller(53, proportional, integral, maximum), 4 * math.pi * sigma * reach
     final, highest, volts, total = controlled(response, controller, 2, end)
     truth = {**under("probes.sensor", final=37 + final, maximum=37 + highest), "controls.drive.final": volts,
-             **under("electrodes.ball", voltage=volts, current=conductance * volts, power=conductance * volts**2),
+             **under("electrodes.ball", voltage=volts, current=conductance * volts,
+                     power=conductance * volts**2),
              "energy.source_heat": conductance * total}
     text = scenario(AXISYMMETRIC, f"""
         [region liver]

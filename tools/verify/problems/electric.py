@@ -1,5 +1,5 @@
-"""Joule heating at rest. Where heat leaves only through the electrodes, which are equally warm, u is a function
-of the potential alone, whatever the shape: the integral of conductivity / sigma over u is phi (V - phi) / 2."""
+"""Joule heating at rest. Where heat leaves only through the electrodes, which are equally warm, u is a
+function of the potential alone, whatever the shape: the integral of k / sigma over u is phi (V - phi) / 2."""
 import math
 
 from .problem import AXISYMMETRIC, Problem, Truth, probes, scenario, under
@@ -9,7 +9,8 @@ LORENZ = 2.44e-8
 
 def two_electrodes(first: str, second: str, voltage: float, level: float) -> str:
     """From the keys that give their places."""
-    return "\n".join(f"[electrode {name}]\n{place}\nvoltage = {volts}\n[boundary {name}]\n{place}\nvalue = {level}"
+    return "\n".join(f"[electrode {name}]\n{place}\nvoltage = {volts}\n"
+                     f"[boundary {name}]\n{place}\nvalue = {level}"
                      for name, place, volts in (("live", first, voltage), ("ground", second, 0)))
 
 
@@ -24,14 +25,15 @@ def crossed_square() -> Problem:
     singular. A quarter turn exchanges them with the insulated parts, so the square's conductance is sigma."""
     side, sigma, k, voltage = 0.01, 0.4, 0.5, 20
     rise = sigma * voltage**2 / (8 * k)
+    corners = f"on = all\nwhere = x + y < {side / 2}", f"on = all\nwhere = x + y > {1.5 * side}"
     text = scenario(f"""
         [region plate]
         shape = rectangle(0, 0, {side}, {side})
         conductivity = {k}
         electrical_conductivity = {sigma}
-        """, two_electrodes(f"on = all\nwhere = x + y < {side / 2}", f"on = all\nwhere = x + y > {1.5 * side}", voltage, 37),
-        probes({"centre": (side / 2, side / 2)}))
-    return Problem(text, {**flows(voltage, sigma * voltage), "maximum": 37 + rise, "probes.centre.final": 37 + rise}, rise)
+        """, two_electrodes(*corners, voltage, 37), probes({"centre": (side / 2, side / 2)}))
+    return Problem(text, {**flows(voltage, sigma * voltage), "maximum": 37 + rise,
+                          "probes.centre.final": 37 + rise}, rise)
 
 
 def disc_electrode(depth: float) -> Problem:
@@ -39,20 +41,20 @@ def disc_electrode(depth: float) -> Problem:
     radius, sigma, k, voltage = 0.002, 0.3, 0.5, 25
     rise, width = sigma * voltage**2 / (8 * k), radius * math.hypot(1, depth)
     share = math.atan(1) / math.atan(depth)  # of the voltage, at one radius deep
+    places = f"on = segment(0, 0, {radius}, 0)", "on = all\nwhere = y < 0"
     text = scenario(AXISYMMETRIC, f"""
         [region tissue]
         shape = ellipse(0, 0, {width!r}, {depth * radius!r}) & rectangle(0, -1, 1, 0)
         conductivity = {k}
         electrical_conductivity = {sigma}
-        """, two_electrodes(f"on = segment(0, 0, {radius}, 0)", "on = all\nwhere = y < 0", voltage, 37),
-        probes({"deep": (0, -radius)}))
+        """, two_electrodes(*places, voltage, 37), probes({"deep": (0, -radius)}))
     current = voltage * 2 * math.pi * sigma * radius / math.atan(depth)
     return Problem(text, {**flows(voltage, current), "maximum": 37 + rise,
                           "probes.deep.final": 37 + 4 * rise * share * (1 - share)}, rise)
 
 
 def fuse(voltage: float) -> Problem:
-    """A quarter ring of a metal that obeys the Wiedemann-Franz law, so that u^2 = 300^2 + phi (V - phi) / LORENZ.
+    """A quarter ring under the Wiedemann-Franz law, so that u^2 = 300^2 + phi (V - phi) / LORENZ.
     The current is the ring's shape factor times the integral of sigma over phi."""
     k, inner, outer = 100, 0.002, 0.02
     top = math.sqrt(300**2 + voltage**2 / (4 * LORENZ))
@@ -69,9 +71,10 @@ def fuse(voltage: float) -> Problem:
 
 
 def metal_ball() -> Problem:
-    """In three dimensions, with a region for the electrode. No heat leaves through it, so it is the hottest."""
+    """In three dimensions, with a region for the electrode. No heat leaves by it, so it is hottest."""
     inner, outer, sigma, k, voltage = 0.003, 0.012, 0.33, 0.52, 12
-    rise, current = sigma * voltage**2 / (2 * k), voltage * 4 * math.pi * sigma * inner * outer / (outer - inner)
+    rise = sigma * voltage**2 / (2 * k)
+    current = voltage * 4 * math.pi * sigma * inner * outer / (outer - inner)
     text = scenario(f"""
         [region tissue]
         shape = sphere(0, 0, 0, {outer})
