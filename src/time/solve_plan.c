@@ -4,7 +4,7 @@
 
 /* The errors of all steps together may be this share of the run's tolerance. */
 static const double SOLVE_SHARE = 1e-4;
-enum { NONLINEAR_SOLVES = 3 }; /* about, for each stage */
+enum { NONLINEAR_SOLVES = 3, FEEDBACK_SOLVES = 2 }; /* about, for each stage */
 
 /* Where errors are measured, against an exact solution or between levels, a solve's stay near round-off. */
 static double tolerance_of(const Problem *problem, int step_count) {
@@ -25,5 +25,6 @@ SolvePlan plan_solves(const Stepper *stepper) {
     plan.matrices += plan.matrices < FACTORS_MAX && (step->length != step[-1].length || step->calms);
   }
   plan.solves *= system_varies(stepper->system) ? NONLINEAR_SOLVES : 1;
+  plan.solves *= stepper->feedback && stepper->feedback->drive_count ? FEEDBACK_SOLVES : 1;
   return plan;
 }

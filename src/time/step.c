@@ -43,20 +43,24 @@ double step_taken_up(const Stepper *stepper, const double *heating) {
 typedef struct {
   Stepper *stepper;
   const Stage *stage;
+  double *heating;
 } OpenStage;
 
 static bool solve_open_stage(void *context, Error *error) {
   const OpenStage *open = context;
-  return stage_solve(&open->stepper->solver, open->stage, open->stepper->next, NULL, error);
+  return stage_solve(&open->stepper->solver, open->stage, open->stepper->next, open->heating, error);
 }
 
-/* The heating may overwrite the stage's own `known`, so with feedback it waits for the last solve. */
+/* The heating may overwrite the stage's own `known`, so where the solve is repeated it waits for the last. */
 bool step_solve_stage(Stepper *stepper, const Stage *stage, double end_weight, Error *error) {
-  if (!stepper->feedback)
-    return stage_solve(&stepper->solver, stage, stepper->next, stepper->heating, error);
-  stepper->feedback->end_weight = end_weight;
-  OpenSolve open = {solve_open_stage, &(OpenStage){stepper, stage}, stepper->next};
-  return feedback_solve(stepper->feedback, stage->t, open, error) &&
+  Feedback *feedback = stepper->feedback;
+  OpenStage open = {stepper, stage, feedback && feedback->drive_count ? NULL : stepper->heating};
+  if (!feedback)
+    return solve_open_stage(&open, error);
+  feedback->end_weight = end_weight;
+  if (!feedback_solve(feedback, stage->t, (OpenSolve){solve_open_stage, &open, stepper->next}, error))
+    return stepper->heating_known = false;
+  return open.heating ||
          stage_heating(&stepper->solver, stage, stepper->next, stepper->change, stepper->heating, error);
 }
 

@@ -1,7 +1,21 @@
 #include "method/joule/potential.h"
 
 static const double TOLERANCE = 1e-10; /* on the last correction, which is still applied */
-enum { USUAL_ITERATIONS = 3, STALE_ITERATIONS = 12, FRESH_ITERATIONS = 60, FACTOR_COST = 30 };
+enum {
+  USUAL_ITERATIONS = 3,
+  STALE_ITERATIONS = 12,
+  FRESH_ITERATIONS = 60,
+  FACTOR_COST = 30,
+  MANY_SOLVES = 1000
+};
+
+/* For a solver that may iterate. A sigma that changes has the potential solved again and again. */
+static SolvePlan plan_for(const Circuit *circuit) {
+  double solves = !(circuit->uses & USES_STATE)     ? 1
+                  : circuit->problem.time.transient ? MANY_SOLVES
+                                                    : FACTOR_COST;
+  return (SolvePlan){.tolerance = TIGHTEST_SOLVE, .solves = solves, .matrices = 1};
+}
 
 bool potential_solver_create(const Circuit *circuit, PotentialSolver **result, Error *error) {
   const CellMatrices *m = &circuit->system.matrices;
@@ -13,11 +27,13 @@ bool potential_solver_create(const Circuit *circuit, PotentialSolver **result, E
   double **vectors[] = {&solver->residual, &solver->correction, &solver->direction, &solver->image};
   for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
     *vectors[i] = POOL_NEW(&solver->pool, double, unknown_count(m));
-  SparseOptions options = {
-      .name = method->solver == SOLVER_KLU || method->solver == SOLVER_CHOLMOD ? method->solver : SOLVER_AUTO,
-      .origin = method->solver_origin,
-      .dimension = circuit->problem.dimension,
-      .threads = m->threads};
+  SparseOptions options = {.name = method->solver == SOLVER_PETSC ? SOLVER_AUTO : method->solver,
+                           .origin = method->solver_origin,
+                           .dimension = circuit->problem.dimension,
+                           .threads = m->threads,
+                           .coarsen = system_coarse_space,
+                           .coarsen_context = &circuit->system,
+                           .plan = plan_for(circuit)};
   return (!solver->pool.failed || FAIL_MEMORY(error)) &&
          condenser_create(m, &options, &solver->condenser, error);
 }
@@ -47,7 +63,7 @@ static bool iterate(PotentialSolver *solver, int most, double *phi, bool *conver
   circuit_residual(solver->circuit, phi, true, r);
   for (int i = 0; i < most; i++) {
     dense_copy(count, r, z);
-    TRY(condensed_solve(solver->condensed, z, error));
+    TRY(condensed_correct(solver->condensed, z, error));
     solver->extra_iterations += i >= USUAL_ITERATIONS;
     if (!dense_is_finite(count, z))
       break;
