@@ -377,10 +377,9 @@ bool assessment_estimate(Assessment *assessment) {
     TRY(LIST_ADD(&assessment->pool, assessment->reported, (Reported){.kind = kind, .owner = -1}));
   find_largest_heats(assessment);
   assessment->leak = find_leak(assessment);
-  for (int i = 0; i < assessment->reported.count; i++) {
+  for (int i = 0; i < assessment->reported.count; i++)
     estimate(assessment, &assessment->reported.items[i]);
-    estimate_timing(assessment, &assessment->reported.items[i]);
-  }
+  estimate_timing(assessment);
   return true;
 }
 

@@ -136,8 +136,8 @@ double law_error_of_step(const Assessment *assessment, double length, double cha
 void estimate_electrode(const Assessment *assessment, Reported *reported);
 
 /* timing_errors.c */
-/* Adds to a number's errors what the lag of located switches does to it. */
-void estimate_timing(const Assessment *assessment, Reported *reported);
+/* Adds to each number's errors what the lag of located switches does to it. */
+void estimate_timing(const Assessment *assessment);
 /* The most that it does to u, through the errors in space or in time; and the probe that is most to blame. */
 double timing_error(const Assessment *assessment, bool in_space);
 int timing_probe(const Assessment *assessment);

@@ -226,7 +226,8 @@ void watch_time_error(Watch *watch, const Step *step, bool settled) {
     worst_note(&state->widest_change, change, step->end);
     state->field_rate = change / PEAK_OVER_COEFFICIENT / step->length;
   }
-  StepErrors errors = {.field = settled ? field : -1, .hottest = watch->tracker->range.high, .change = settled ? change : 0};
+  StepErrors errors = {
+      .field = settled ? field : -1, .hottest = watch->tracker->range.high, .change = settled ? change : 0};
   for (int i = 0; i < watch->signal_count; i++) {
     double error = follow_signal(watch, step, i, field);
     errors.signals = i < problem->probe_count || !settled ? greater(errors.signals, error) : errors.signals;

@@ -96,19 +96,23 @@ static void add_fault(Fault *fault, Fault other) {
   fault->error = sum;
 }
 
-void estimate_timing(const Assessment *assessment, Reported *reported) {
+/* Ranks list different numbers, so they agree on the place only once. */
+void estimate_timing(const Assessment *assessment) {
   const TimingState *timing = &assessment->watch->state.timing;
   if (!(timing->delay > 0))
     return;
   const PointValue *spot = &assessment->watch->tracker->probes->spots[timing_probe(assessment)];
-  double errors[2], time = timing->last_switch;
-  for (int in_space = 0; in_space < 2; in_space++)
-    errors[in_space] = reported->kind == REPORTED_TIMING
-                           ? timing_error(assessment, in_space)
-                           : timing->lags[in_space] * rate_of(assessment, reported);
-  add_fault(&reported->in_time, fault_at_time(errors[0], time));
-  add_fault(&reported->in_space,
-            fault_of_team(assessment, spot->cell_count
-                                          ? fault_in_cell(assessment, spot->cells[0], errors[1], time)
-                                          : NO_FAULT));
+  Fault place = fault_of_team(
+      assessment,
+      spot->cell_count ? fault_in_cell(assessment, spot->cells[0], 1, timing->last_switch) : NO_FAULT);
+  for (Reported *it = assessment->reported.items;
+       it < assessment->reported.items + assessment->reported.count; it++) {
+    double errors[2];
+    for (int in_space = 0; in_space < 2; in_space++)
+      errors[in_space] = it->kind == REPORTED_TIMING ? timing_error(assessment, in_space)
+                                                     : timing->lags[in_space] * rate_of(assessment, it);
+    place.error = errors[1];
+    add_fault(&it->in_time, fault_at_time(errors[0], timing->last_switch));
+    add_fault(&it->in_space, place);
+  }
 }

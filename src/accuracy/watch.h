@@ -84,7 +84,7 @@ typedef struct {
   double controls; /* the largest in a controller's output, relative to that */
   double hottest;
   double change; /* the largest in u; 0 in the first instants */
-  double piece; /* the length of its longest piece, if it was cut into any; else 0 */
+  double piece;  /* the length of its longest piece, if it was cut into any; else 0 */
   double is_cut_by_switch;
 } StepErrors;
 
@@ -113,7 +113,7 @@ typedef struct {
   Worst most_grown;
   Worst widest_change; /* of u in one step, outside the first instants */
   double widest_length;
-  double exponent;        /* about the integral of the rate of gain, while u' grew */
+  double exponent;   /* about the integral of the rate of gain, while u' grew */
   double field_rate; /* the fastest that u changed anywhere, in the latest step outside the first instants */
   TimingState timing;
   double electrodes[ELECTRODE_QUANTITIES]; /* the largest magnitude of each so far */

@@ -320,7 +320,8 @@ static bool complete_draft(Creation *creation) {
   MeshDraft *draft = &creation->draft;
   TRY(name_regions(creation) && problem_complete(problem, draft->dimension, creation->error));
   problem->accuracy.shape_error = creation->sequel.shape_error;
-  TRY(electrodes_take_regions(problem, naming_of(creation).groups, &creation->sequel, creation->error) && build_mesh(creation));
+  TRY(electrodes_take_regions(problem, naming_of(creation).groups, &creation->sequel, creation->error) &&
+      build_mesh(creation));
   note_cuts(creation);
   TRY(keep_groups_and_notes(creation) &&
       select_faces(creation, problem_boundaries(problem), creation->mesh->face_to_boundary) &&

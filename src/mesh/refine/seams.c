@@ -87,7 +87,8 @@ bool bisection_fit_seams(Bisection *bisection, const Problem *problem, int most_
     for (int a = 0; a < problem->dimension; a++)
       TRY(fit_datum(&fitter, place, &region->conductivity[a][a]) &&
           fit_datum(&fitter, place, &region->velocity[a]));
-    TRY(fit_datum(&fitter, place, &region->sink) && fit_datum(&fitter, place, &region->electrical_conductivity) &&
+    TRY(fit_datum(&fitter, place, &region->sink) &&
+        fit_datum(&fitter, place, &region->electrical_conductivity) &&
         (!problem->time.transient ||
          (fit_datum(&fitter, place, &region->capacity) && fit_datum(&fitter, place, &region->initial))));
   }
