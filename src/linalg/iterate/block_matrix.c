@@ -16,7 +16,7 @@ static int group_of(const BlockPattern *pattern, int row) {
 }
 
 static void order_rows(BlockPattern *pattern) {
-  int next[MAX_PARTS + 1];
+  int next[MAX_PARTS + 1] = {0};
   for (int row = 0; row < pattern->count; row++)
     pattern->part_start[group_of(pattern, row) + 1]++;
   for (int group = 0; group <= pattern->part_count; group++)

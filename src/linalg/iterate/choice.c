@@ -1,8 +1,8 @@
 /* The back end that iterates, and turns to a factor where the iteration fails or has proved dearer.
  *
  * How many iterations a solve needs shows only as the run goes. So under `auto` their cost is weighed
- * against that of factors. Costs are counted in bytes that an iteration reads in the
- * same time, and are never timed, so that a run chooses alike on any machine. */
+ * against that of factors. Costs are counted in the bytes that an iteration reads in as long, and are never
+ * timed, so that a run chooses alike on any machine. */
 #include <math.h>
 #include <stdlib.h>
 

@@ -86,7 +86,7 @@ void vectors_combine(VectorShape shape, int count, const double *vectors, const 
 
 VECTOR_KERNEL static void mix_slices(void *context, size_t begin, size_t end) {
   const Operands *o = context;
-  double mixed[MOST_VECTORS][CHUNK];
+  double mixed[MOST_VECTORS][CHUNK] = {{0}};
   for (size_t at = slice_start(o, begin), last = slice_start(o, end); at < last; at += CHUNK) {
     for (int i = 0; i < o->kept; i++)
       combine_chunk(o, at, chunk_length(at, last), o->weights + i * MOST_VECTORS, mixed[i]);

@@ -3,8 +3,11 @@
  * the functions may jump across an imperfect contact, and good conductors that touch only along an edge keep
  * their own levels. The traces of thin cells are coupled too tightly for a sweep, and enter the space whole.
  */
+#include "linalg/iterate/block_matrix.h"
 #include "method/wg/parts.h"
 #include "method/wg/stabilizer.h"
+
+_Static_assert((int)FACE_MAX_SIZE <= (int)MAX_BLOCK, "the iteration has room for the unknowns of a trace");
 
 static const double LIKE_STIFFNESS = 100; /* the largest ratio between two cells that share their nodes */
 static const double THIN_ASPECT = 10;     /* a diameter over the least height */
