@@ -4,6 +4,7 @@ static const double ROUNDING = 1e-9; /* of u or of a heat: a span below this cou
 static const double LEAST_SLOPE =
     0.01;                        /* of the span across the body: a gradient below this decides nothing */
 static const double FADED = 0.1; /* of its mean over the run: what has fallen below this is judged by it */
+static const double LEAST_WIDTHS = 10; /* of a sharp melting point, that u may always be wrong by */
 static const double LEAK_MARGIN = 2;
 static const double FIELD_SHARE = 0.5; /* of the field's largest error in time, that a reported number has */
 
@@ -94,8 +95,13 @@ Assessment *assessment_create(const Watch *watch) {
   assessment->span =
       greater(interval_width(watch->state.span),
               ROUNDING * interval_magnitude(watch->state.span) / watch->problem->accuracy.tolerance);
+  const Phases *phases = system_phases(watch->stepper->system);
+  if (phases)
+    assessment->span = greater(assessment->span,
+                               LEAST_WIDTHS * phases_resolution(phases) / watch->problem->accuracy.tolerance);
   assessment->allowed = watch->problem->accuracy.tolerance * assessment->span;
   assessment->gradient_shares = POOL_NEW(&assessment->pool, double, watch->space->mesh->cell_count);
+  assessment->front_ratios = POOL_NEW(&assessment->pool, double, watch->space->mesh->cell_count);
   assessment->regions = POOL_NEW(&assessment->pool, RegionScale, watch->problem->region_count);
   if (!assessment->pool.failed)
     share_gradient_error(assessment);
@@ -283,6 +289,9 @@ static void estimate(Assessment *assessment, Reported *reported) {
   case REPORTED_LESION:
     estimate_dose(assessment, reported);
     reported->in_space = fault_of_team(assessment, reported->in_space);
+    break;
+  case REPORTED_MOLTEN:
+    estimate_molten(assessment, reported);
     break;
   case REPORTED_MEASURE:
     reported->allowed = tolerance * reported->value;

@@ -16,6 +16,7 @@ typedef enum {
   REPORTED_MEAN,
   REPORTED_DOSE,
   REPORTED_LESION,
+  REPORTED_MOLTEN,
   REPORTED_MEASURE,
   REPORTED_HEAT,
   REPORTED_FLOW, /* the owner is a boundary, OWNER_INTERFACE, or -1 */
@@ -88,6 +89,7 @@ typedef struct {
    */
   double *unseen, *unseen_at_end, *gradient_shares;
   int *unseen_terms;
+  double *front_ratios; /* by cell on a melting front: the molten measure's error, in allowed errors */
   RegionScale *regions;
   double *term_gains; /* by term: see data_errors.c */
   Fault brief_data;   /* the worst error from data that the steps do not follow */
@@ -143,6 +145,9 @@ double timing_error(const Assessment *assessment, bool in_space);
 int timing_probe(const Assessment *assessment);
 /* How many times the lag magnifies an error in the gradient; at least 1. */
 double timing_weight_of_gradient(const Watch *watch);
+
+/* molten_errors.c */
+void estimate_molten(Assessment *assessment, Reported *reported);
 
 /* dose_errors.c */
 const Kinetics *dose_of_kind(const Dose *dose, bool arrhenius);

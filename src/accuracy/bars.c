@@ -7,6 +7,7 @@ static const double MOST_LEFT = 3;
 static const double OLDER_SHARE = 0.25; /* a change may vanish by chance, so the one before counts too */
 static const double LOCAL_SHARE = 1.2;  /* of a number's own estimate, which a pass may not have touched */
 static const double SPREAD_SHARE = 0.1; /* see spread_error */
+static const double FRONT_SPREAD_SHARE = 0.5;           /* a melting front that lags does not catch up */
 static const double ROUNDING = 1e-11, ITERATION = 1e-8; /* relative to a number's scale */
 enum { MOST_NUMBERS = 10000000 };
 
@@ -59,6 +60,7 @@ static double change_bar(const EarlierPasses *earlier, int index, const Reported
 double bars_set(Assessment *assessment, const EarlierPasses *earlier, double ratio) {
   const AccuracySettings *accuracy = &assessment->problem->accuracy;
   bool compares = earlier->passes > 0 && earlier->count == assessment->reported.count;
+  double spread_share = assessment->problem->melts ? FRONT_SPREAD_SHARE : SPREAD_SHARE;
   double noise = system_varies(assessment->watch->stepper->system) ? ITERATION : ROUNDING, largest = 0;
   for (int i = 0; i < assessment->reported.count; i++) {
     Reported *it = &assessment->reported.items[i];
@@ -70,7 +72,7 @@ double bars_set(Assessment *assessment, const EarlierPasses *earlier, double rat
              spread = spread_error(assessment, it, in_space);
       estimate += is_chosen ? own : 0;
       if (is_chosen && compares)
-        chosen += greater(LOCAL_SHARE * own, SPREAD_SHARE * lesser(spread, it->allowed));
+        chosen += greater(LOCAL_SHARE * own, spread_share * lesser(spread, it->allowed));
       else
         given += greater(own, spread / 2);
     }

@@ -48,7 +48,10 @@ static double cell_ratio(const Assessment *assessment, int cell, bool has_probe)
     error = greater(error, POINT_SHARE * greater(own->any.value, unseen));
   double for_dose =
       greater(dose_mean_error(&own->dose), unseen) / dose_allowance(assessment, cell, has_probe);
-  return error > 0 ? lesser(greater(error / assessment->allowed, for_dose), LARGEST_RATIO) : 0;
+  return error > 0
+             ? lesser(greater(greater(error / assessment->allowed, for_dose), assessment->front_ratios[cell]),
+                      LARGEST_RATIO)
+             : 0;
 }
 
 double mesh_error_ratio(const Assessment *assessment, const Bisection *bisection, double *ratios) {

@@ -137,7 +137,7 @@ static bool needs_calming(const Assessment *assessment) {
                LOUD * assessment->problem->accuracy.tolerance * assessment->largest_flow;
   for (int i = 0; i < old->count; i++)
     needs |= old->items[i].calms;
-  return needs && assessment->problem->time.scheme == SCHEME_CRANK_NICOLSON;
+  return needs && !assessment->problem->melts && assessment->problem->time.scheme == SCHEME_CRANK_NICOLSON;
 }
 
 bool plan_steps(Pool *pool, const Problem *problem, const Assessment *assessment, const StepGoal *goal,

@@ -12,6 +12,16 @@ static const double NOISE_SHARE = 0.3; /* of a cell's error in space, that looks
 static const double MOST_GAIN_OVER_GROWTH = 3; /* conduction takes the rest */
 static const double FIRST_ORDER_SHARE = 0.2;   /* of a step's change: what backward Euler lags by */
 
+static const double BDF2_FACTOR = 4; /* its error, over that of Crank-Nicolson */
+
+static bool has_high_order(Scheme scheme) {
+  return scheme > SCHEME_BACKWARD_EULER && scheme != SCHEME_BDF2;
+}
+
+static double second_order_factor(Scheme scheme) {
+  return scheme == SCHEME_BDF2 ? BDF2_FACTOR : 1;
+}
+
 /* How slopes on steps of these lengths turn into the error of the second. */
 double step_bend_factor(const Watch *watch, const Step *step) {
   return step->length * step->length / (4 * (watch->state.last_length + step->length));
@@ -71,13 +81,14 @@ static double field_error(Watch *watch, const Step *step, double *change) {
 static double add_drift(Watch *watch, const Step *step, double error, double change) {
   const Mesh *mesh = watch->space->mesh;
   Scheme scheme = watch->problem->time.scheme;
-  if (!(watch->speed > 0 && change > 0) || scheme > SCHEME_BACKWARD_EULER)
+  if (!(watch->speed > 0 && change > 0) || has_high_order(scheme))
     return error;
   double phase = lesser(8 * error / change, 1), wavenumber = phase / (step->length * watch->speed);
   double extent = point_distance(point_load(mesh->lower), point_load(mesh->upper));
   double decay = watch->speed / extent + watch->diffusivity * wavenumber * wavenumber;
-  watch->state.drift = watch->state.drift * exp(-decay * step->length) +
-                       error * (scheme == SCHEME_BACKWARD_EULER ? 1 : phase / 2);
+  watch->state.drift =
+      watch->state.drift * exp(-decay * step->length) +
+      error * (scheme == SCHEME_BACKWARD_EULER ? 1 : second_order_factor(scheme) * phase / 2);
   return greater(error, watch->state.drift);
 }
 
@@ -97,13 +108,13 @@ static void add_growth(Watch *watch, const Step *step, double error, double chan
                 growth_bound_rate(watch->growth, (Interval){step->start, step->end}, watch->tracker->range);
   double pace = change / step->length, last_pace = state->pace;
   state->pace = pace;
-  if (step->after_switch || !(pace > 0 && last_pace > 0) || scheme > SCHEME_BACKWARD_EULER)
+  if (step->after_switch || !(pace > 0 && last_pace > 0) || has_high_order(scheme))
     return;
   double x = lesser(most, log(pace / last_pace) * 2 * step->length / (step->length + state->last_length));
   double phase = lesser(lesser(most, 8 * error / change), 1);
   double share = scheme == SCHEME_BACKWARD_EULER ? phase / 2
                  : step->damped                  ? greater(x, 0) / 2 /* for the step before it too */
-                                                 : phase * phase / 12;
+                                                 : second_order_factor(scheme) * phase * phase / 12;
   state->grown = state->grown * exp(x) + share * change;
   state->exponent += lesser(most, MOST_GAIN_OVER_GROWTH * greater(x, 0));
   worst_note(&state->most_grown, state->grown, step->end);

@@ -111,12 +111,12 @@ void watch_start(Watch *watch) {
 }
 
 /* Layers start at a switch and thicken, so looks come at the steps 1, 2, 4... after it, and before the next.
- */
+ * A melting front needs one in each place that it passes. */
 static bool look_is_due(const Watch *watch, const Step *step) {
   const WatchState *state = &watch->state;
   unsigned since = (unsigned)state->since_switch;
   double share = watch->problem->accuracy.chooses_mesh ? STEPS_A_LOOK_CHOOSING : STEPS_A_LOOK;
-  bool wanted = step->before_switch || !(since & (since - 1)) || since == 3 ||
+  bool wanted = step->before_switch || watch->problem->melts || !(since & (since - 1)) || since == 3 ||
                 state->change_since_look > NEW_FIELD * interval_width(state->span);
   double spare = FREE_LOOKS + state->taken / share - state->looks;
   return stepper_finished(watch->stepper) || (wanted && spare > (step->before_switch ? 0 : 1));

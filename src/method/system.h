@@ -11,6 +11,7 @@
 #include "linalg/cell_matrices.h"
 #include "linalg/sparse/sparse.h"
 #include "method/data/survey.h"
+#include "method/melting/phases.h"
 #include "method/solution.h"
 #include "scenario/problem.h"
 
@@ -69,6 +70,22 @@ bool system_update_mass(System *system, double t, const double *u, Error *error)
  * enthalpy; with from = to it is M(t, u) change. */
 bool system_storage(System *system, double t, const double *from, const double *to, const double *change,
                     double *out, Error *error);
+
+/* NULL unless some region melts. */
+const Phases *system_phases(const System *system);
+
+/* Before the first state: see phases_choose_start. */
+bool system_choose_phases(System *system, Interval bounds, Error *error);
+
+/* Whether system_storage includes latent heat, which M does not. The next three are for that case. */
+bool system_has_latent_heat(const System *system);
+
+/* As relax_cells, at the latest system_load. */
+void system_relax(const System *system, double sigma, const double *u, double *residual, double *shift);
+
+/* Between these two, M includes the slope of the latent heat at u. The first tells whether there is any. */
+bool system_add_latent_mass(System *system, const double *u);
+void system_remove_latent_mass(System *system);
 
 /* Tells the system that a step has ended, so that damage can follow. Also called once at t = 0. */
 void system_accept(System *system, double t, const double *u);

@@ -82,6 +82,6 @@ void problem_open_choices(Problem *problem, bool mesh) {
 /* A capacity that follows u may hold a latent heat, whose front no high degree follows better. */
 void accuracy_complete(Problem *problem) {
   for (int r = 0; r < problem->region_count && problem->accuracy.chooses_degree; r++)
-    if (problem->time.transient && datum_uses(&problem->regions[r].capacity, USES_U))
+    if (problem->time.transient && (problem->melts || datum_uses(&problem->regions[r].capacity, USES_U)))
       problem->method.degree = 2;
 }

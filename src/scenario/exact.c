@@ -1,5 +1,6 @@
 #include "scenario/exact.h"
 
+#include "scenario/melting.h"
 #include "scenario/readers.h"
 #include "scenario/values.h"
 
@@ -80,8 +81,10 @@ bool exact_derive_gradient(Problem *problem, Region *region, Error *error) {
 bool exact_derive_supply(Problem *problem, Region *region, Error *error) {
   FormulaStore *store = problem->formulas;
   const Formula *u = region->exact.formula;
-  const Formula *stored = formula_multiply(store, at_exact(store, region, &region->capacity),
-                                           formula_derivative(store, u, VARIABLE_T));
+  Datum capacity = {
+      .formula = formula_add(store, region->capacity.formula, melting_capacity(store, &region->melting))};
+  const Formula *stored =
+      formula_multiply(store, at_exact(store, region, &capacity), formula_derivative(store, u, VARIABLE_T));
   const Formula *absorbed = formula_multiply(store, at_exact(store, region, &region->sink), u);
   const Formula *supply =
       formula_subtract(store, formula_add(store, stored, absorbed), flux_divergence(problem, region));

@@ -1,4 +1,5 @@
 /* A 64-bit FNV-1a hash of everything that decides a problem's results. */
+#include <math.h>
 #include <string.h>
 
 #include "base/hash.h"
@@ -62,6 +63,10 @@ static void mix_region(uint64_t *hash, const Region *region) {
   mix_text(hash, region->name);
   mix_shape(hash, region->shape);
   MIX(hash, region->size, region->starts_steady);
+  const Melting *melting = &region->melting;
+  if (melting->given)
+    MIX(hash, melting->latent_heat, melting->from, melting->to,
+        isnan(melting->molten) ? -1 : melting->molten);
   mix_power(hash, &region->power);
   for (int i = 0; i < 3; i++) {
     mix_formula(hash, region->velocity[i].formula);

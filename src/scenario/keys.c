@@ -55,6 +55,9 @@ static const KeyRule RULES[KEY_COUNT] = {
     [KEY_VELOCITY] = {"velocity", SECTION_REGION, .variables = FIELD},
     [KEY_ELECTRICAL_CONDUCTIVITY] = {"electrical_conductivity", SECTION_REGION, MATERIAL,
                                      .range = RANGE_NOT_NEGATIVE},
+    [KEY_LATENT_HEAT] = {"latent_heat", SECTION_REGION, .range = RANGE_NOT_NEGATIVE},
+    [KEY_MELTING] = {"melting", .section = SECTION_REGION},
+    [KEY_MOLTEN] = {"molten", SECTION_REGION, .range = RANGE_FRACTION},
     [KEY_INITIAL] = {"initial", SECTION_REGION, .variables = FIELD},
     [KEY_EXACT] = {"exact", SECTION_REGION, .variables = FIELD},
 

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "scenario/exact.h"
+#include "scenario/melting.h"
 #include "scenario/readers.h"
 #include "scenario/values.h"
 
@@ -189,6 +190,7 @@ bool material_read(Problem *problem, const Section *section, const Blood *blood,
   TRY(read_conductivity(problem, section, region, error));
   TRY(read_capacity(problem, section, region, error));
   TRY(read_velocity(problem, section, region, error));
+  TRY(melting_read(problem, section, region, error));
   TRY(read_sink_and_supply(problem, section, blood, region, error));
   TRY(read_electrical(problem, section, region, error));
   TRY(read_initial(problem, section, region, error));
@@ -208,5 +210,6 @@ bool material_check_keys(Problem *problem, const Section *section, Error *error)
   for (size_t i = 0; i < sizeof SCALARS / sizeof *SCALARS; i++)
     TRY(value_datum(problem, section, SCALARS[i], &scratch.supply, error));
   TRY(!section->entries[KEY_CONDUCTIVITY] || read_conductivity(problem, section, &scratch, error));
-  return read_velocity(problem, section, &scratch, error) && read_initial(problem, section, &scratch, error);
+  return melting_check_keys(problem, section, error) && read_velocity(problem, section, &scratch, error) &&
+         read_initial(problem, section, &scratch, error);
 }

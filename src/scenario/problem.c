@@ -4,6 +4,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "scenario/melting.h"
 #include "scenario/parameters.h"
 #include "scenario/readers.h"
 
@@ -68,6 +69,7 @@ bool problem_read(const ScenarioSource *source, Problem **problem, Error *error)
     problem_free(fresh);
     return false;
   }
+  melting_choose_scheme(fresh);
   *problem = fresh;
   return true;
 }
@@ -82,6 +84,7 @@ bool problem_complete(Problem *problem, int dimension, Error *error) {
                                 interfaces_complete(problem, error) && boundaries_complete(problem, error) &&
                                 electrodes_complete(problem, error) && probes_complete(problem, error) &&
                                 controls_complete(problem, error) && support_check_data(problem, error) &&
+                                melting_check_scheme(problem, error) &&
                                 parameters_check_used(problem->sections, error);
   if (problem->sections->complete)
     accuracy_complete(problem);

@@ -26,6 +26,15 @@ typedef struct {
 
 typedef struct Boundary Boundary;
 
+/* The molten share rises evenly with u from `from` to `to`, which are equal at a sharp melting point. */
+typedef struct {
+  bool given;
+  double latent_heat; /* for each volume */
+  double from, to;
+  double molten; /* the share where u starts at a sharp melting point; NAN if not given */
+  Origin origin;
+} Melting;
+
 typedef struct {
   const char *name;
   Origin origin;
@@ -43,6 +52,7 @@ typedef struct {
   Datum supply;    /* source + blood's capacity * perfusion * blood's temperature */
   Power power;
   double solubility; /* up to 1, by the partitions: u / solubility is continuous in perfect contact */
+  Melting melting;
   bool has_velocity;
   Datum velocity[3]; /* zero when not given */
   Datum initial;     /* zero where starts_steady */
@@ -140,7 +150,14 @@ typedef struct {
   Origin refine_origin, cells_origin;
 } MeshSettings;
 
-typedef enum { SCHEME_CRANK_NICOLSON, SCHEME_BACKWARD_EULER, SCHEME_SDIRK4, SCHEME_CVODE, SCHEME_IDA } Scheme;
+typedef enum {
+  SCHEME_CRANK_NICOLSON,
+  SCHEME_BACKWARD_EULER,
+  SCHEME_SDIRK4,
+  SCHEME_CVODE,
+  SCHEME_IDA,
+  SCHEME_BDF2
+} Scheme;
 
 typedef struct {
   bool transient;
@@ -229,6 +246,7 @@ typedef struct {
   double kelvin_offset;             /* u + kelvin_offset is the absolute temperature */
   const Formula *blood_temperature; /* NULL without [blood] */
   bool has_exact;
+  bool melts;       /* some region has a melting point */
   double orders[2]; /* the highest in h, in L2 and H1, that a singular solution allows; else INFINITY */
 
   MeshSettings mesh;

@@ -15,7 +15,8 @@ enum { NEWEST_FORMAT = 1, MOST_REFINEMENTS = 12, DEFAULT_STEPS = 100 };
 static const char *const COORDINATES[] = {"planar", "axisymmetric", "spherical", NULL};
 static const char *const UNITS[] = {"celsius", "kelvin", NULL};
 static const char *const CELLS[] = {"triangles", "quadrilaterals", "polygons", NULL};
-static const char *const SCHEMES[] = {"crank-nicolson", "backward-euler", "sdirk4", "cvode", "ida", NULL};
+static const char *const SCHEMES[] = {
+    "crank-nicolson", "backward-euler", "sdirk4", "cvode", "ida", "bdf2", NULL};
 static const char *const STARTUPS[] = {"damped", "plain", NULL};
 static const char *const METHODS[] = {"wg", "wg-rt", "wg-super", "pdwg", "mib", NULL};
 static const char *const WEIGHTS[] = {"conductivity", "none", NULL};

@@ -12,6 +12,7 @@ typedef enum {
   FEATURE_OTHER_CELLS,
   FEATURE_TIME,
   FEATURE_NONLINEAR,
+  FEATURE_MELTING,
   FEATURE_TENSOR,
   FEATURE_VELOCITY,
   FEATURE_CONTACT,
@@ -34,6 +35,7 @@ static const char *const FEATURE_NAMES[FEATURE_COUNT] = {
     [FEATURE_OTHER_CELLS] = "cells other than triangles",
     [FEATURE_TIME] = "transient problems ([time])",
     [FEATURE_NONLINEAR] = "nonlinear data (formulas of u, or emissivity)",
+    [FEATURE_MELTING] = "melting",
     [FEATURE_TENSOR] = "a tensor conductivity",
     [FEATURE_VELOCITY] = "velocity",
     [FEATURE_CONTACT] = "imperfect contact (conductance)",
@@ -144,6 +146,7 @@ static bool check_region(const Problem *problem, const Region *region, Error *er
     TRY(allow_datum(problem, &region->conductivity[i / 3][i % 3], error));
   return allow_datum(problem, &region->sink, error) && allow_datum(problem, &region->supply, error) &&
          allow(problem, FEATURE_POWER, region->power.total.formula, region->power.total.origin, error) &&
+         allow(problem, FEATURE_MELTING, region->melting.given, region->melting.origin, error) &&
          allow(problem, FEATURE_TENSOR, !region->isotropic, region->conductivity[0][0].origin, error) &&
          allow(problem, FEATURE_VELOCITY, region->has_velocity, region->velocity[0].origin, error) &&
          (!region->has_velocity || refuse_cholmod(problem, "velocity", error));

@@ -49,4 +49,8 @@ void energy_balance_archive(EnergyBalance *balance, Archive *archive) {
   archive_doubles(archive, balance->magnitudes, (size_t)balance->count);
   archive_double(archive, &balance->stored);
   archive_double(archive, &balance->initial_content);
+  if (!balance->means)
+    return;
+  archive_doubles(archive, balance->means, (size_t)balance->count);
+  archive_double(archive, &balance->mean_length);
 }

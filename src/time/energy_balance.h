@@ -12,6 +12,7 @@ typedef struct {
   double *magnitudes; /* the integrals of their absolute values */
   double stored;      /* the change in the body's heat since t = 0 */
   double initial_content;
+  double *means, mean_length; /* for bdf2 alone: the rates' means over the latest step, and its length */
 } EnergyBalance;
 
 bool energy_balance_create(Pool *pool, int count, EnergyBalance *balance);

@@ -10,9 +10,11 @@ enum {
   ROUND_ITERATIONS = 12, /* with one matrix */
   STEP_ROUNDS = 4,       /* a step that needs more is better shortened */
   STEADY_ROUNDS = 20,
-  MOST_DESCENTS = 60, /* damped Newton steps, each with a new matrix */
-  MOST_TRIALS = 30,   /* in the search along one of them */
-  FACTOR_COST = 30,   /* about what a factorization costs, in iterations */
+  FRONT_ITERATIONS = 4, /* that must gain a digit, or the matrix has its melting front in the wrong place */
+  FRONT_ROUNDS = 16,    /* a melting front may need a new matrix for each cell that it crosses */
+  MOST_DESCENTS = 60,   /* damped Newton steps, each with a new matrix */
+  MOST_TRIALS = 30,     /* in the search along one of them */
+  FACTOR_COST = 30,     /* about what a factorization costs, in iterations */
 };
 
 /* With high contrasts the corrections stall at the solver's rounding. Below this size, that is convergence.
@@ -28,7 +30,7 @@ static const double LEAST_DISTANCE = 1e-6; /* of a correction; a law that stops 
 typedef struct {
   const Factor *factor;
   int count;
-  double size, best_size; /* of the latest correction, and the least */
+  double size, best_size, first_size; /* of the latest correction, the least and the first */
   bool improved, converged, data_failed;
   int worst; /* the region with the largest correction */
 } Round;
@@ -41,7 +43,9 @@ struct Iteration {
   N_Vector iterate, ones;
   double *heating, *change;             /* cell unknowns */
   double *direction, *trial, *residual; /* whole vectors, for the damped steps */
-  double contraction;                   /* how much the latest solve's corrections shrank each time */
+  double *shift;      /* with latent heat: what solved the melting cells for the latest residual */
+  bool has_front;     /* in the latest matrix */
+  double contraction; /* how much the latest solve's corrections shrank each time */
   const Stage *stage;
   double *best; /* the caller's u */
   Round round;
@@ -52,6 +56,10 @@ static bool has_storage(const Stage *stage) {
   return stage->sigma > 0 && isfinite(stage->sigma);
 }
 
+static bool melts(const Iteration *it) {
+  return it->shift && has_storage(it->stage);
+}
+
 static bool find_residual(Iteration *it, const double *u, double *residual) {
   const StageSolver *solver = it->solver;
   TRY(stage_residual(solver, it->stage->t, u, residual, it->error));
@@ -59,12 +67,24 @@ static bool find_residual(Iteration *it, const double *u, double *residual) {
     TRY(stage_heating(solver, it->stage, u, it->change, it->heating, it->error));
     dense_axpy(cell_unknown_count(solver->matrices), -1, it->heating, residual);
   }
+  if (melts(it))
+    system_relax(solver->system, it->stage->sigma, u, residual, it->shift);
   return true;
 }
 
 static bool find_correction(Iteration *it, const double *u, double *correction) {
-  return find_residual(it, u, correction) &&
-         condensed_correct(it->round.factor->condensed, correction, it->error);
+  TRY(find_residual(it, u, correction) &&
+      condensed_correct(it->round.factor->condensed, correction, it->error));
+  if (melts(it))
+    dense_axpy(cell_unknown_count(it->solver->matrices), 1, it->shift, correction);
+  return true;
+}
+
+/* The share that is molten may hang on the seventh digit of u, so only a cell's own solve gets it right. */
+static bool relax_best(Iteration *it) {
+  TRY(find_residual(it, it->best, it->residual));
+  dense_axpy(cell_unknown_count(it->solver->matrices), 1, it->shift, it->best);
+  return true;
 }
 
 /* After a correction of this size the error is about size * contraction / (1 - contraction). */
@@ -87,6 +107,10 @@ static int worst_region(const StageSolver *solver, const double *correction, dou
                             i < count ? system_region_of_unknown(solver->system, i) : 0);
 }
 
+static bool front_has_moved(const Iteration *it, double size) {
+  return melts(it) && it->round.count == FRONT_ITERATIONS && size > it->round.first_size / 10;
+}
+
 /* KINSOL's map u -> u + correction. It judges convergence itself, and ends the round by returning -1. */
 static int fixed_point_map(N_Vector from, N_Vector to, void *context) {
   Iteration *it = context;
@@ -101,7 +125,8 @@ static int fixed_point_map(N_Vector from, N_Vector to, void *context) {
     return -1;
   double size = stage_largest(it->solver, next);
   round->converged = has_converged(it, size, stage_largest(it->solver, u));
-  bool ends = ++round->count == ROUND_ITERATIONS || size > 100 * round->best_size;
+  bool ends =
+      ++round->count == ROUND_ITERATIONS || front_has_moved(it, size) || size > 100 * round->best_size;
   if (ends)
     round->worst = worst_region(it->solver, next, size);
   dense_axpy(count, 1, u, next);
@@ -110,6 +135,7 @@ static int fixed_point_map(N_Vector from, N_Vector to, void *context) {
     round->improved = true;
   }
   round->size = size;
+  round->first_size = round->count == 1 ? size : round->first_size;
   round->best_size = fmin(size, round->best_size);
   return ends || round->converged ? -1 : 0;
 }
@@ -137,6 +163,8 @@ bool iteration_create(StageSolver *solver, Iteration **iteration, Error *error) 
   it->direction = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
   it->trial = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
   it->residual = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
+  if (system_has_latent_heat(solver->system))
+    it->shift = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
   return (!it->pool.failed && start_kinsol(it)) || FAIL_MEMORY(error);
 }
 
@@ -151,9 +179,21 @@ void iteration_free(Iteration *it) {
   pool_free(&it->pool);
 }
 
+static Factor *refactor_at_front(Iteration *it) {
+  StageSolver *solver = it->solver;
+  if (!system_update_mass(solver->system, it->stage->capacity_time, it->best, it->error) || !relax_best(it))
+    return NULL;
+  it->has_front = system_add_latent_mass(solver->system, it->best);
+  Factor *factor = factors_make(&solver->factors, it->stage->sigma, it->error);
+  system_remove_latent_mass(solver->system);
+  return factor;
+}
+
 static Factor *refactor(Iteration *it) {
   StageSolver *solver = it->solver;
   const Stage *stage = it->stage;
+  if (melts(it))
+    return refactor_at_front(it);
   if (!system_load(solver->system, stage->t, it->best, solver->work, it->error) ||
       (has_storage(stage) && !system_update_mass(solver->system, stage->capacity_time, it->best, it->error)))
     return NULL;
@@ -260,8 +300,11 @@ static bool descend(Iteration *it) {
 /* Runs rounds while they help. False only if the matrix cannot be made. */
 static bool run_rounds(Iteration *it) {
   Factor *factor = factors_find(&it->solver->factors, it->stage->sigma);
-  bool fresh = !factor || factor->extra_iterations > FACTOR_COST;
-  int most = !has_storage(it->stage) ? STEADY_ROUNDS : it->solver->rough ? 1 : STEP_ROUNDS;
+  bool fresh = !factor || it->has_front || factor->extra_iterations > FACTOR_COST;
+  int most = !has_storage(it->stage) ? STEADY_ROUNDS
+             : melts(it)             ? FRONT_ROUNDS
+             : it->solver->rough     ? 1
+                                     : STEP_ROUNDS;
   for (int round = 0; round < most; round++, fresh = true) {
     if (fresh)
       TRY(factor = refactor(it));
@@ -283,6 +326,8 @@ bool iteration_solve(Iteration *it, const Stage *stage, double *u, double *heati
     report_failure(it);
     it->error = &ignored;
     TRY(descend(it));
+    it->error = error;
   }
+  TRY(!melts(it) || relax_best(it));
   return !heating || stage_heating(it->solver, stage, u, it->change, heating, error);
 }

@@ -73,7 +73,8 @@ bool step_solve_end(Stepper *stepper, const Step *step, double sigma, const doub
                  .secant = true};
   step_predict(stepper, step->end);
   system_set_window(stepper->system, (Interval){step->end - 1 / sigma, step->end + step->reach});
-  return step_solve_stage(stepper, &stage, 1 / (sigma * step->length), error);
+  bool is_bdf2 = stepper->problem->time.scheme == SCHEME_BDF2 && stepper->heating_known;
+  return step_solve_stage(stepper, &stage, is_bdf2 ? 0.5 : 1 / (sigma * step->length), error);
 }
 
 void step_finish(Stepper *stepper, const Step *step, double weight) {

@@ -7,7 +7,7 @@
 /* Takes the stepper over one step, or fails and leaves it at the step's start. */
 typedef bool SchemeStep(Stepper *stepper, const Step *step, Error *error);
 
-SchemeStep backward_euler_step, crank_nicolson_step, sdirk4_step;
+SchemeStep backward_euler_step, bdf2_step, crank_nicolson_step, sdirk4_step;
 
 #define SDIRK_GAMMA 0.25 /* the diagonal of sdirk4 */
 extern const double SDIRK_MATRIX[SDIRK_STAGES][SDIRK_STAGES];

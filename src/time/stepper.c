@@ -33,7 +33,12 @@ static bool allocate(Stepper *stepper, bool with_stages) {
     stepper->stage_vectors[i] = POOL_NEW(pool, double, cell_unknown_count(m));
   for (int i = 0; i < PREDICTOR_STATES && system_varies(stepper->system); i++)
     stepper->predictor.states[i] = POOL_NEW(pool, double, unknown_count(m));
-  return energy_balance_create(pool, rate_count, &stepper->balance);
+  TRY(energy_balance_create(pool, rate_count, &stepper->balance));
+  if (stepper->problem->time.scheme == SCHEME_BDF2) {
+    stepper->stage_vectors[0] = POOL_NEW(pool, double, cell_unknown_count(m));
+    stepper->balance.means = POOL_NEW(pool, double, rate_count);
+  }
+  return !pool->failed;
 }
 
 static int count_steady_starts(const Problem *problem) {
@@ -221,7 +226,13 @@ static bool take_step(Stepper *stepper, const Step *step, Error *error) {
     return take_or_shorten(stepper, backward_euler_step, &first, 0, error) &&
            take_or_shorten(stepper, backward_euler_step, &second, 0, error);
   }
+  if (scheme == SCHEME_BDF2 && step->after_switch) { /* its start is of first order */
+    Step first = step_half(step, 0), second = step_half(step, 1);
+    return take_or_shorten(stepper, bdf2_step, &first, 0, error) &&
+           take_or_shorten(stepper, bdf2_step, &second, 0, error);
+  }
   SchemeStep *one_step = scheme == SCHEME_SDIRK4           ? sdirk4_step
+                         : scheme == SCHEME_BDF2           ? bdf2_step
                          : scheme == SCHEME_BACKWARD_EULER ? backward_euler_step
                                                            : crank_nicolson_step;
   return take_or_shorten(stepper, one_step, step, 0, error);

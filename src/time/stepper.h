@@ -45,7 +45,7 @@ typedef struct {
   double *next;                        /* a whole vector */
   double *change;                      /* cell unknowns, with feedback */
   double *stage_rates;                 /* SDIRK_STAGES rows of the balance's count */
-  double *stage_vectors[SDIRK_STAGES]; /* cell unknowns, for sdirk4 */
+  double *stage_vectors[SDIRK_STAGES]; /* cell unknowns, for sdirk4; the first also for bdf2 */
   Predictor predictor;
   Sundials *sundials;   /* for cvode and ida; otherwise NULL */
   Feedback *feedback;   /* NULL without dials */

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from bench import chosen, peers, ranks, scaling, solvers
+from bench import chosen, melting, peers, ranks, scaling, solvers
 from bench.timing import Targets
 
 PARTS: dict[str, Callable[[Path, Targets], None]] = {
@@ -20,6 +20,7 @@ PARTS: dict[str, Callable[[Path, Targets], None]] = {
     "largest": solvers.largest,
     "threads": scaling.threads,
     "extras": scaling.extras,
+    "melting": melting.main,
     "ranks": lambda build, _: ranks.main(str(build / "wgheat")),
 }
 

@@ -150,6 +150,30 @@ def radiating_gap() -> float:
     return 0.01 * bisect(excess, 0, 1e5)
 
 
+def pellet() -> float:
+    air, coat, contact, core = 1 / (20 * 0.02**2), (1 / 0.01 - 1 / 0.02) / 0.5, 1 / (500 * 0.01**2), 1 / 0.04
+    return 25 + (air + coat + contact + core) / (4 * math.pi)
+
+
+def freezing() -> dict[str, float]:
+    """Neumann's solution: the front is at pace times the ice's reach."""
+    time = 1800
+    ice, water = math.sqrt(4 * 2.2 / 1.9e6 * time), math.sqrt(4 * 0.6 / 4.2e6 * time)
+
+    def wall_flux(pace: float) -> float:
+        return 2.2 * 20 / math.erf(pace) * 2 / math.sqrt(math.pi) / ice
+
+    def surplus(pace: float) -> float:
+        front = pace * ice
+        brought = 0.6 * 5 / math.erfc(front / water) * 2 / math.sqrt(math.pi) / water
+        return (3.3e8 * front / (2 * time) + brought * math.exp(-(front / water)**2)
+                - wall_flux(pace) * math.exp(-pace**2))
+
+    pace = bisect(surplus, 0.01, 1)
+    return {"probes.ice.final": 20 * (math.erf(0.01 / ice) / math.erf(pace) - 1),
+            "regions.water.molten": 0.1 - pace * ice, "boundaries.left.heat": -2 * time * wall_flux(pace)}
+
+
 def recomputed() -> dict[str, dict[str, float]]:
     """By scenario and key of summary.json: every reference of the validation that has such a method."""
     return {
@@ -167,6 +191,8 @@ def recomputed() -> dict[str, dict[str, float]]:
                            "probes.c.final": three_contacts(1)},
         "partition": {"probes.metal.final": 1 / 3, "probes.coat.final": 4 / 3},
         "radiating-gap": {"boundaries.left.heat_flow": radiating_gap()},
+        "pellet": {"probes.centre.final": pellet()},
+        "freezing": freezing(),
         "closed-walls": {"probes.cold.final": 2 / (1 - math.exp(-2))},
         "periodic-laminate": {"boundaries.left.heat_flow": (1 + math.sqrt(1 - 0.9**2)) / 2},
         "flux-pulse": {"energy.stored": 1000 * (0.33 - 0.13) * (3.7 - 0.45)},

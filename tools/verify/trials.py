@@ -114,6 +114,10 @@ def compare(key: str, problem: Problem, summary: Summary, tolerance: float) -> C
     if last in DOSES:
         is_negligible = last == "cem43" and true < NEGLIGIBLE_CEM43
         allowed, doubt = math.inf if is_negligible else 10 * tolerance * true, DOSE_REFERENCE_ACCURACY * true
+    elif last == "molten":  # against the smaller phase, and the latent heat of that against the heats
+        part = min(true, summary["regions"][key.split(".")[1]]["measure"] - true)
+        scale = min(10 * part, largest_of_kind("heat", problem, summary) / problem.latent_heat)
+        allowed, doubt = tolerance * scale, REFERENCE_ACCURACY * scale
     else:
         scale = largest_of_kind(KINDS[last], problem, summary) if last in KINDS else float(problem.span)
         scale = abs(true) if key.startswith("controls.") else scale

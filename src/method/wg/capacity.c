@@ -2,12 +2,7 @@
 #include <math.h>
 
 #include "base/parallel.h"
-#include "formula/events.h"
 #include "method/wg/parts.h"
-
-/* Breaks are looked for in this range of u, which holds any temperature, and are found to within the margin.
- */
-static const double BREAKS_FROM = -500, BREAKS_TO = 7500, BREAK_MARGIN = 2e-11;
 
 typedef struct {
   const System *system;
@@ -46,32 +41,14 @@ static bool mass_of_batch(void *context, int index, int thread, Error *error) {
   return true;
 }
 
-/* They are the events of the law with u read as a time. Real time, like place, then makes no events. A law
- * with too many is left to the adaptive quadrature. */
-static void find_breaks(System *system, const Formula *law, Breaks *breaks) {
-  FormulaStore *store = system->problem->formulas;
-  const Formula *u =
-      formula_add(store, formula_variable(store, VARIABLE_T), formula_number(store, BREAKS_FROM));
-  law = formula_substitute(store, law, VARIABLE_T, formula_variable(store, VARIABLE_X));
-  law = formula_substitute(store, law, VARIABLE_U, u);
-  Pool scratch = {0};
-  FormulaEvent *events;
-  int count;
-  if (formula_find_events(&law, 1, BREAKS_TO - BREAKS_FROM, 1, NO_ORIGIN, &scratch, &events, &count,
-                          &(Error){0}) &&
-      (breaks->at = POOL_NEW(&system->pool, double, count)))
-    for (; breaks->count < count; breaks->count++)
-      breaks->at[breaks->count] = events[breaks->count].time + BREAKS_FROM;
-  pool_free(&scratch);
-}
-
 bool capacity_assemble(System *system, Error *error) {
   const Space *space = system->operators.space;
   const Problem *problem = system->problem;
   system->cells.capacity_breaks = POOL_NEW(&system->pool, Breaks, problem->region_count);
   for (int r = 0; r < problem->region_count && !system->pool.failed; r++)
     if (formula_uses(problem->regions[r].capacity.formula) & USES_U)
-      find_breaks(system, problem->regions[r].capacity.formula, &system->cells.capacity_breaks[r]);
+      breaks_find(&system->pool, problem->formulas, &problem->regions[r].capacity, 1, false,
+                  &system->cells.capacity_breaks[r]);
   if (system->pool.failed)
     return FAIL_MEMORY(error);
   return parallel_for(space->batch_count, space->threads, mass_of_batch, &(CapacityTask){.system = system},
@@ -230,9 +207,12 @@ bool system_storage(System *system, double t, const double *from, const double *
   cell_matrices_mass_rate(&system->matrices, 1, change, NULL, NULL, out);
   const Space *space = system->operators.space;
   CapacityTask task = {system, true, t, from, to, change, out};
-  return !system->cells.capacity_uses ||
-         team_settle(space->mesh->team,
-                     parallel_for(space->batch_count, space->threads, storage_of_batch, &task, error), error);
+  TRY(!system->cells.capacity_uses ||
+      team_settle(space->mesh->team,
+                  parallel_for(space->batch_count, space->threads, storage_of_batch, &task, error), error));
+  if (system_has_latent_heat(system) && from != to)
+    phases_add_storage(system->cells.phases, from, to, out);
+  return true;
 }
 
 /* The first basis function is 1, so the first row of a block of M integrates capacity * u. */

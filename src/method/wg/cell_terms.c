@@ -68,7 +68,10 @@ static bool evaluate_volume(const AssemblyTask *task, int index, PointState stat
   const Space *space = task->system->operators.space;
   const Batch *batch = &space->batches[index];
   int row_count = task->system->cells.volume.by_region[batch->region].count, count = batch->point_count;
+  const Blending *blending = &task->system->cells.blended_volume;
+  state = blending_state(blending, index, state, thread);
   double *rows = cell_data_run(&task->system->cells.volume, index, state, thread, error);
+  rows = blending_apply(blending, index, state, rows, thread, error);
   TRY(rows);
   double *sink = rows + VOLUME_SINK * count, *supply = rows + VOLUME_SUPPLY * count;
   TRY(check_sink(task->system, batch, state, sink, thread, error));

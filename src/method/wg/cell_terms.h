@@ -3,6 +3,8 @@
 #define WGHEAT_METHOD_WG_CELL_TERMS_H
 
 #include "method/coefficients.h"
+#include "method/melting/blending.h"
+#include "method/melting/phases.h"
 #include "method/system.h"
 #include "method/wg/instant.h"
 
@@ -18,12 +20,6 @@ typedef struct {
   Frequency frequency; /* of the first three together */
 } Variation;
 
-/* The values of u at which a law jumps or bends, in increasing order. */
-typedef struct {
-  int count;
-  double *at;
-} Breaks;
-
 typedef struct Source Source;
 
 typedef struct {
@@ -34,6 +30,11 @@ typedef struct {
   double **kept;           /* by cell, where terms vary: the fixed part of its block, then its stabilizer */
   bool conductivity_uses_u;
   unsigned capacity_uses;
+
+  /* Where some region melts. */
+  Phases *phases;
+  Blending blended_conductivity, blended_volume;
+  double *spare_mass; /* keeps M while it holds the latent heat; NULL in a steady problem */
 } CellTerms;
 
 /* cell_terms.c */
@@ -53,6 +54,10 @@ const double *conductivity_run(const CellTerms *cells, const Operators *operator
 
 /* capacity.c */
 bool capacity_assemble(System *system, Error *error);
+
+/* latent_heat.c */
+bool latent_heat_create(System *system, Error *error);
+void latent_heat_find_reaches(System *system, const double *u);
 
 /* source.c */
 bool source_create(System *system, Error *error);

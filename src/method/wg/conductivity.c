@@ -28,8 +28,8 @@ void conductivity_find_range(System *system, const double *u) {
   system->instant.greatest_mean = ends[1];
 }
 
-const double *conductivity_run(const CellTerms *cells, const Operators *operators, const Instant *instant,
-                               int index, PointState state, int thread, Error *error) {
+static double *guarded_run(const CellTerms *cells, const Operators *operators, const Instant *instant,
+                           int index, PointState state, int thread, Error *error) {
   const Batch *batch = &operators->space->batches[index];
   const Evaluator *law = &cells->conductivity.by_region[batch->region];
   double least = instant->least_mean, greatest = instant->greatest_mean;
@@ -49,4 +49,11 @@ const double *conductivity_run(const CellTerms *cells, const Operators *operator
   for (int q = 0; values && q < batch->point_count; q++)
     values[q] = fmax(values[q], LEAST_PART * row[q]);
   return values;
+}
+
+const double *conductivity_run(const CellTerms *cells, const Operators *operators, const Instant *instant,
+                               int index, PointState state, int thread, Error *error) {
+  state = blending_state(&cells->blended_conductivity, index, state, thread);
+  double *values = guarded_run(cells, operators, instant, index, state, thread, error);
+  return blending_apply(&cells->blended_conductivity, index, state, values, thread, error);
 }

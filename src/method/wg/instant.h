@@ -12,6 +12,7 @@ typedef struct {
   double *timed_load;               /* for a system that varies: the cells' load without the terms in u */
   double *lift_values;              /* face_size a lift */
   double least_mean, greatest_mean; /* of u over a cell or a prescribed face; for a conductivity in u */
+  double *reaches;                  /* by cell, where some region melts: see Blending */
   Kinetics damage;                  /* at the quadrature points; count is 0 unless some formula reads it */
   double damage_time;               /* the end of the latest step */
 } Instant;

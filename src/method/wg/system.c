@@ -32,9 +32,9 @@ static bool assemble(System *system, const Mesh *mesh, int threads, Error *error
   const Problem *problem = system->problem;
   TRY(operators_create(&system->pool, mesh, element_of_problem(problem, mesh), problem->radial_power, threads,
                        problem->method.degree_origin, &system->operators, error));
-  return cell_terms_compile(system, error) && unknowns_number(system, error) &&
-         face_terms_create(system, error) && allocate(system, error) && cell_terms_assemble(system, error) &&
-         capacity_assemble(system, error) &&
+  return cell_terms_compile(system, error) && latent_heat_create(system, error) &&
+         unknowns_number(system, error) && face_terms_create(system, error) && allocate(system, error) &&
+         cell_terms_assemble(system, error) && capacity_assemble(system, error) &&
          survey_create(problem, system->operators.space, &system->survey, error) &&
          correct_load(system, 0, NULL, error) && face_terms_update(system, ONCE, NULL, error) &&
          source_create(system, error) &&
@@ -181,6 +181,7 @@ static bool load_part(System *system, double t, const double *u, double *load, E
     dense_copy(cell_unknowns, system->instant.timed_load, load);
     if (system->cells.conductivity_uses_u)
       conductivity_find_range(system, u);
+    latent_heat_find_reaches(system, u);
     TRY(cell_terms_update(system, EACH_ITERATION, u, load, error));
     TRY(add_joule_heat(system, EACH_ITERATION, u, load, error));
     TRY(face_terms_update(system, EACH_ITERATION, u, error));

@@ -14,10 +14,10 @@ const char *refinement_name(Refinement refinement) {
 }
 
 static int scheme_order(Scheme scheme) {
-  return scheme == SCHEME_BACKWARD_EULER   ? 1
-         : scheme == SCHEME_CRANK_NICOLSON ? 2
-         : scheme == SCHEME_SDIRK4         ? 4
-                                           : 0;
+  return scheme == SCHEME_BACKWARD_EULER                            ? 1
+         : scheme == SCHEME_CRANK_NICOLSON || scheme == SCHEME_BDF2 ? 2
+         : scheme == SCHEME_SDIRK4                                  ? 4
+                                                                    : 0;
 }
 
 static bool read_refinement(const char *word, Refinement *refinement, Error *error) {

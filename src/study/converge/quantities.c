@@ -15,7 +15,7 @@ typedef struct {
 /* A lesion is where a dose passes a threshold, and has its rounding. */
 static const struct {
   const char *name, *kind;
-  Member members[7];
+  Member members[8];
 } GROUPS[] = {
     {"probes",
      "probe",
@@ -30,6 +30,7 @@ static const struct {
      "region",
      {{"maximum", UNIT_U, IF_STEADY},
       {"peak", UNIT_U, IF_PRESENT},
+      {"molten", UNIT_DOSE, IF_PRESENT},
       {"cem43", UNIT_DOSE, IF_PRESENT},
       {"damage", UNIT_DOSE, IF_PRESENT},
       {"lesion_cem43", UNIT_DOSE, IF_PRESENT},

@@ -112,7 +112,8 @@ static bool coarsen(const Study *study, Start *start, bool *done, Error *error) 
 /* Order 4 with 2 sqrt(N) steps is usually well ahead of order 2 with N. False where it is not the study's to
  * choose, or already chosen. */
 static bool set_order_four(Changes *changes, const Simulation *simulation, const Plan *plan) {
-  if (plan->refinement != REFINE_SPACE || !plan->time_order || plan->time_order == 4)
+  if (plan->refinement != REFINE_SPACE || !plan->time_order || plan->time_order == 4 ||
+      simulation->problem->melts)
     return false;
   changes_set(changes, "time.scheme=sdirk4");
   set_steps(changes, fmax(FEWEST_STEPS, 2 * sqrt(grid_steps(simulation, plan))));

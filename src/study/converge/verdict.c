@@ -56,6 +56,9 @@ static bool is_rising(const Measure *measure, int level) {
 
 static const char *likely_cause(const Study *study, const Measure *measure) {
   const Plan *plan = &study->plan;
+  if (study->simulation->problem->melts)
+    return "u has a kink at a melting front, which allows orders 1.5 in L2 and 0.5 in H1; state `orders = "
+           "1.5, 0.5` in [problem].";
   if (plan->refinement == REFINE_TIME && plan->time_order == 4 &&
       study->simulation->stepper->solver.iteration)
     return "sdirk4 can fall to order 3 where coefficients change with u or t, and to 2 where damage feeds "

@@ -40,6 +40,10 @@ static bool choose_integrator(const Job *job, const Problem *problem, Scheme *sc
     return FAIL_INPUT(error, ((Origin){problem->file, 0}),
                       "crosscheck compares two integrators in time, and this problem is steady; add a [time] "
                       "section, or check the mesh with `wgheat converge`");
+  if (problem->melts)
+    return FAIL_INPUT(error, ((Origin){problem->file, 0}),
+                      "crosscheck needs cvode or ida, which do not take latent heat; check the steps with "
+                      "`wgheat converge`");
   if (job->resume)
     return FAIL_INPUT(error, NO_ORIGIN, "crosscheck keeps no checkpoints and cannot resume; run it afresh");
   const char *name = job->integrator ? job->integrator : scheme_name(problem->time.scheme);

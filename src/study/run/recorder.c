@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/clock.h"
+#include "measure/molten.h"
 #include "output/files/checkpoint.h"
 #include "output/report/picture.h"
 
@@ -29,6 +30,9 @@ static bool create_writers(Recorder *recorder, Error *error) {
                      problem->output.snapshots, &recorder->drawing, error));
   if (problem->electrode_count &&
       !(recorder->potential = POOL_NEW(&recorder->pool, double, recorder->drawing.grid.point_count)))
+    return FAIL_MEMORY(error);
+  if (problem->melts &&
+      !(recorder->molten = POOL_NEW(&recorder->pool, double, recorder->drawing.grid.point_count)))
     return FAIL_MEMORY(error);
   Team *team = recorder->simulation->team;
   TRY(!(problem->output.report || problem->output.picture) ||
@@ -112,7 +116,8 @@ int recorder_fields(const Recorder *recorder, SampleField fields[MOST_FIELDS]) {
   const Dose *dose = &recorder->simulation->tracker.dose;
   SampleField all[MOST_FIELDS] = {{"u", 1, recorder->drawing.u},     {"flux", 3, recorder->drawing.flux},
                                   {"peak", 1, dose->peak},           {"cem43", 1, dose->cem43.total},
-                                  {"damage", 1, dose->damage.total}, {"potential", 1, recorder->potential}};
+                                  {"damage", 1, dose->damage.total}, {"potential", 1, recorder->potential},
+                                  {"molten", 1, recorder->molten}};
   int count = 0;
   for (int i = 0; i < MOST_FIELDS; i++)
     if (all[i].values)
@@ -157,6 +162,8 @@ static bool take_snapshot(Recorder *recorder, Error *error) {
                      simulation->tracker.dose.damage.total, error));
   if (recorder->potential)
     joule_sample_potential(system_joule(simulation->system), recorder->potential);
+  if (recorder->molten)
+    molten_field(system_phases(simulation->system), recorder->drawing.u, recorder->molten);
   TRY(!recorder->gathered.fits || show_fields(recorder, error));
   return !recorder->series ||
          series_add(recorder->series, simulation->time, fields, recorder_fields(recorder, fields), error);

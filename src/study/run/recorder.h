@@ -18,6 +18,7 @@ typedef struct {
   History history; /* on rank 0 */
   Drawing drawing;
   double *potential;        /* at its points; NULL without electrodes */
+  double *molten;           /* at the sample points, if some region melts */
   GatheredSamples gathered; /* what the viewer shows; does not fit without a report */
   ViewerLayout layout;
   Series *series; /* NULL without snapshots */
@@ -47,8 +48,9 @@ void report_scenario(Report *report, const Problem *problem);
 
 void recorder_archive(Recorder *recorder, Archive *archive);
 
-/* u, its flux if drawn, and whichever of peak, cem43, damage and potential are kept. Returns how many. */
-enum { MOST_FIELDS = 6 };
+/* u, its flux if drawn, and whichever of peak, cem43, damage, potential and molten are kept. Returns how
+ * many. */
+enum { MOST_FIELDS = 7 };
 int recorder_fields(const Recorder *recorder, SampleField fields[MOST_FIELDS]);
 
 #endif

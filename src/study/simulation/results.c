@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "measure/dose_level.h"
+#include "measure/molten.h"
 #include "measure/regions.h"
 #include "output/files/summary.h"
 #include "study/simulation/interface_results.h"
@@ -121,6 +122,9 @@ static void add_regions(Writer *writer, json_t *parent) {
     set_number(writer, region, "minimum", tracker->region_ranges[r].low);
     set_number(writer, region, "maximum", tracker->region_ranges[r].high);
     add_peak(writer, region, r);
+    if (problem->regions[r].melting.given)
+      set_number(writer, region, "molten",
+                 molten_measure(system_phases(simulation->system), r, simulation->solution.values));
     if (tracker->dose.cem43.total)
       set_number(writer, region, "lesion_cem43", integrals[r].lesion_cem43);
     if (tracker->dose.damage.total)
@@ -301,6 +305,22 @@ static void note_unstable_state(const Simulation *simulation, json_t *notes) {
                                         "also have a stable state near another `initial`"));
 }
 
+static void note_melting(const Simulation *simulation, json_t *notes) {
+  const Problem *problem = simulation->problem;
+  if (problem->melts && problem->time.transient && problem->time.scheme == SCHEME_CRANK_NICOLSON)
+    json_array_append_new(notes, json_string("crank-nicolson rings behind a melting front; without `scheme` "
+                                             "the run takes bdf2, which does not"));
+  for (int r = 0; problem->melts && r < problem->region_count; r++) {
+    const Ramp *ramp = &system_phases(simulation->system)->ramps[r];
+    bool molten = ramp_share(ramp, problem->regions[r].melting.to) > 0;
+    if (ramp->is_assumed)
+      json_array_append_new(notes, json_sprintf("region '%s' starts at its melting point and can only %s, so "
+                                                "it starts %s; `molten` can say otherwise",
+                                                problem->regions[r].name, molten ? "cool" : "warm",
+                                                molten ? "molten" : "solid"));
+  }
+}
+
 json_t *results_problem_notes(const Simulation *simulation) {
   const Problem *problem = simulation->problem;
   json_t *notes = json_array();
@@ -327,6 +347,7 @@ json_t *results_problem_notes(const Simulation *simulation) {
   if (problem->electrode_count == 1)
     json_array_append_new(
         notes, json_string("with one electrode no current flows; add another for it to return by"));
+  note_melting(simulation, notes);
   if (problem->method.stabilizer_is_idle)
     json_array_append_new(notes, json_sprintf("the stabilization in [method] has no effect on the method %s",
                                               method_name(problem->method.name)));

@@ -64,6 +64,7 @@ static bool discretise(Simulation *simulation, const StepPlan *plan, Error *erro
   TRY(system_create(problem, simulation->mesh, simulation->threads, &simulation->system, error));
   simulation->solution.space = system_space(simulation->system);
   simulation->bounds = maximum_principle_bounds(problem, simulation->mesh);
+  TRY(system_choose_phases(simulation->system, simulation->bounds, error));
   simulation->solution.orders = system_orders(simulation->system);
   TRY(create_measures(simulation, error) &&
       stepper_create(problem, simulation->system, plan, &simulation->stepper, error));

@@ -93,6 +93,19 @@ static void say_peaks(const Job *job, const Problem *problem, const json_t *resu
             results_figure(results, "regions", problem->regions[r].name, "peak", 7).text);
 }
 
+static void say_molten(const Job *job, const Problem *problem, const json_t *results) {
+  for (int r = 0, lines = 0; r < problem->region_count && lines < MOST_LINES; r++) {
+    const char *name = problem->regions[r].name;
+    if (!problem->regions[r].melting.given)
+      continue;
+    lines++;
+    job_say(job, "  molten in %s: %s %s of %.7g", name,
+            measure_name(problem->dimension + problem->radial_power),
+            results_figure(results, "regions", name, "molten", 7).text,
+            results_number(json_object_get(json_object_get(results, "regions"), name), "measure"));
+  }
+}
+
 static void append_lesion(Error *line, const json_t *results, const char *name, const char *key,
                           const char *criterion) {
   const json_t *region = json_object_get(json_object_get(results, "regions"), name);
@@ -151,6 +164,7 @@ void terminal_summary_results(const Job *job, const Simulation *simulation, cons
   say_controls(job, problem, results);
   say_electrodes(job, problem, results);
   say_lesions(job, problem, results);
+  say_molten(job, problem, results);
   for (int b = 0; heat && b < problem->boundary_count && b < MOST_LINES; b++)
     job_say(job, "  heat flow in through %s: %s", problem->boundaries[b].name,
             results_figure(results, "boundaries", problem->boundaries[b].name, "heat_flow", 7).text);

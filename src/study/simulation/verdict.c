@@ -18,6 +18,7 @@ static const struct {
     {"regions", "minimum", REPORTED_MINIMUM, false},
     {"regions", "maximum", REPORTED_MAXIMUM, false},
     {"regions", "peak", REPORTED_PEAK, false},
+    {"regions", "molten", REPORTED_MOLTEN, false},
     {"regions", "cem43", REPORTED_DOSE, false},
     {"regions", "damage", REPORTED_DOSE, true},
     {"regions", "lesion_cem43", REPORTED_LESION, false},

@@ -6,6 +6,7 @@ from typing import Callable, NamedTuple
 
 from .beams import absorbed_laser, focus, scan, transcranial
 from .contacts import cooled_skin, touch, tumour
+from .fronts import ALUMINIUM, WATER, WAX, mushy_front, sharp_front
 from .growth import ignition, late_flux, runaway
 from .laws import (bead, fibres, heated_disc, heated_strip, periodic_laminate, radiating_gap, sediment,
                    soluble_checkerboard)
@@ -103,6 +104,16 @@ CHOSEN = {
     "1d-wall-cooled": Entry(partial(cooled_core, WALL, 0.01), size=0.02, steps=256),
     "1d-wall-heated": Entry(partial(heated_core, WALL, 1.2e6, 60, 200)),
     "1d-wall-lagged": Entry(partial(lagged, WALL, 1e-6, 600)),
+    "melt-casting": Entry(partial(sharp_front, WALL, ALUMINIUM, False, 0.6, 60, 10), size=0.001, steps=512),
+    "melt-ice": Entry(partial(sharp_front, WALL, WATER, True, 0.35, 8, 3600), 3e-3),
+    "melt-line-sink": Entry(partial(sharp_front, CYLINDER, WATER, False, 0.2, 10, 600)),
+    "melt-line-sink-2d": Entry(partial(sharp_front, CYLINDER, WATER, False, 0.2, 10, 600, 2)),
+    "melt-mushy-2d": Entry(partial(mushy_front, 3e8, 1)),
+    "melt-point-source": Entry(partial(sharp_front, SPHERE, WAX, True, 0.2, 5, 900), 1e-3),
+    "melt-pond": Entry(partial(sharp_front, WALL, WATER, False, 0.1, 0, 86400), 3e-3),
+    "melt-wax": Entry(partial(sharp_front, WALL, WAX, True, 0.4, 0, 1800)),
+    "melt-wax-2d": Entry(partial(sharp_front, WALL, WAX, True, 0.4, 0, 1800, 2)),
+    "melt-wax-3d": Entry(partial(sharp_front, WALL, WAX, True, 0.4, 3, 1800, 3), 3e-2),
     "3d-ball": Entry(partial(quench, "ball", 0.02)),
     "3d-brick": Entry(partial(quench, "brick", 0.05, biot=5)),
     "3d-chip": Entry(partial(chip, 0.002, 3e-5)),

@@ -11,6 +11,7 @@ class Problem(NamedTuple):
     truth: Truth
     span: float  # of the true u over the whole run
     table: Optional[str] = None  # the text of TABLE_FILE, if the scenario reads it
+    latent_heat: float = 0  # of the region whose molten measure is known
 
 
 TABLE_FILE = "table.csv"
