@@ -15,14 +15,14 @@ static void include_ball(Bounds *bounds, int dimension, const double *centre, co
   }
 }
 
-static void include_cylinder(Bounds *bounds, const double *numbers) {
+/* The disc at one end of a cylinder or a cone. */
+static void include_end(Bounds *bounds, const double *numbers, int end, double radius) {
   double along[3] = {numbers[3] - numbers[0], numbers[4] - numbers[1], numbers[5] - numbers[2]}, radii[3];
   for (int axis = 0; axis < 3; axis++) {
     double across = hypot(along[(axis + 1) % 3], along[(axis + 2) % 3]);
-    radii[axis] = numbers[6] * across / hypot(across, along[axis]);
+    radii[axis] = radius * across / hypot(across, along[axis]);
   }
-  include_ball(bounds, 3, numbers, radii);
-  include_ball(bounds, 3, numbers + 3, radii);
+  include_ball(bounds, 3, numbers + 3 * end, radii);
 }
 
 static Bounds primitive_bounds(const Shape *shape) {
@@ -43,8 +43,13 @@ static Bounds primitive_bounds(const Shape *shape) {
   case SHAPE_SPHERE:
     include_ball(&bounds, 3, numbers, (double[]){numbers[3], numbers[3], numbers[3]});
     break;
+  case SHAPE_ELLIPSOID:
+    include_ball(&bounds, 3, numbers, numbers + 3);
+    break;
   case SHAPE_CYLINDER:
-    include_cylinder(&bounds, numbers);
+  case SHAPE_CONE:
+    include_end(&bounds, numbers, 0, numbers[6]);
+    include_end(&bounds, numbers, 1, numbers[shape->number_count - 1]);
     break;
   case SHAPE_ABOVE:
   case SHAPE_BELOW:

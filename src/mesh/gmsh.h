@@ -28,6 +28,8 @@
   X(ModelOccAddBox)                                                                                          \
   X(ModelOccAddSphere)                                                                                       \
   X(ModelOccAddCylinder)                                                                                     \
+  X(ModelOccAddCone)                                                                                         \
+  X(ModelOccDilate)                                                                                          \
   X(ModelGetBoundingBox)                                                                                     \
   X(ModelGetParametrizationBounds)                                                                           \
   X(ModelGetValue)                                                                                           \

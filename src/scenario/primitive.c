@@ -17,6 +17,8 @@ typedef struct {
 
 enum { PRIMITIVE_COUNT = SHAPE_UNION };
 
+static const double SAME_RADIUS = 1e-9;
+
 static const Primitive PRIMITIVES[PRIMITIVE_COUNT] = {
     [SHAPE_RECTANGLE] = {"rectangle", "x0, y0, x1, y1", 2, .number_count = 4},
     [SHAPE_CIRCLE] = {"circle", "x, y, r", 2, 3, .radius_count = 1},
@@ -30,6 +32,8 @@ static const Primitive PRIMITIVES[PRIMITIVE_COUNT] = {
     [SHAPE_SPHERE] = {"sphere", "x, y, z, r", 3, 4, .radius_count = 1},
     [SHAPE_CYLINDER] = {"cylinder", "x0, y0, z0, x1, y1, z1, r", 3, 7, .radius_count = 1},
     [SHAPE_INTERVAL] = {"interval", "x0, x1", 1, .number_count = 2},
+    [SHAPE_ELLIPSOID] = {"ellipsoid", "x, y, z, a, b, c", 3, 6, .radius_count = 3},
+    [SHAPE_CONE] = {"cone", "x0, y0, z0, x1, y1, z1, r0, r1", 3, .number_count = 8},
 };
 
 static bool find_kind(const char *name, Origin origin, ShapeKind *kind, Error *error) {
@@ -117,18 +121,34 @@ static int drop_repeats(double *numbers, int count) {
   return same_point(numbers, numbers + kept - 2, 2) ? kept - 2 : kept;
 }
 
+/* An ellipsoid may be a sphere, and a cone a cylinder. */
+static void simplify(Shape *shape, ShapeKind simpler, int first_radius) {
+  for (int i = first_radius; i < shape->number_count; i++)
+    if (fabs(shape->numbers[i] - shape->numbers[first_radius]) > SAME_RADIUS * shape->numbers[i])
+      return;
+  shape->kind = simpler;
+  shape->number_count = first_radius + 1;
+}
+
 /* Puts the numbers in their standard form. Returns what is wrong with them, or NULL. */
 static const char *normalize(Shape *shape, double *numbers) {
   for (int i = shape->number_count - PRIMITIVES[shape->kind].radius_count; i < shape->number_count; i++)
     if (numbers[i] <= 0)
-      return shape->kind == SHAPE_ELLIPSE ? "needs positive semi-axes" : "needs a positive radius";
+      return PRIMITIVES[shape->kind].radius_count > 1 ? "needs positive semi-axes"
+                                                      : "needs a positive radius";
   if ((shape->kind == SHAPE_RECTANGLE || shape->kind == SHAPE_BOX) &&
       !order_corners(numbers, shape->dimension))
     return "is flat; give two opposite corners";
   if (shape->kind == SHAPE_INTERVAL && !order_corners(numbers, 1))
     return "has no length; give its two ends";
-  if (shape->kind == SHAPE_CYLINDER && same_point(numbers, numbers + 3, 3))
+  if ((shape->kind == SHAPE_CYLINDER || shape->kind == SHAPE_CONE) && same_point(numbers, numbers + 3, 3))
     return "has no length; give the centres of its two ends";
+  if (shape->kind == SHAPE_CONE && (numbers[6] < 0 || numbers[7] < 0 || numbers[6] + numbers[7] == 0))
+    return "needs positive radii, or 0 for one of them";
+  if (shape->kind == SHAPE_CONE)
+    simplify(shape, SHAPE_CYLINDER, 6);
+  if (shape->kind == SHAPE_ELLIPSOID)
+    simplify(shape, SHAPE_SPHERE, 3);
   if (shape->kind == SHAPE_POLYGON) {
     shape->number_count = drop_repeats(numbers, shape->number_count);
     return shape->number_count < 6 ? "needs three different corners" : NULL;

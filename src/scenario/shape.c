@@ -96,7 +96,8 @@ static bool combine(const Parser *parser, ShapeKind kind, const Shape **left, co
   if ((*left)->dimension != right->dimension)
     return FAIL_INPUT(
         parser->error, parser->context.origin,
-        "the shape mixes %dD and %dD parts; in 3D use box, sphere and cylinder alone, and in 1D interval",
+        "the shape mixes %dD and %dD parts; in 3D use box, sphere, ellipsoid, cylinder and cone alone, "
+        "and in 1D interval",
         lesser_int((*left)->dimension, right->dimension), greater_int((*left)->dimension, right->dimension));
   Shape *shape = POOL_NEW(parser->context.pool, Shape, 1);
   if (!shape)

@@ -14,10 +14,12 @@ typedef enum {
   SHAPE_CURVE,     /* formulas are x(s) and y(s) */
   SHAPE_ABOVE,     /* formulas[0] is y(x) */
   SHAPE_BELOW,
-  SHAPE_BOX,      /* x0, y0, z0, x1, y1, z1, ordered as for a rectangle */
-  SHAPE_SPHERE,   /* x, y, z, r */
-  SHAPE_CYLINDER, /* x0, y0, z0, x1, y1, z1, r: the centres of its ends, and its radius */
-  SHAPE_INTERVAL, /* x0, x1 with x0 < x1 */
+  SHAPE_BOX,       /* x0, y0, z0, x1, y1, z1, ordered as for a rectangle */
+  SHAPE_SPHERE,    /* x, y, z, r */
+  SHAPE_CYLINDER,  /* x0, y0, z0, x1, y1, z1, r: the centres of its ends, and its radius */
+  SHAPE_INTERVAL,  /* x0, x1 with x0 < x1 */
+  SHAPE_ELLIPSOID, /* x, y, z, a, b, c; not all three alike */
+  SHAPE_CONE,      /* as a cylinder, with a radius for each end; they differ, and one may be 0 */
   SHAPE_UNION,
   SHAPE_DIFFERENCE,
   SHAPE_INTERSECTION,

@@ -67,3 +67,31 @@ conductivity = 2
 exact = {exact}
 """, settings=["mesh.size=1", f"method.degree={degree}", "output.report=no"])
     assert summary["errors"]["l2"] < 1e-11
+
+
+def test_an_ellipsoid_has_its_volume_and_its_solution(wgheat):
+    shape = "region.ball.shape=ellipsoid(0.1, 0.2, 0.3, 2, 1.5, 1)"
+    found = dict(leaves(wgheat.run(BALL, settings=[shape])))
+    true = {"regions.ball.measure": 3 * VOLUME, "probes.p.final": 0.75 / (2 * (1 / 4 + 1 / 2.25 + 1))}
+    for key, value in true.items():
+        assert abs(found[key] - value) <= found[f"accuracy.errors.{key}"] <= 1e-2 * value, key
+
+
+@pytest.mark.parametrize("shape, volume", [
+    ("cone(0, 0, 0, 1, 2, 2, 3, 0)", 9 * math.pi),
+    ("cone(0, 0, 0, 0, 0, 3, 0.5, 1)", 1.75 * math.pi),
+    ("ellipsoid(0, 0, 0, 1, 1, 2) & box(-3, -3, 0, 3, 3, 3)", VOLUME),
+])
+def test_cones_and_ellipsoids_have_their_volumes(wgheat, shape, volume):
+    summary = wgheat.run(SHELL, settings=[f"region.shell.shape={shape}", "mesh.size=2", "method.degree=1"])
+    assert summary["regions"]["shell"]["measure"] == pytest.approx(volume, rel=2e-3)
+
+
+@pytest.mark.parametrize("shape, cause", [
+    ("cone(0, 0, 0, 0, 0, 1, 0, 0)", "needs positive radii"),
+    ("cone(0, 0, 0, 0, 0, 1, 1, -0.5)", "needs positive radii"),
+    ("cone(0, 0, 1, 0, 0, 1, 1, 0)", "has no length"),
+    ("ellipsoid(0, 0, 0, 1, 0, 1)", "needs positive semi-axes"),
+])
+def test_bad_cones_and_ellipsoids_are_named(wgheat, shape, cause):
+    assert cause in wgheat.call("check", SHELL, settings=[f"region.shell.shape={shape}"], status=2).stderr

@@ -27,7 +27,9 @@ typedef struct {
 } FacePair;
 
 static bool surfaces_are_alike(const Surface *a, const Surface *b, double reach) {
-  if (a->kind != b->kind || (a->kind != SURFACE_SPHERE && fabs(point_dot(a->axis, b->axis)) < LEAST_COSINE))
+  bool has_axis = a->kind != SURFACE_SPHERE && a->kind != SURFACE_ELLIPSOID;
+  if (a->kind != b->kind || (has_axis && fabs(point_dot(a->axis, b->axis)) < LEAST_COSINE) ||
+      point_distance(a->semi_axes, b->semi_axes) > 2 * reach)
     return false;
   return a->kind == SURFACE_PLANE || fabs(a->radius - b->radius) <= reach;
 }

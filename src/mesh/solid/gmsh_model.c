@@ -41,20 +41,35 @@ static Point normalise(const SolidMesh *mesh, const double *point) {
   return point_add((Point){{0}}, 1 / mesh->scale, point_minus(point_load(point), mesh->centre));
 }
 
+static int add_ball(Gmsh *gmsh, const Surface *surface) {
+  const double *at = surface->origin.at, *axes = surface->semi_axes.at, radius = surface->radius;
+  int tag = GMSH(gmsh, ModelOccAddSphere, at[0], at[1], at[2], radius, -1, -M_PI_2, M_PI_2, 2 * M_PI);
+  if (surface->kind == SURFACE_ELLIPSOID)
+    GMSH(gmsh, ModelOccDilate, (int[]){3, tag}, 2, at[0], at[1], at[2], axes[0] / radius, axes[1] / radius,
+         axes[2] / radius);
+  return tag;
+}
+
 /* Returns the volume's tag, and notes a curved surface. */
 static int add_primitive(Gmsh *gmsh, SolidMesh *mesh, const Shape *shape) {
-  Point a = normalise(mesh, shape->numbers);
-  double radius = shape->numbers[shape->number_count - 1] / mesh->scale;
-  if (shape->kind == SHAPE_SPHERE) {
-    LIST_ADD(&mesh->pool, mesh->surfaces, (Surface){.kind = SURFACE_SPHERE, .origin = a, .radius = radius});
-    return GMSH(gmsh, ModelOccAddSphere, a.at[0], a.at[1], a.at[2], radius, -1, -M_PI_2, M_PI_2, 2 * M_PI);
+  const double *numbers = shape->numbers;
+  if (shape->kind != SHAPE_BOX) {
+    Surface surface = primitive_curved_surface(shape);
+    surface.origin = normalise(mesh, surface.origin.at);
+    surface.radius /= mesh->scale;
+    surface.semi_axes = point_add((Point){{0}}, 1 / mesh->scale, surface.semi_axes);
+    LIST_ADD(&mesh->pool, mesh->surfaces, surface);
+    if (shape->kind == SHAPE_SPHERE || shape->kind == SHAPE_ELLIPSOID)
+      return add_ball(gmsh, &surface);
   }
-  Point d = point_minus(normalise(mesh, shape->numbers + 3), a);
+  Point a = normalise(mesh, numbers), d = point_minus(normalise(mesh, numbers + 3), a);
   if (shape->kind == SHAPE_BOX)
     return GMSH(gmsh, ModelOccAddBox, a.at[0], a.at[1], a.at[2], d.at[0], d.at[1], d.at[2], -1);
-  LIST_ADD(&mesh->pool, mesh->surfaces, (Surface){SURFACE_CYLINDER, a, point_unit(d), radius});
-  return GMSH(gmsh, ModelOccAddCylinder, a.at[0], a.at[1], a.at[2], d.at[0], d.at[1], d.at[2], radius, -1,
-              2 * M_PI);
+  if (shape->kind == SHAPE_CONE)
+    return GMSH(gmsh, ModelOccAddCone, a.at[0], a.at[1], a.at[2], d.at[0], d.at[1], d.at[2],
+                numbers[6] / mesh->scale, numbers[7] / mesh->scale, -1, 2 * M_PI);
+  return GMSH(gmsh, ModelOccAddCylinder, a.at[0], a.at[1], a.at[2], d.at[0], d.at[1], d.at[2],
+              numbers[6] / mesh->scale, -1, 2 * M_PI);
 }
 
 /* `operation` is Gmsh's fragment or fuse, of the first entity with the others. */
@@ -236,7 +251,7 @@ static int identify_surface(SolidMesh *mesh, int curved_count, const Point point
       return i;
   }
   normal = point_unit(point_cross(point_minus(points[1], points[0]), point_minus(points[2], points[0])));
-  LIST_ADD(&mesh->pool, mesh->surfaces, (Surface){SURFACE_PLANE, points[0], normal, INFINITY});
+  LIST_ADD(&mesh->pool, mesh->surfaces, surface_plane(points[0], normal));
   return mesh->surfaces.count - 1;
 }
 

@@ -15,7 +15,7 @@ typedef struct {
 /* A bounded part of a surface. */
 typedef struct {
   int tag;
-  int surface;    /* in the mesh; the model faces of one sphere or cylinder share theirs */
+  int surface;    /* in the mesh; the model faces of one curved surface share theirs */
   int regions[2]; /* the second is REGION_NONE on the boundary */
   Box box;
   double measure;

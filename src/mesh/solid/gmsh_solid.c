@@ -78,7 +78,9 @@ static double size_at(const void *context, int dimension, int tag, const double 
   int model_face;
   for (BoxSearch search = search_model_faces(mesher, point, (size + mesher->largest_size) / grading(mesher));
        box_search_next(&search, &model_face);) {
-    size = lesser(size, mesher->model_face_sizes[model_face] +
+    double turn = 2 * M_PI / mesher->recipe.turn_cells *
+                  surface_radius_near(model_face_surface(mesher, model_face), point);
+    size = lesser(size, lesser(turn, mesher->model_face_sizes[model_face]) +
                             grading(mesher) * model_face_distance(mesher, model_face, point, &normal));
     if (model_face_surface(mesher, model_face)->kind != SURFACE_PLANE)
       size = size_in_gap(mesher, model_face, point, size);

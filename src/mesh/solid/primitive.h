@@ -1,4 +1,4 @@
-/* The faces of a box, a sphere or a cylinder, from its numbers. */
+/* The faces of a solid primitive, from its numbers. */
 #ifndef WGHEAT_MESH_SOLID_PRIMITIVE_H
 #define WGHEAT_MESH_SOLID_PRIMITIVE_H
 
@@ -10,8 +10,11 @@ enum { PRIMITIVE_MOST_FACES = 6 };
 typedef struct {
   Surface surface; /* a plane's origin is the middle of the face */
   Box box;         /* holds the face */
-  double rim;      /* the radius of a cylinder's end; infinite for other faces */
+  double rim;      /* the radius of a cylinder's or a cone's end; infinite for other faces */
 } PrimitiveFace;
+
+/* Of any but a box. */
+Surface primitive_curved_surface(const Shape *shape);
 
 /* Returns how many. Face i of a box lies at its number i. A cylinder's two ends come before its side. */
 int primitive_faces(const Shape *shape, PrimitiveFace faces[PRIMITIVE_MOST_FACES]);

@@ -11,7 +11,7 @@ static const double MOST_TILT = 0.05; /* the sine of the angle by which a cylind
 typedef struct {
   const Shape *typed;
   Shape moved;
-  double numbers[7];
+  double numbers[8];
   bool placed; /* it draws others, and moves no more */
   bool queued;
   bool aimed; /* a cylinder's direction is settled */
@@ -52,7 +52,7 @@ static bool planes_match(const PrimitiveFace *a, const PrimitiveFace *b, double 
   double tilt = tilt_between(&a->surface, &b->surface);
   Point normal;
   double height = fabs(surface_height(&large->surface, small->surface.origin, &normal));
-  return tilt < MOST_TILT && height + (tilt > 0 ? tilt * small->rim : 0) <= snap;
+  return small->rim > 0 && tilt < MOST_TILT && height + (tilt > 0 ? tilt * small->rim : 0) <= snap;
 }
 
 static void move_into_plane(Solid *solid, int face, const Surface *plane) {
@@ -91,6 +91,9 @@ static bool axes_match(const Shape *a, const Surface *a_side, const Shape *b, co
 static bool centre_on(Solid *solid, const Surface *own, const Solid *anchor, const Surface *typed,
                       const Surface *placed, double snap) {
   bool cylinder = own->kind == SURFACE_CYLINDER;
+  if ((!cylinder && own->kind != SURFACE_SPHERE) ||
+      (typed->kind != SURFACE_CYLINDER && typed->kind != SURFACE_SPHERE))
+    return false;
   if (cylinder ? typed->kind != SURFACE_CYLINDER || !axes_match(solid->typed, own, anchor->typed, typed, snap)
                : distance_from_axis(typed, own->origin) > snap)
     return false;
@@ -144,8 +147,8 @@ static void place_queued(Snapper *snapper, int first) {
 }
 
 static void place_all(Snapper *snapper) {
-  static const ShapeKind ORDER[] = {SHAPE_BOX, SHAPE_CYLINDER, SHAPE_SPHERE};
-  for (int k = 0; k < 3; k++) {
+  static const ShapeKind ORDER[] = {SHAPE_BOX, SHAPE_CYLINDER, SHAPE_CONE, SHAPE_SPHERE};
+  for (int k = 0; k < 4; k++) {
     int first = snapper->queued;
     for (int i = 0; i < snapper->sets->nodes.count; i++) {
       if (snapper->sets->nodes.items[i].shape->kind != ORDER[k])
@@ -164,8 +167,11 @@ static double solid_width(const Shape *shape) {
   const double *n = shape->numbers;
   if (shape->kind == SHAPE_BOX)
     return lesser(n[3] - n[0], lesser(n[4] - n[1], n[5] - n[2]));
+  if (shape->kind == SHAPE_ELLIPSOID)
+    return 2 * lesser(n[3], lesser(n[4], n[5]));
   return shape->kind == SHAPE_SPHERE ? 2 * n[3]
-                                     : lesser(2 * n[6], point_distance(point_load(n), point_load(n + 3)));
+                                     : lesser(2 * greater(n[6], n[shape->number_count - 1]),
+                                              point_distance(point_load(n), point_load(n + 3)));
 }
 
 /* One for each node, or NULL when memory runs out. */
