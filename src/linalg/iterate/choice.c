@@ -72,7 +72,6 @@ static void choice_free_factor(SparseFactor *base) {
 
 static bool provide_direct(ChoiceSolver *solver, Error *error) {
   SparseOptions options = solver->options;
-  options.name = SOLVER_AUTO;
   options.coarsen = NULL;
   return solver->direct || sparse_solver_create(&solver->pattern, &options, &solver->direct, error);
 }

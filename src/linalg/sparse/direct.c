@@ -33,7 +33,8 @@ typedef struct {
 static bool choose_library(DirectSolver *solver, Error *error) {
   const SparseOptions *options = &solver->options;
   int least = options->dimension == 3 ? KLU_SIZE_3D : KLU_SIZE_2D;
-  bool large = options->name == SOLVER_AUTO && solver->pattern.size > least;
+  bool chooses = options->name == SOLVER_AUTO || options->name == SOLVER_ITERATIVE;
+  bool large = chooses && solver->pattern.size > least;
   if (options->name == SOLVER_CHOLMOD && !solver->pattern.symmetric)
     return FAIL_INPUT(
         error, options->origin,
