@@ -264,6 +264,24 @@ static double control_size(const Assessment *assessment, const Reported *reporte
   return size > 0 ? size : lesser(reach, interval_width(control->dial->range));
 }
 
+/* A loop drives out its probes' errors along with the true one, so they show in what it sets instead. */
+static void add_sensing_error(const Assessment *assessment, Reported *reported) {
+  const Problem *problem = assessment->problem;
+  const Formula *setting = reported->kind == REPORTED_CONTROL
+                               ? problem->controls[reported->owner].dial->node
+                               : problem->electrodes[reported->owner].value.formula;
+  bool is_switched = reported->kind == REPORTED_CONTROL && !(formula_uses(setting) & USES_READING);
+  if (is_switched || (reported->kind == REPORTED_VOLTAGE && !formula_uses(setting)))
+    return;
+  Fault worst = NO_FAULT;
+  for (int i = 0; i < problem->dials.count; i++)
+    if (problem->dials.items[i]->kind == DIAL_PROBE)
+      worst = worse(worst, probe_fault(assessment, &(Reported){.kind = REPORTED_PROBE,
+                                                               .owner = problem->dials.items[i]->owner}));
+  worst.error *= worst.error > 0 ? fabs(reported->value) / assessment->span : 0;
+  reported->in_space = worse(reported->in_space, worst);
+}
+
 static void estimate(Assessment *assessment, Reported *reported) {
   double tolerance = assessment->problem->accuracy.tolerance;
   reported->allowed = assessment->allowed;
@@ -307,11 +325,13 @@ static void estimate(Assessment *assessment, Reported *reported) {
     break;
   case REPORTED_CONTROL:
     reported->allowed = tolerance * control_size(assessment, reported);
+    add_sensing_error(assessment, reported);
     break;
   case REPORTED_VOLTAGE:
   case REPORTED_CURRENT:
   case REPORTED_POWER:
     estimate_electrode(assessment, reported);
+    add_sensing_error(assessment, reported);
     break;
   case REPORTED_GRADIENT:
   case REPORTED_OVERSHOOT:

@@ -4,6 +4,8 @@ import math
 import pytest
 from pytest import approx
 
+from driver import SCENARIOS
+
 QUIET = "[output]\nreport = no\nsnapshots = no\n"
 
 
@@ -107,6 +109,13 @@ def test_chattering_ends_with_a_message(wgheat, time):
 def test_steady_states(wgheat, source, keys, u, output):
     summary = wgheat.run(lump(source, control(keys), time=""))
     assert (final(summary), summary["controls"]["c"]["final"]) == approx((u, output), abs=1e-5)
+
+
+def test_a_probes_error_shows_in_the_bar_of_the_output(wgheat):
+    summary = wgheat.run(SCENARIOS / "validation/ball-electrode.ini",
+                         settings=["output.report=no", "output.snapshots=no"])
+    error = summary["controls"]["drive"]["final"] - math.sqrt(2 * 0.52 * 53 / 0.333)
+    assert abs(error) <= summary["accuracy"]["errors"]["controls"]["drive"]["final"] < 0.03
 
 
 def test_two_controllers_share_a_body_and_start_steady(wgheat):

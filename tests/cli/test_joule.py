@@ -108,6 +108,21 @@ def test_a_steady_state_needs_no_first_guess(wgheat):
     assert is_within_bar(summary, "probes", "middle", "final", math.sqrt(2))
 
 
+def test_a_current_may_run_away(wgheat):
+    """Under sigma = exp(u) the middle has 1 - exp(-u) = V^2 / 8, which has no root at 3 V."""
+    scenario = bar("exp(u)", ENDS.format("c") + COOLED + """
+        [control c]
+        measure = probe("middle")
+        target = 2
+        proportional = 2
+        integral = 1
+        minimum = 0
+        [probe middle]
+        at = 0.5""")
+    assert wgheat.run(scenario)["controls"]["c"]["final"] == approx(math.sqrt(8 - 8 * math.exp(-2)), rel=1e-3)
+    wgheat.call("run", scenario, settings=["electrode.left.voltage=3"], status=1)
+
+
 def test_the_order_is_kept(wgheat):
     """Under sigma = 1 / (1 + x), the current at 3/2 V is 1, and the heat 1 + x."""
     scenario = bar("1 / (1 + x)", "exact = sin(x)\nsource = sin(x) - 1 - x\n" + ENDS.format(1.5)).replace(

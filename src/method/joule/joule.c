@@ -164,7 +164,10 @@ static bool find_pattern(Joule *joule, const double *u, Error *error) {
 }
 
 bool joule_add_load(Joule *joule, const double *u, double *load, Error *error) {
+  double former_scale = joule->scale;
   TRY(read_voltages(joule, joule->circuit.heat->instant.time, error));
+  if (joule->solver && joule->scale != former_scale)
+    joule->solver->steady_work = 0;
   if (joule->scale == 0)
     return true;
   TRY(!(joule->solver || has_new_pattern(joule)) || find_pattern(joule, u, error));

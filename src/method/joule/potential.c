@@ -8,6 +8,7 @@ enum {
   FACTOR_COST = 30,
   MANY_SOLVES = 1000
 };
+enum { MOST_STEADY_WORK = 2000 }; /* ends the search for a steady state that does not exist */
 
 /* For a solver that may iterate. A sigma that changes has the potential solved again and again. */
 static SolvePlan plan_for(const Circuit *circuit) {
@@ -46,7 +47,12 @@ void potential_solver_free(PotentialSolver *solver) {
   pool_free(&solver->pool);
 }
 
+static void count_work(PotentialSolver *solver, int iterations) {
+  solver->steady_work += solver->circuit->heat->instant.time == 0 ? iterations : 0;
+}
+
 static bool refactor(PotentialSolver *solver, Error *error) {
+  count_work(solver, FACTOR_COST);
   solver->extra_iterations = 0;
   if (condensed_factor(solver->condenser, 0, &solver->condensed, error))
     return true;
@@ -64,6 +70,7 @@ static bool iterate(PotentialSolver *solver, int most, double *phi, bool *conver
   for (int i = 0; i < most; i++) {
     dense_copy(count, r, z);
     TRY(condensed_correct(solver->condensed, z, error));
+    count_work(solver, 1);
     solver->extra_iterations += i >= USUAL_ITERATIONS;
     if (!dense_is_finite(count, z))
       break;
@@ -86,6 +93,10 @@ static bool iterate(PotentialSolver *solver, int most, double *phi, bool *conver
 bool potential_solve(PotentialSolver *solver, double *phi, Error *error) {
   size_t count = unknown_count(&solver->circuit->system.matrices);
   bool converged = false;
+  if (solver->steady_work > MOST_STEADY_WORK)
+    return FAIL_RUN_AT(
+        error, solver->circuit->problem.electrodes[0].origin,
+        "the electrical conductivity does not settle; Joule heat that grows with u may run away");
   if (solver->condensed && solver->extra_iterations <= FACTOR_COST)
     TRY(iterate(solver, STALE_ITERATIONS, phi, &converged, error));
   if (converged)

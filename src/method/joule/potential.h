@@ -11,6 +11,7 @@ typedef struct {
   const Circuit *circuit;
   Condenser *condenser;
   Condensed *condensed;
+  int steady_work;      /* iterations at t = 0, with a factorization as several; new voltages reset it */
   int extra_iterations; /* since the latest factorization */
   double *residual, *correction, *direction, *image;
 } PotentialSolver;

@@ -226,11 +226,18 @@ bool passes_refine(Passes *passes, Error *error) {
   return passes_rebuild(passes, error);
 }
 
+/* Chattering and a current that runs away are slow to fail, and finer cells seldom cure them. */
+static int most_failures(const Passes *passes) {
+  const Problem *problem = passes->problem;
+  if (!system_varies(passes->simulation->system))
+    return problem->dials.count > 0;
+  return problem->electrode_count && !problem->time.transient ? 1 : MOST_FAILURES;
+}
+
 /* A coarse mesh or a long step can take a law beyond its range, or upset a feedback. */
 bool passes_recover(Passes *passes, Error *error) {
   TRY(!passes->may_be_last && error->kind == ERROR_RUN && team_regroup(passes->team, error));
-  bool may_help = (system_varies(passes->simulation->system) || passes->problem->dials.count) &&
-                  passes->failures < MOST_FAILURES;
+  bool may_help = passes->failures < most_failures(passes);
   passes->number++;
   passes->is_last = passes->may_be_last = !may_help;
   passes->failures += may_help;
