@@ -38,6 +38,17 @@ static double spread_error(const Assessment *assessment, const Reported *reporte
              : 0;
 }
 
+/* A front that is out of place takes every number with it. */
+static double front_share(const Assessment *assessment) {
+  double share = 0;
+  for (int i = 0; i < assessment->reported.count; i++) {
+    const Reported *it = &assessment->reported.items[i];
+    if (it->kind == REPORTED_MOLTEN && it->in_space.error > 0)
+      share = greater(share, lesser(1, it->in_space.error / it->allowed));
+  }
+  return share;
+}
+
 /* A boundary that is too large by some share changes u and the heats by about as much. */
 static double misfit_error(const Assessment *assessment, const Reported *reported) {
   double share =
@@ -61,6 +72,7 @@ double bars_set(Assessment *assessment, const EarlierPasses *earlier, double rat
   const AccuracySettings *accuracy = &assessment->problem->accuracy;
   bool compares = earlier->passes > 0 && earlier->count == assessment->reported.count;
   double spread_share = assessment->problem->melts ? FRONT_SPREAD_SHARE : SPREAD_SHARE;
+  double front = front_share(assessment);
   double noise = system_varies(assessment->watch->stepper->system) ? ITERATION : ROUNDING, largest = 0;
   for (int i = 0; i < assessment->reported.count; i++) {
     Reported *it = &assessment->reported.items[i];
@@ -70,6 +82,7 @@ double bars_set(Assessment *assessment, const EarlierPasses *earlier, double rat
       bool is_chosen = in_space ? accuracy->chooses_mesh : accuracy->chooses_steps;
       double own = in_space ? it->in_space.error : it->in_time.error,
              spread = spread_error(assessment, it, in_space);
+      own = in_space && spread > 0 ? greater(own, front * it->allowed) : own;
       estimate += is_chosen ? own : 0;
       if (is_chosen && compares)
         chosen += greater(LOCAL_SHARE * own, spread_share * lesser(spread, it->allowed));

@@ -71,10 +71,10 @@ exact = {exact}
 
 def test_an_ellipsoid_has_its_volume_and_its_solution(wgheat):
     shape = "region.ball.shape=ellipsoid(0.1, 0.2, 0.3, 2, 1.5, 1)"
-    found = dict(leaves(wgheat.run(BALL, settings=[shape])))
+    found = dict(leaves(wgheat.run(BALL, settings=[shape, "mesh.size=1", "method.degree=2"])))
     true = {"regions.ball.measure": 3 * VOLUME, "probes.p.final": 0.75 / (2 * (1 / 4 + 1 / 2.25 + 1))}
     for key, value in true.items():
-        assert abs(found[key] - value) <= found[f"accuracy.errors.{key}"] <= 1e-2 * value, key
+        assert found[key] == pytest.approx(value, rel=2e-3), key
 
 
 @pytest.mark.parametrize("shape, volume", [

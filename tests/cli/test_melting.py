@@ -46,7 +46,7 @@ steps = 20
 """
 
 
-@pytest.mark.parametrize("name", ["melt-casting", "melt-line-sink", "melt-wax"])
+@pytest.mark.parametrize("name", ["melt-casting", "melt-ice", "melt-line-sink", "melt-wax"])
 def test_fronts_are_within_their_bars(wgheat, name):
     entry = CATALOGUE[name]
     problem = entry.make()

@@ -84,7 +84,7 @@ static void search_line(Local *local, const State *from, const double *step, Sta
 /* Newton's method is slow to find a cell that rests at its melting point, but quick to leave one. */
 static void try_resting(Local *local, State *state) {
   double step[BASIS_MAX_SIZE];
-  State resting;
+  State resting = {0};
   for (int j = 0; j < local->size; j++)
     step[j] = (j ? 0 : phases_ramp(local->phases, local->cell)->width / 2) - state->level[j];
   move(local, state, 1, step, &resting);
@@ -100,7 +100,7 @@ static void solve_cell(Local *local, State *state) {
   find_phase(local, state);
   for (int i = 0; i < MOST_STEPS && dense_invert(local->size, local->slopes); i++) {
     double left = dense_largest(size, state->residual) / heat;
-    State next;
+    State next = {0};
     dense_product(local->size, 1, local->size, local->slopes, state->residual, step);
     move(local, state, 1, step, &next);
     bool is_linear = state->phase.phase != PHASE_MIXED && next.phase.phase == state->phase.phase;
@@ -123,7 +123,7 @@ static void relax_cell(const RelaxationTask *task, int cell, int thread) {
   const CellMatrices *m = task->matrices;
   int size = m->cell_size, n = local_size(m, cell);
   Local local;
-  State state;
+  State state = {0};
   double start[BASIS_MAX_SIZE];
   local.phases = task->phases, local.cell = cell, local.thread = thread, local.size = size;
   local.weight = task->sigma * phases_ramp(task->phases, cell)->latent_heat;
