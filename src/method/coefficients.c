@@ -50,7 +50,10 @@ double *coefficient_run_positive(const CellData *cell_data, int index, PointStat
   const Evaluator *evaluator = &cell_data->by_region[batch->region];
   double *values = cell_data_run(cell_data, index, state, thread, error);
   int count = batch->point_count, rows = evaluator->count;
-  for (int q = 0; values && q < count; q++) {
+  double lowest = INFINITY, highest = 0;
+  if (values && rows == 1)
+    dense_widen_range((size_t)count, values, &lowest, &highest);
+  for (int q = 0; values && q < count && (rows > 1 || lowest <= 0); q++) {
     double least = rows == 1 ? values[q] : least_pivot(rows, values + q, count);
     if (least > 0)
       continue;

@@ -55,6 +55,10 @@ void system_keep_given_initial(const System *system, const double *initial, doub
 /* Moves the system to time t and writes F. `u` is read only if the system varies, and A is then updated. */
 bool system_load(System *system, double t, const double *u, double *load, Error *error);
 
+/* The same, several times faster where data follow u: A keeps the cells' blocks of the latest system_load,
+ * and F makes up the difference at u. So F - A u and the heat rates are right, but A is none to factor. */
+bool system_load_lagging(System *system, double t, const double *u, double *load, Error *error);
+
 /* From now on, loads take the survey's averaged terms as their means over these times. At first, and for an
  * empty window, they take them at the load's own time. */
 void system_set_window(System *system, Interval window);

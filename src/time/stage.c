@@ -47,7 +47,7 @@ bool stage_share_traces(const StageSolver *solver, double *u, Error *error) {
 }
 
 bool stage_residual(const StageSolver *solver, double t, const double *u, double *r, Error *error) {
-  TRY(system_load(solver->system, t, u, r, error));
+  TRY(system_load_lagging(solver->system, t, u, r, error));
   cell_matrices_subtract_product(solver->matrices, u, r);
   return true;
 }
@@ -92,7 +92,7 @@ static bool check_settled(const StageSolver *solver, const double *u, double *r,
   double greatest = stage_largest(solver, u);
   cell_matrices_diagonal(solver->matrices, solver->work);
   TRY(sparse_collect(sparse, solver->work + i, error) && sparse_collect(sparse, r + i, error));
-  while (i < count && fabs(r[i]) <= 1e-13 * greatest * fabs(solver->work[i]) + 1e-80)
+  while (i < count && fabs(r[i]) <= 1e-11 * greatest * fabs(solver->work[i]) + 1e-80)
     i++;
   *settled = !team_any(solver->factors.team, i < count);
   return true;

@@ -43,7 +43,7 @@ void stage_solver_free(StageSolver *solver);
  * comes in as the first guess. `heating` may be NULL or stage->known, and is written only on success. */
 bool stage_solve(StageSolver *solver, const Stage *stage, double *u, double *heating, Error *error);
 
-/* r = F(t) - A u. */
+/* r = F(t) - A u, by system_load_lagging. */
 bool stage_residual(const StageSolver *solver, double t, const double *u, double *r, Error *error);
 
 /* Makes the traces of u consistent with its cells at time t. `scratch` is a whole vector. */

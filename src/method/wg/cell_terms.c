@@ -15,7 +15,8 @@ typedef struct {
 
 /* The data of the terms being built on one batch; NULL for the others. */
 typedef struct {
-  const double *conductivity, *weights;
+  double *conductivity;
+  const double *weights;
   const double *weighted_sink;
   const Evaluator *velocity;
 } BatchTerms;
@@ -34,6 +35,16 @@ static void linearise(int count, const double *u, double *sink, double *supply, 
     supply[q] += (slope - sink[q]) * u[q];
     sink[q] = slope;
   }
+}
+
+/* Keeps the sink that goes into A; or, if that lags, takes the difference from the supply. */
+static void follow_sink(const Lag *lag, int index, int count, const double *u, const double *sink,
+                        double *supply) {
+  double *kept = lag->sinks ? lag->sinks[index] : NULL;
+  if (kept && !lag->is_active)
+    dense_copy((size_t)count, sink, kept);
+  for (int q = 0; kept && lag->is_active && q < count; q++)
+    supply[q] -= (sink[q] - kept[q]) * u[q];
 }
 
 /* A negative sink may come from a reaction, and must not come from the perfusion. */
@@ -77,6 +88,7 @@ static bool evaluate_volume(const AssemblyTask *task, int index, PointState stat
   TRY(check_sink(task->system, batch, state, sink, thread, error));
   if (row_count > VOLUME_SLOPE && state.u)
     linearise(count, state.u, sink, supply, rows + VOLUME_SLOPE * count);
+  follow_sink(&task->system->cells.lag, index, count, state.u, sink, supply);
   dense_scale_columns(1, count, sink, terms->weights, sink);
   terms->weighted_sink = sink;
   if (row_count > VOLUME_SUPPLY) {
@@ -94,6 +106,7 @@ static bool evaluate_terms(const AssemblyTask *task, int index, int thread, Batc
   bool varying = task->frequency != ONCE;
   unsigned uses =
       varying ? system->cells.conductivity.by_region[r].uses | system->cells.volume.by_region[r].uses : 0;
+  uses |= varying && system->cells.lag.sinks[index] ? USES_U : 0;
   PointState state = instant_state(&system->instant, &system->operators, batch, uses,
                                    varying ? system->instant.time : 0, task->u, thread);
   double *weights = scratch_row(&system->operators, thread, SCRATCH_WEIGHTS);
@@ -167,6 +180,22 @@ static bool assemble_batch(void *context, int index, int thread, Error *error) {
   return true;
 }
 
+static bool rebuild_blocks(const AssemblyTask *task, const Batch *batch, const BatchTerms *terms, int thread,
+                           Error *error) {
+  const System *system = task->system;
+  for (int c = 0; c < batch->cell_count; c++) {
+    int cell = batch->cells[c], n = local_size(&system->matrices, cell);
+    int rows = terms->conductivity || terms->velocity
+                   ? n
+                   : system->operators.space->size; /* the sink's rows come first */
+    dense_copy(times(rows, n), system->cells.kept[cell], stiffness_block(&system->matrices, cell));
+    TRY(add_terms(task, batch, c, terms, system->cells.kept[cell] + n * n, thread, error));
+  }
+  if (terms->weighted_sink)
+    add_sink(system, batch, terms->weighted_sink, thread);
+  return true;
+}
+
 static bool update_batch(void *context, int index, int thread, Error *error) {
   const AssemblyTask *task = context;
   const System *system = task->system;
@@ -175,17 +204,17 @@ static bool update_batch(void *context, int index, int thread, Error *error) {
     return true;
   BatchTerms terms;
   TRY(evaluate_terms(task, index, thread, &terms, error));
-  for (int c = 0; c < batch->cell_count; c++) {
-    int cell = batch->cells[c], n = local_size(&system->matrices, cell);
-    int rows = terms.conductivity || terms.velocity
-                   ? n
-                   : system->operators.space->size; /* the sink's rows come first */
-    dense_copy(times(rows, n), system->cells.kept[cell], stiffness_block(&system->matrices, cell));
-    TRY(add_terms(task, batch, c, &terms, system->cells.kept[cell] + n * n, thread, error));
+  const Lag *lag = &system->cells.lag;
+  double *kept = lag->conductivities[index];
+  if (lag->is_active && (kept || lag->sinks[index])) {
+    if (kept)
+      lag_find_excesses(system, index, task->u, terms.weights, terms.conductivity, thread);
+    return true;
   }
-  if (terms.weighted_sink)
-    add_sink(system, batch, terms.weighted_sink, thread);
-  return true;
+  if (kept)
+    dense_copy(times(system->cells.conductivity.by_region[batch->region].count, batch->point_count),
+               terms.conductivity, kept);
+  return rebuild_blocks(task, batch, &terms, thread, error);
 }
 
 static bool allocate_kept(System *system) {
@@ -200,7 +229,7 @@ static bool allocate_kept(System *system) {
 }
 
 bool cell_terms_assemble(System *system, Error *error) {
-  if (system->varies && !allocate_kept(system))
+  if (system->varies && !(allocate_kept(system) && lag_create(system)))
     return FAIL_MEMORY(error);
   const Space *space = system->operators.space;
   return parallel_for(space->batch_count, space->threads, assemble_batch, &(AssemblyTask){.system = system},

@@ -6,6 +6,7 @@
 #include "method/melting/blending.h"
 #include "method/melting/phases.h"
 #include "method/system.h"
+#include "method/varying/lag.h"
 #include "method/wg/instant.h"
 
 /* The rows of the volume data. The supply is there if it or the sink varies, and the slope of loss_slope if
@@ -28,6 +29,7 @@ typedef struct {
   Breaks *capacity_breaks; /* by region */
   Variation *variations;   /* by region */
   double **kept;           /* by cell, where terms vary: the fixed part of its block, then its stabilizer */
+  Lag lag;
   bool conductivity_uses_u;
   unsigned capacity_uses;
 
@@ -46,11 +48,11 @@ Conductivity cell_conductivity(const CellTerms *cells, const Batch *batch, int i
 /* cell_data.c */
 bool cell_terms_compile(System *system, Error *error);
 
-/* conductivity.c */
+/* varying/conductivity.c */
 void conductivity_find_range(System *system, const double *u);
 /* As coefficient_run_positive, within reach of the range that the instant has. */
-const double *conductivity_run(const CellTerms *cells, const Operators *operators, const Instant *instant,
-                               int index, PointState state, int thread, Error *error);
+double *conductivity_run(const CellTerms *cells, const Operators *operators, const Instant *instant,
+                         int index, PointState state, int thread, Error *error);
 
 /* capacity.c */
 bool capacity_assemble(System *system, Error *error);

@@ -15,10 +15,9 @@
 static void find_moments(const System *system, const double *u, int face, int side, int count,
                          double *moments) {
   int cell = system->operators.mesh->face_to_cell[2 * (size_t)face + (size_t)side];
-  int n = local_size(&system->matrices, cell), row = face_column(&system->operators, cell, face);
   double local[LOCAL_MAX_SIZE];
   local_state(system, u, cell, local);
-  dense_product(count, 1, n, stiffness_block(&system->matrices, cell) + row * n, local, moments);
+  cell_block_rows(system, cell, local, face_column(&system->operators, cell, face), count, moments);
 }
 
 static void describe_geometry(const Space *space, InterfaceFace *at) {

@@ -67,10 +67,10 @@ static void add_face_flow(const System *system, const double *u, int face, doubl
       boundary = system->operators.mesh->face_to_boundary[face];
   int n = local_size(&system->matrices, cell), row = face_column(&system->operators, cell, face);
   const double *entries = stiffness_block(&system->matrices, cell) + row * n;
-  double local[LOCAL_MAX_SIZE];
+  double local[LOCAL_MAX_SIZE], flow;
   local_state(system, u, cell, local);
-  rates[boundary == MESH_NONE ? HEAT_UNNAMED : HEAT_BOUNDARIES + boundary] +=
-      dense_dot((size_t)n, entries, local);
+  cell_block_rows(system, cell, local, row, 1, &flow);
+  rates[boundary == MESH_NONE ? HEAT_UNNAMED : HEAT_BOUNDARIES + boundary] += flow;
   rates[HEAT_GROSS] += fabs(entries[row] * local[row]) + fabs(entries[0] * local[0]);
 }
 

@@ -182,21 +182,32 @@ static bool load_part(System *system, double t, const double *u, double *load, E
     if (system->cells.conductivity_uses_u)
       conductivity_find_range(system, u);
     latent_heat_find_reaches(system, u);
+    TRY(face_terms_update(system, EACH_ITERATION, u, error)); /* first, for the lifts */
     TRY(cell_terms_update(system, EACH_ITERATION, u, load, error));
     TRY(add_joule_heat(system, EACH_ITERATION, u, load, error));
-    TRY(face_terms_update(system, EACH_ITERATION, u, error));
   }
   heat_accounts_sum_supply(&system->accounts, system->operators.space, load);
   dense_zero(unknown_count(&system->matrices) - cell_unknowns, load + cell_unknowns);
   face_terms_add_load(system, load);
+  lag_add_load(system, load);
   return true;
 }
 
+static bool load_whole(System *system, bool lags, double t, const double *u, double *load, Error *error) {
+  system->cells.lag.is_active = lags;
+  bool ok = team_settle(system->operators.mesh->team, load_part(system, t, u, load, error), error);
+  system->cells.lag.is_possible = ok || lags;
+  if (!ok)
+    system->instant.time = NAN;
+  return ok;
+}
+
 bool system_load(System *system, double t, const double *u, double *load, Error *error) {
-  if (team_settle(system->operators.mesh->team, load_part(system, t, u, load, error), error))
-    return true;
-  system->instant.time = NAN;
-  return false;
+  return load_whole(system, false, t, u, load, error);
+}
+
+bool system_load_lagging(System *system, double t, const double *u, double *load, Error *error) {
+  return load_whole(system, system->varies && system->cells.lag.is_possible, t, u, load, error);
 }
 
 void system_accept(System *system, double t, const double *u) {

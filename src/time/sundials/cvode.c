@@ -73,20 +73,12 @@ static int solve(SUNLinearSolver solver, SUNMatrix none, N_Vector x, N_Vector b,
   return 0;
 }
 
-static SUNLinearSolver_Type solver_type(SUNLinearSolver solver) {
-  (void)solver;
-  return SUNLINEARSOLVER_MATRIX_EMBEDDED;
-}
-
 static bool create_objects(Cvode *cvode, Sundials *sundials) {
   sunindextype size = (sunindextype)cell_unknown_count(sundials->matrices);
   TRY(cvode->u = POOL_NEW(&sundials->pool, double, unknown_count(sundials->matrices)));
   TRY(cvode->cells = N_VNew_Serial(size, sundials->context));
   TRY(cvode->view = N_VNewEmpty_Serial(size, sundials->context));
-  TRY(cvode->solver = SUNLinSolNewEmpty(sundials->context));
-  cvode->solver->content = sundials;
-  cvode->solver->ops->gettype = solver_type;
-  cvode->solver->ops->solve = solve;
+  TRY(cvode->solver = sundials_own_solver(sundials, solve));
   TRY(cvode->memory = CVodeCreate(CV_BDF, sundials->context));
 #if SUNDIALS_VERSION_MAJOR < 7
   CVodeSetErrFile(cvode->memory, NULL);

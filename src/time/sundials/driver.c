@@ -183,7 +183,7 @@ static bool take_step(Sundials *sundials, const Step *step, Error *error) {
     find_stop(sundials);
   TRY(integrate(sundials, step, error));
   double *load = sundials->outside_load ? sundials->outside_load : sundials->load;
-  TRY(system_load(stepper->system, step->data_end, stepper->next, load, error));
+  TRY(system_load_lagging(stepper->system, step->data_end, stepper->next, load, error));
   dense_copy(unknown_count(sundials->matrices), stepper->next, stepper->u);
   system_heat_rates(stepper->system, stepper->u, stepper->balance.rates);
   stepper->time = step->end;

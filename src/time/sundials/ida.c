@@ -1,18 +1,23 @@
-/* IDA on the system as it stands, M u' + A u - F = 0 over cells and traces, with SUNDIALS' own KLU solver. */
+/* IDA on the system as it stands, M u' + A u - F = 0 over cells and traces, with SUNDIALS' own KLU solver.
+ * In a solid that would take a hundred times as long as the steps, so there the system is condensed. */
 #include <ida/ida.h>
 #include <sunlinsol/sunlinsol_klu.h>
 #include <sunmatrix/sunmatrix_sparse.h>
 
 #include "linalg/whole_matrix.h"
-#include "time/sundials/parts.h"
+#include "time/sundials/near_solver.h"
 
 enum { KLU_ORDER_BY_AMD = 0 };
 
 typedef struct {
   void *memory;
   SparseMatrix pattern;
-  SUNMatrix jacobian;
-  SUNLinearSolver klu;
+  SUNMatrix jacobian; /* NULL in a solid */
+  SUNLinearSolver solver;
+  NearSolver near;
+  long failures; /* of Newton's method, when `near` was last renewed */
+  double time;   /* these two of the latest residual */
+  const double *state;
   N_Vector u, slope;
   N_Vector view; /* has no array of its own */
 } Ida;
@@ -23,6 +28,9 @@ static int residual(sunrealtype elapsed, N_Vector y, N_Vector slope, N_Vector re
   size_t count = unknown_count(sundials->matrices);
   double t = sundials_data_time(sundials, elapsed), *u = N_VGetArrayPointer(y),
          *r = N_VGetArrayPointer(result);
+  Ida *ida = sundials->integrator;
+  ida->time = t;
+  ida->state = u;
   sundials->counts.evaluations++;
   if (!dense_is_finite(count, u))
     return 1;
@@ -34,15 +42,22 @@ static int residual(sunrealtype elapsed, N_Vector y, N_Vector slope, N_Vector re
   return dense_is_finite(count, r) ? 0 : 1;
 }
 
-/* IDA has just evaluated the residual at this state, so A is current. It clears the pattern with the values.
- */
+/* Brings M and A to the state of the latest residual. */
+static bool linearise(Sundials *sundials) {
+  System *system = sundials->stepper->system;
+  const Ida *ida = sundials->integrator;
+  return !system_varies(system) ||
+         (system_load(system, ida->time, ida->state, sundials->load, &sundials->fault) &&
+          system_update_mass(system, ida->time, ida->state, &sundials->fault));
+}
+
+/* IDA has just evaluated the residual at this state. It clears the pattern with the values. */
 static int jacobian(sunrealtype elapsed, sunrealtype sigma, N_Vector y, N_Vector slope, N_Vector r,
                     SUNMatrix matrix, void *context, N_Vector work1, N_Vector work2, N_Vector work3) {
-  (void)slope, (void)r, (void)work1, (void)work2, (void)work3;
+  (void)elapsed, (void)y, (void)slope, (void)r, (void)work1, (void)work2, (void)work3;
   Sundials *sundials = context;
   const SparseMatrix *pattern = &((Ida *)sundials->integrator)->pattern;
-  if (!system_update_mass(sundials->stepper->system, sundials_data_time(sundials, elapsed),
-                          N_VGetArrayPointer(y), &sundials->fault))
+  if (!linearise(sundials))
     return sundials_fault(sundials);
   sunindextype *starts = SUNSparseMatrix_IndexPointers(matrix), *rows = SUNSparseMatrix_IndexValues(matrix);
   for (int column = 0; column <= pattern->size; column++)
@@ -54,17 +69,46 @@ static int jacobian(sunrealtype elapsed, sunrealtype sigma, N_Vector y, N_Vector
   return 0;
 }
 
-static bool create_objects(Ida *ida, SUNContext context) {
+static int solve_condensed(SUNLinearSolver solver, SUNMatrix none, N_Vector x, N_Vector b,
+                           sunrealtype tolerance) {
+  (void)none, (void)tolerance;
+  Sundials *sundials = solver->content;
+  Ida *ida = sundials->integrator;
+  double sigma = 0;
+  long failures = 0;
+  IDAGetCurrentCj(ida->memory, &sigma);
+  IDAGetNumNonlinSolvConvFails(ida->memory, &failures);
+  if (!near_solver_serves(&ida->near, sigma) || failures > ida->failures) {
+    if (!linearise(sundials))
+      return sundials_fault(sundials);
+    if (!near_solver_renew(sundials, &ida->near, sigma, &sundials->fault))
+      return -1;
+  }
+  ida->failures = failures;
+  N_VScale(1, b, x);
+  return near_solver_solve(&ida->near, sigma, N_VGetArrayPointer(x), &sundials->fault) ? 0 : -1;
+}
+
+static bool create_klu(Ida *ida, SUNContext context) {
   sunindextype size = ida->pattern.size;
+  TRY(ida->jacobian = SUNSparseMatrix(size, size, ida->pattern.column_start[size], CSC_MAT, context));
+  TRY(ida->solver = SUNLinSol_KLU(ida->u, ida->jacobian, context));
+  return !SUNLinSol_KLUSetOrdering(ida->solver, KLU_ORDER_BY_AMD);
+}
+
+static bool create_objects(Ida *ida, Sundials *sundials) {
+  SUNContext context = sundials->context;
+  sunindextype size = (sunindextype)unknown_count(sundials->matrices);
   TRY((ida->u = N_VNew_Serial(size, context)) && (ida->slope = N_VClone(ida->u)));
   TRY(ida->view = N_VNewEmpty_Serial(size, context));
-  TRY(ida->jacobian = SUNSparseMatrix(size, size, ida->pattern.column_start[size], CSC_MAT, context));
-  TRY(ida->klu = SUNLinSol_KLU(ida->u, ida->jacobian, context));
   TRY(ida->memory = IDACreate(context));
 #if SUNDIALS_VERSION_MAJOR < 7
   IDASetErrFile(ida->memory, NULL);
 #endif
-  return !SUNLinSol_KLUSetOrdering(ida->klu, KLU_ORDER_BY_AMD);
+  if (ida->pattern.size)
+    return create_klu(ida, context);
+  ida->solver = sundials_own_solver(sundials, solve_condensed);
+  return ida->solver;
 }
 
 /* The traces follow from the cells, so the error test leaves them out, as it must for cvode. */
@@ -78,7 +122,8 @@ static bool configure(Ida *ida, Sundials *sundials) {
     has_mass[i] = 1;
   return !IDASetId(memory, ida->u) && !IDASetSuppressAlg(memory, SUNTRUE) &&
          !IDASetUserData(memory, sundials) && !IDAWFtolerances(memory, sundials_weights) &&
-         !IDASetLinearSolver(memory, ida->klu, ida->jacobian) && !IDASetJacFn(memory, jacobian) &&
+         !IDASetLinearSolver(memory, ida->solver, ida->jacobian) &&
+         (!ida->jacobian || !IDASetJacFn(memory, jacobian)) &&
          !IDASetMaxStep(memory, sundials->stepper->schedule.step) &&
          !IDASetMaxErrTestFails(memory, MOST_STEP_FAILURES) &&
          !IDASetMaxConvFails(memory, MOST_STEP_FAILURES) &&
@@ -89,14 +134,19 @@ static bool ida_create(Sundials *sundials, Error *error) {
   Ida *ida = sundials->integrator = POOL_NEW(&sundials->pool, Ida, 1);
   if (!ida)
     return FAIL_MEMORY(error);
-  TRY(whole_pattern_create(&sundials->pool, sundials->matrices, &ida->pattern, error));
-  return (create_objects(ida, sundials->context) && configure(ida, sundials)) || FAIL_MEMORY(error);
+  TRY(sundials->stepper->problem->dimension == 3 ||
+      whole_pattern_create(&sundials->pool, sundials->matrices, &ida->pattern, error));
+  return (create_objects(ida, sundials) && configure(ida, sundials)) || FAIL_MEMORY(error);
 }
 
 static void ida_free(void *integrator) {
   Ida *ida = integrator;
   IDAFree(&ida->memory);
-  SUNLinSolFree(ida->klu);
+  if (ida->jacobian)
+    SUNLinSolFree(ida->solver);
+  else if (ida->solver)
+    SUNLinSolFreeEmpty(ida->solver);
+  condensed_free(ida->near.condensed);
   SUNMatDestroy(ida->jacobian);
   N_VDestroy(ida->u);
   N_VDestroy(ida->slope);
@@ -142,7 +192,7 @@ static bool ida_state(Sundials *sundials, double elapsed, double *u, double *slo
   double t = sundials_data_time(sundials, elapsed);
   if (!interpolate(ida, elapsed, 0, u) || (slope && !interpolate(ida, elapsed, 1, slope)))
     return FAIL_RUN(error, "ida has no solution at t = %.10g", t);
-  return system_load(sundials->stepper->system, t, u, sundials->load, error);
+  return system_load_lagging(sundials->stepper->system, t, u, sundials->load, error);
 }
 
 static long ida_rejected(void *integrator) {

@@ -30,6 +30,22 @@ bool sundials_factor(Sundials *sundials, double sigma, Condensed **condensed, Er
   return ok;
 }
 
+static SUNLinearSolver_Type solver_type(SUNLinearSolver solver) {
+  (void)solver;
+  return SUNLINEARSOLVER_MATRIX_EMBEDDED;
+}
+
+SUNLinearSolver sundials_own_solver(Sundials *sundials, int (*solve)(SUNLinearSolver, SUNMatrix, N_Vector,
+                                                                     N_Vector, sunrealtype)) {
+  SUNLinearSolver solver = SUNLinSolNewEmpty(sundials->context);
+  if (solver) {
+    solver->content = sundials;
+    solver->ops->gettype = solver_type;
+    solver->ops->solve = solve;
+  }
+  return solver;
+}
+
 bool sundials_invert_mass(Sundials *sundials, Error *error) {
   const CellMatrices *m = sundials->matrices;
   int order = m->scalar_mass ? 1 : m->cell_size;

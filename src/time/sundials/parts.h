@@ -5,6 +5,8 @@
 #ifndef WGHEAT_TIME_SUNDIALS_PARTS_H
 #define WGHEAT_TIME_SUNDIALS_PARTS_H
 
+#include <sundials/sundials_linearsolver.h>
+
 #include "time/sundials/context.h"
 #include "time/sundials/driver.h"
 
@@ -66,6 +68,11 @@ int sundials_fault(Sundials *sundials);
 
 /* condensed_factor, entered in the stepper's statistics. */
 bool sundials_factor(Sundials *sundials, double sigma, Condensed **condensed, Error *error);
+
+/* A linear solver that needs no matrix from SUNDIALS; its content is `sundials`. NULL when memory runs out.
+ */
+SUNLinearSolver sundials_own_solver(Sundials *sundials, int (*solve)(SUNLinearSolver, SUNMatrix, N_Vector,
+                                                                     N_Vector, sunrealtype));
 
 /* Inverts M as it is now; and slope = M^-1 heating on the cells. */
 bool sundials_invert_mass(Sundials *sundials, Error *error);

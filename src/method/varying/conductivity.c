@@ -39,7 +39,7 @@ static double *guarded_run(const CellTerms *cells, const Operators *operators, c
     return coefficient_run_positive(&cells->conductivity, index, state, thread, error);
   double *row = scratch_row(operators, thread, SCRATCH_FREE + 1);
   for (int q = 0; q < batch->point_count; q++)
-    row[q] = fmin(fmax(state.u[q], instant->least_mean), instant->greatest_mean);
+    row[q] = lesser(greater(state.u[q], instant->least_mean), instant->greatest_mean);
   double *values = coefficient_run_positive(&cells->conductivity, index,
                                             (PointState){state.t, row, state.damage}, thread, error);
   if (!values)
@@ -47,11 +47,11 @@ static double *guarded_run(const CellTerms *cells, const Operators *operators, c
   dense_copy((size_t)batch->point_count, values, row);
   values = cell_data_run(&cells->conductivity, index, state, thread, error);
   for (int q = 0; values && q < batch->point_count; q++)
-    values[q] = fmax(values[q], LEAST_PART * row[q]);
+    values[q] = greater(values[q], LEAST_PART * row[q]);
   return values;
 }
 
-const double *conductivity_run(const CellTerms *cells, const Operators *operators, const Instant *instant,
+double *conductivity_run(const CellTerms *cells, const Operators *operators, const Instant *instant,
                                int index, PointState state, int thread, Error *error) {
   state = blending_state(&cells->blended_conductivity, index, state, thread);
   double *values = guarded_run(cells, operators, instant, index, state, thread, error);
