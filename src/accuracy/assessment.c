@@ -172,9 +172,11 @@ static Worst probe_error(const Assessment *assessment, const Reported *reported,
   const Watch *watch = assessment->watch;
   double unseen = POINT_SHARE * assessment->unseen[cell];
   if (reported->kind == REPORTED_PROBE)
-    return (Worst){POINT_SHARE * error_at_end(assessment, cell), assessment->problem->time.end};
+    return (Worst){point_share(assessment->problem) * error_at_end(assessment, cell),
+                   assessment->problem->time.end};
   if (reported->kind == REPORTED_PROBE_HISTORY)
-    return (Worst){greater(POINT_SHARE * watch->cells[cell].any.value, unseen), watch->cells[cell].any.time};
+    return (Worst){greater(point_share(assessment->problem) * watch->cells[cell].any.value, unseen),
+                   watch->cells[cell].any.time};
   Sense sense = reported->kind == REPORTED_PROBE_MAXIMUM ? SENSE_HIGH : SENSE_LOW;
   const ProbeErrors *own = &watch->probes[reported->owner];
   double value = sense_sign(sense) * reported->value;

@@ -4,6 +4,7 @@
  * give q, which is believed only within these bounds. */
 static const double LEAST_LEFT = 0.45;
 static const double MOST_LEFT = 3;
+static const double TRUSTED_BAR = 0.5;  /* of the allowed error; see least_bar */
 static const double OLDER_SHARE = 0.25; /* a change may vanish by chance, so the one before counts too */
 static const double LOCAL_SHARE = 1.2;  /* of a number's own estimate, which a pass may not have touched */
 static const double SPREAD_SHARE = 0.1; /* see spread_error */
@@ -56,16 +57,38 @@ static double misfit_error(const Assessment *assessment, const Reported *reporte
   return share > 0 ? share * reported->allowed / assessment->problem->accuracy.tolerance : 0;
 }
 
-static double change_bar(const EarlierPasses *earlier, int index, const Reported *reported, double ratio) {
-  double value = reported->value;
-  double factor = ratio < earlier->ratio ? ratio / (earlier->ratio - ratio) : ratio > 0 ? MOST_LEFT : 0;
+static double estimate_of(const Assessment *assessment, const Reported *reported) {
+  return reported->in_space.error + reported->in_time.error +
+         SPREAD_SHARE *
+             (spread_error(assessment, reported, true) + spread_error(assessment, reported, false));
+}
+
+static double share_left(double now, double before) {
+  return now < before ? now / (before - now) : now > 0 ? MOST_LEFT : 0;
+}
+
+/* A solid's passes cost too much to close in slowly. So where LEAST_LEFT of the change would be much of what
+ * is allowed, the fall of the number's own estimate is believed. */
+static double least_bar(const Assessment *assessment, const EarlierPasses *earlier, int index,
+                        double change) {
+  const Reported *reported = &assessment->reported.items[index];
+  double left = LOCAL_SHARE * share_left(estimate_of(assessment, reported), earlier->estimates[index]);
+  return assessment->problem->accuracy.raises_degree
+             ? lesser(LEAST_LEFT * change, greater(left * change, TRUSTED_BAR * reported->allowed))
+             : LEAST_LEFT * change;
+}
+
+static double change_bar(const Assessment *assessment, const EarlierPasses *earlier, int index,
+                         double ratio) {
+  const Reported *reported = &assessment->reported.items[index];
+  double value = reported->value, factor = share_left(ratio, earlier->ratio);
   double change = fabs(value - earlier->values[0][index]);
   if (earlier->passes > 1)
     change =
         greater(change, lesser(OLDER_SHARE * fabs(earlier->values[0][index] - earlier->values[1][index]) *
                                    lesser(1, earlier->ratio / earlier->older_ratio * 3),
                                reported->allowed / 4));
-  return lesser(greater(factor, LEAST_LEFT), MOST_LEFT) * change;
+  return greater(lesser(factor, MOST_LEFT) * change, least_bar(assessment, earlier, index, change));
 }
 
 double bars_set(Assessment *assessment, const EarlierPasses *earlier, double ratio) {
@@ -73,10 +96,12 @@ double bars_set(Assessment *assessment, const EarlierPasses *earlier, double rat
   bool compares = earlier->passes > 0 && earlier->count == assessment->reported.count;
   double spread_share = assessment->problem->melts ? FRONT_SPREAD_SHARE : SPREAD_SHARE;
   double front = front_share(assessment);
-  double noise = system_varies(assessment->watch->stepper->system) ? ITERATION : ROUNDING, largest = 0;
+  bool iterates = system_varies(assessment->watch->stepper->system);
+  double noise = iterates ? ITERATION : ROUNDING, largest = 0;
+  double unconverged = iterates ? problem_iteration_share(assessment->problem) / accuracy->tolerance : 0;
   for (int i = 0; i < assessment->reported.count; i++) {
     Reported *it = &assessment->reported.items[i];
-    double leak = it->kind == REPORTED_MEASURE ? 0 : assessment->leak * it->allowed;
+    double leak = it->kind == REPORTED_MEASURE ? 0 : (assessment->leak + unconverged) * it->allowed;
     double chosen = 0, given = misfit_error(assessment, it) + leak + it->in_shape, estimate = 0;
     for (int in_space = 0; in_space < 2 && it->kind != REPORTED_MISFIT; in_space++) {
       bool is_chosen = in_space ? accuracy->chooses_mesh : accuracy->chooses_steps;
@@ -89,7 +114,7 @@ double bars_set(Assessment *assessment, const EarlierPasses *earlier, double rat
       else
         given += greater(own, spread / 2);
     }
-    chosen = compares && it->key ? greater(chosen, change_bar(earlier, i, it, ratio)) : 0;
+    chosen = compares && it->key ? greater(chosen, change_bar(assessment, earlier, i, ratio)) : 0;
     it->bar = it->key ? chosen + given + noise * (fabs(it->value) + it->allowed / accuracy->tolerance) : 0;
     if (greater(chosen, estimate) > 0)
       largest = greater(largest, lesser(greater(chosen, estimate) / it->allowed, LARGEST_RATIO));
@@ -98,7 +123,9 @@ double bars_set(Assessment *assessment, const EarlierPasses *earlier, double rat
 }
 
 static bool allocate(Pool *pool, EarlierPasses *earlier, int count) {
-  *earlier = (EarlierPasses){0, count, {POOL_NEW(pool, double, count), POOL_NEW(pool, double, count)}, 0, 0};
+  *earlier = (EarlierPasses){
+      0, count, {POOL_NEW(pool, double, count), POOL_NEW(pool, double, count)}, POOL_NEW(pool, double, count),
+      0, 0};
   return !pool->failed;
 }
 
@@ -107,6 +134,7 @@ bool earlier_passes_add(Pool *pool, EarlierPasses *earlier, const Assessment *as
   for (int i = 0; i < earlier->count; i++) {
     earlier->values[1][i] = earlier->values[0][i];
     earlier->values[0][i] = assessment->reported.items[i].value;
+    earlier->estimates[i] = estimate_of(assessment, &assessment->reported.items[i]);
   }
   earlier->passes += earlier->passes < 2;
   earlier->older_ratio = earlier->ratio;
@@ -124,4 +152,6 @@ void earlier_passes_archive(Pool *pool, EarlierPasses *earlier, Archive *archive
   archive_double(archive, &earlier->older_ratio);
   for (int pass = 0; pass < 2 && count; pass++)
     archive_doubles(archive, earlier->values[pass], count);
+  if (count)
+    archive_doubles(archive, earlier->estimates, count);
 }

@@ -8,6 +8,7 @@
 typedef struct {
   int passes, count;         /* how many passes are kept, and how many numbers of each */
   double *values[2];         /* the later pass first */
+  double *estimates;         /* of the later one's numbers, from the indicators */
   double ratio, older_ratio; /* their largest error in what was chosen, in allowed errors */
 } EarlierPasses;
 

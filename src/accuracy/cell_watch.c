@@ -105,7 +105,7 @@ void watch_probes(Watch *watch, bool is_given) {
     Interval bounds = watch_bounds(watch, probes->spots[i].region);
     double error = 0;
     for (int c = 0; c < probes->spots[i].cell_count && !is_given; c++)
-      error = greater(error, POINT_SHARE * watch->cells[probes->spots[i].cells[c]].error);
+      error = greater(error, point_share(watch->problem) * watch->cells[probes->spots[i].cells[c]].error);
     for (Sense sense = 0; sense < SENSE_COUNT; sense++) {
       double value = sense_sign(sense) * probes->values[i],
              bound = sense == SENSE_HIGH ? bounds.high : -bounds.low;

@@ -48,7 +48,8 @@ static Fault fault_in_time(const Kinetics *dose, const Signal *signal, double sc
 static void estimate_probe_dose(const Assessment *assessment, const Kinetics *dose, Reported *reported) {
   const PointValue *spot = &assessment->watch->tracker->probes->spots[reported->owner];
   for (const int *cell = spot->cells; cell < spot->cells + spot->cell_count; cell++) {
-    double error = reported->value * (cell_doubt(assessment, dose, *cell, POINT_SHARE) - 1);
+    double error =
+        reported->value * (cell_doubt(assessment, dose, *cell, point_share(assessment->problem)) - 1);
     if (error > reported->in_space.error)
       reported->in_space =
           fault_in_cell(assessment, *cell, error, assessment->watch->cells[*cell].reach.time);
@@ -65,7 +66,7 @@ static void estimate_largest_dose(Assessment *assessment, const Kinetics *dose, 
     if (mesh->cell_to_region[cell] != reported->owner)
       continue;
     sampled = greater(sampled, cell_dose(assessment, dose, cell, &range));
-    double reach = range.high * cell_doubt(assessment, dose, cell, POINT_SHARE);
+    double reach = range.high * cell_doubt(assessment, dose, cell, point_share(assessment->problem));
     if (reach > highest)
       highest = reach, worst = cell;
   }
@@ -135,7 +136,8 @@ static double allowance_of_kind(const Assessment *assessment, int cell, bool arr
   double reach = cell_dose(assessment, dose, cell, &range) * cell_doubt(assessment, dose, cell, 1),
          allowance = INFINITY;
   double relative = log1p(DOSE_TOLERANCES * assessment->problem->accuracy.tolerance) /
-                    dose_slope(dose, assessment->watch->cells[cell].dose.hottest) / POINT_SHARE;
+                    dose_slope(dose, assessment->watch->cells[cell].dose.hottest) /
+                    point_share(assessment->problem);
   if (reach > (has_probe ? NEGLIGIBLE_DOSE[arrhenius] / 2 : region->dose[arrhenius]))
     allowance = relative;
   if (reach > THRESHOLDS[arrhenius] &&

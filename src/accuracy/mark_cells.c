@@ -20,13 +20,17 @@ static const double LEAST_STRETCH = 0.04;
 static const double ANISOTROPY = 0.7;    /* 1 would follow the directions fully, and 0 ignore them */
 static const double LEAST_MARKED = 0.08; /* of the cells, for a pass to be worth its cost */
 
-static const double DECIDING_TARGET = 0.6; /* see deciding_ratio */
+static const double DECIDING_TARGET = 0.6, MOST_DECIDING = 0.15; /* see deciding_ratio */
 
 static const double BLIND =
     5; /* data whose error is this many times the gaps' have not reached the solution */
 
 /* A cell whose error is this many times larger in the first instants holds the layer that a switch starts. */
 static const double EARLY = 3, MOST_ANTICIPATED = 4;
+
+/* By how much one more degree cuts an error: where u is smooth, and in a layer or at a singular point. */
+static const double SMOOTH_GAIN = 4, ROUGH_GAIN = 1.3;
+static const double DEGREE_SHRINKING = 1.2; /* which resolves about as much as one more degree */
 
 static bool can_shrink(const Assessment *assessment, const Bisection *bisection, int cell) {
   return cell_diameter(assessment->watch->space->mesh, cell) > 4 * bisection->shortest;
@@ -45,7 +49,7 @@ static double cell_ratio(const Assessment *assessment, int cell, bool has_probe)
        which++)
     error = greater(error, extremum_error(assessment, cell, which));
   if (has_probe)
-    error = greater(error, POINT_SHARE * greater(own->any.value, unseen));
+    error = greater(error, greater(point_share(assessment->problem) * own->any.value, POINT_SHARE * unseen));
   double for_dose =
       greater(dose_mean_error(&own->dose), unseen) / dose_allowance(assessment, cell, has_probe);
   return error > 0
@@ -90,6 +94,25 @@ void anticipate_first_steps(const Assessment *assessment, const StepPlan *next, 
   for (int cell = 0; shortening > 1 && cell < watch->space->mesh->cell_count; cell++)
     if (watch->cells[cell].any.value > EARLY * watch->cells[cell].settled.value)
       ratios[cell] *= growth;
+}
+
+static bool is_stubborn(const CellErrors *own, const Leaf *leaf) {
+  return leaf->parent_error > 0 && own->any.value > STUBBORN * leaf->parent_error;
+}
+
+static bool is_early(const CellErrors *own) {
+  return own->any.value > EARLY * own->settled.value;
+}
+
+double anticipate_higher_degree(const Assessment *assessment, const Bisection *bisection,
+                                const int *cell_to_leaf, double *ratios) {
+  for (int cell = 0; cell < assessment->watch->space->mesh->cell_count; cell++) {
+    const CellErrors *own = &assessment->watch->cells[cell];
+    if (is_stubborn(own, &bisection->leaves.items[cell_to_leaf[cell]]) || is_early(own) ||
+        assessment->unseen[cell] > own->any.value)
+      ratios[cell] *= SMOOTH_GAIN / ROUGH_GAIN;
+  }
+  return SMOOTH_GAIN;
 }
 
 /* The error in the gradient is least for its cost when all cells have equal shares. A cell shortened by f has
@@ -178,8 +201,8 @@ double worthwhile_target(const Assessment *assessment, const double *ratios, Int
 static double hasten(const Assessment *assessment, const Bisection *bisection, int cell, double shrinking,
                      Leaf *leaf) {
   const CellErrors *own = &assessment->watch->cells[cell];
-  bool stubborn = leaf->parent_error > 0 && own->any.value > STUBBORN * leaf->parent_error;
-  bool gross = own->any.value > GROSS * assessment->span, early = own->any.value > EARLY * own->settled.value;
+  bool stubborn = is_stubborn(own, leaf), gross = own->any.value > GROSS * assessment->span,
+       early = is_early(own);
   leaf->in_layer =
       shrinking > NOTICEABLE && (stubborn || gross || early) && leaf_touches_wall(bisection, leaf);
   if (shrinking > NOTICEABLE && stubborn)
@@ -203,17 +226,27 @@ static double deciding_ratio(const Assessment *assessment, int cell) {
   return error > 0 ? error / assessment->allowed : 0;
 }
 
-void mark_cells(const Assessment *assessment, const double *ratios, double target, const int *cell_to_leaf,
-                Bisection *bisection) {
+/* On a sphere, all the cells of its surface may hold the extreme. */
+static bool few_decide(const Assessment *assessment) {
+  int cell_count = assessment->watch->space->mesh->cell_count, count = 0;
+  for (int cell = 0; cell < cell_count; cell++)
+    count += deciding_ratio(assessment, cell) > DECIDING_TARGET;
+  return count <= MOST_DECIDING * cell_count;
+}
+
+void mark_cells(const Assessment *assessment, const double *ratios, double target, int raised,
+                const int *cell_to_leaf, Bisection *bisection) {
   const Space *space = assessment->watch->space;
   double even_share = find_even_share(assessment, target * assessment->problem->accuracy.tolerance);
-  double most = MOST_SHRINKING[space->dimension - 1];
+  bool hastens_deciding = few_decide(assessment);
+  double most = MOST_SHRINKING[space->dimension - 1] / pow(DEGREE_SHRINKING, raised);
   for (int cell = 0; cell < space->mesh->cell_count; cell++) {
     Leaf *leaf = &bisection->leaves.items[cell_to_leaf[cell]];
     double shrinking = greater(pow(ratios[cell] / target, 1.0 / (space->degree + 1)),
                                shrinking_for_share(space, assessment->gradient_shares[cell], even_share));
     shrinking = hasten(assessment, bisection, cell, shrinking, leaf);
-    shrinking = greater(shrinking, deciding_ratio(assessment, cell) / DECIDING_TARGET);
+    if (hastens_deciding)
+      shrinking = greater(shrinking, deciding_ratio(assessment, cell) / DECIDING_TARGET);
     shrinking = can_shrink(assessment, bisection, cell) ? lesser(shrinking, most) : 1;
     leaf->parent_error = shrinking > NOTICEABLE ? assessment->watch->cells[cell].any.value : 0;
     mark_leaf(assessment, bisection, cell, shrinking, leaf);

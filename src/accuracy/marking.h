@@ -12,12 +12,18 @@ double mesh_error_ratio(const Assessment *assessment, const Bisection *bisection
 /* A shorter first step after a switch shows a thinner layer. Raises the ratios of the cells in it. */
 void anticipate_first_steps(const Assessment *assessment, const StepPlan *next, double *ratios);
 
+/* Turns the ratios into those to be expected at the next degree, times the factor that it returns: that by
+ * which a smooth error falls. */
+double anticipate_higher_degree(const Assessment *assessment, const Bisection *bisection,
+                                const int *cell_to_leaf, double *ratios);
+
 /* The highest of the targets that refines a fair share of the cells, or else the lowest. */
 double worthwhile_target(const Assessment *assessment, const double *ratios, Interval targets);
 
-/* Sets the leaves' stretches so that refining brings the errors down to about `target`. */
-void mark_cells(const Assessment *assessment, const double *ratios, double target, const int *cell_to_leaf,
-                Bisection *bisection);
+/* Sets the leaves' stretches so that refining brings the errors down to about `target`. The degree is to be
+ * `raised` by so many, which stands in for some of the shrinking. */
+void mark_cells(const Assessment *assessment, const double *ratios, double target, int raised,
+                const int *cell_to_leaf, Bisection *bisection);
 
 /* The largest error that shorter steps could reduce. */
 double step_error_ratio(const Assessment *assessment);

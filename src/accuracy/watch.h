@@ -178,6 +178,11 @@ void watch_probes(Watch *watch, bool is_given);
 /* Of the largest error in a cell, the share that a given point in it is likely to have. */
 #define POINT_SHARE 0.6
 
+/* The same, of an error that the gaps gave. */
+static inline double point_share(const Problem *problem) {
+  return POINT_SHARE / gap_corner_factor(problem);
+}
+
 /* step_watch.c */
 void watch_first_state(Watch *watch);
 void watch_time_error(Watch *watch, const Step *step, bool settled);

@@ -21,6 +21,7 @@ enum {
   LIMIT_LOCATED_SWITCHES = 5000, /* back and forth, by one condition on probes */
   LIMIT_DIALS = 1000,
   LIMIT_DEGREE = 8,
+  LIMIT_SOLID_DEGREE = 6,
   LIMIT_THREADS = 256,
 };
 

@@ -12,6 +12,12 @@ typedef struct {
   double energy;       /* about that of k |grad u_0|^2 */
 } CellGap;
 
+/* Cells that are tied tightly are wrong alike at a corner, so no jump shows it. `error` has this factor for
+ * that, which points inside a cell do not need. */
+static inline double gap_corner_factor(const Problem *problem) {
+  return problem->accuracy.raises_degree ? 1.5 : 1;
+}
+
 typedef struct GapMeter GapMeter;
 
 /* Borrows the system, and belongs to `pool`. NULL when memory runs out. */

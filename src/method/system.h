@@ -59,6 +59,10 @@ bool system_load(System *system, double t, const double *u, double *load, Error 
  * and F makes up the difference at u. So F - A u and the heat rates are right, but A is none to factor. */
 bool system_load_lagging(System *system, double t, const double *u, double *load, Error *error);
 
+/* Numbers the present M and A; and whether they are still those, and will be under lagging loads. */
+long system_build(const System *system);
+bool system_is_as_built(const System *system, long build);
+
 /* From now on, loads take the survey's averaged terms as their means over these times. At first, and for an
  * empty window, they take them at the load's own time. */
 void system_set_window(System *system, Interval window);

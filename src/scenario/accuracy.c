@@ -5,6 +5,9 @@
 #include "scenario/values.h"
 
 static const double TIGHTEST_TOLERANCE = 1e-10;
+static const double TIGHT_STABILIZATION = 100;
+/* Of the tolerance: what iterations may leave in all, if the steps are given and if they are chosen. */
+static const double ITERATION_SHARES[2] = {1e-4, 2e-2};
 static const char *const ADAPTS[] = {"auto", "yes", "no", NULL};
 static const char *const CHECKS[] = {"warn", "fail", "no", NULL};
 
@@ -66,7 +69,7 @@ bool problem_steps_are_open(const Problem *problem) {
 /* Higher degrees pay at tighter tolerances. */
 static int degree_for(const Problem *problem) {
   double digits = -log10(problem->accuracy.tolerance);
-  return problem->dimension == 3 || digits < 3.5 ? 3 : digits < 5.5 ? 4 : digits < 7.5 ? 5 : 6;
+  return digits < 3.5 ? 3 : digits < 5.5 ? 4 : digits < 7.5 ? 5 : 6;
 }
 
 void problem_open_choices(Problem *problem, bool mesh) {
@@ -79,9 +82,32 @@ void problem_open_choices(Problem *problem, bool mesh) {
     problem->method.degree = degree_for(problem);
 }
 
-/* A capacity that follows u may hold a latent heat, whose front no high degree follows better. */
+/* Such a capacity may hold a latent heat. */
+static bool capacity_follows_u(const Problem *problem) {
+  for (int r = 0; r < problem->region_count && problem->time.transient; r++)
+    if (problem->melts || datum_uses(&problem->regions[r].capacity, USES_U))
+      return true;
+  return false;
+}
+
+/* No high degree follows a front better. A solid's cells are too few to spare: tied tightly to their faces,
+ * they are several times closer at their corners, where the extremes are read. A flow needs them loose. */
 void accuracy_complete(Problem *problem) {
-  for (int r = 0; r < problem->region_count && problem->accuracy.chooses_degree; r++)
-    if (problem->time.transient && (problem->melts || datum_uses(&problem->regions[r].capacity, USES_U)))
-      problem->method.degree = 2;
+  AccuracySettings *accuracy = &problem->accuracy;
+  if (accuracy->chooses_degree && capacity_follows_u(problem))
+    problem->method.degree = 2;
+  else
+    accuracy->raises_degree = accuracy->chooses_degree && problem->dimension == 3;
+  if (accuracy->raises_degree && !is_given(problem, SECTION_METHOD, KEY_STABILIZATION) &&
+      !some_region_has(problem, KEY_VELOCITY) && problem->method.weight_by_conductivity)
+    problem->method.stabilization = TIGHT_STABILIZATION;
+}
+
+/* A latent heat turns a slight error in u into a large one in the heat. */
+double problem_iteration_share(const Problem *problem) {
+  const AccuracySettings *accuracy = &problem->accuracy;
+  if (!accuracy->iterates_loosely || !problem->time.transient || problem->has_exact ||
+      problem->method.solves_to_round_off || capacity_follows_u(problem))
+    return 0;
+  return ITERATION_SHARES[accuracy->chooses_steps] * accuracy->tolerance;
 }

@@ -219,7 +219,9 @@ typedef struct {
   double limit; /* 0 when not given */
   /* What is chosen for the tolerance: nothing, until problem_open_choices. */
   bool chooses_mesh, chooses_degree, chooses_steps;
-  bool starts_coarse; /* the first mesh is coarser than the default, since it will be refined */
+  bool starts_coarse;    /* the first mesh is coarser than the default, since it will be refined */
+  bool raises_degree;    /* in a solid, where the passes start from a low one */
+  bool iterates_loosely; /* see problem_iteration_share */
   bool size_is_given, step_is_given;
   double shape_error; /* the relative error that the faces of meshed solids leave in a volume */
   Origin origin;
@@ -293,6 +295,10 @@ bool problem_read(const ScenarioSource *source, Problem **problem, Error *error)
 /* Between the phases: leaves to the caller what the scenario does not fix; the mesh only if `mesh`. Without
  * this, what the scenario leaves out is the default mesh, degree 2 and 100 steps. */
 void problem_open_choices(Problem *problem, bool mesh);
+
+/* The error that a step's nonlinear iteration may leave, as a share of the step's change in u. 0 if it must
+ * reach round-off. */
+double problem_iteration_share(const Problem *problem);
 
 /* Whether problem_open_choices would leave the mesh to the caller. */
 bool problem_mesh_is_open(const Problem *problem);

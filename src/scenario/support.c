@@ -54,7 +54,6 @@ enum {
   EVERYTHING = (1 << FEATURE_COUNT) - 1,
   TRIANGLES_ONLY = EVERYTHING & ~(1 << FEATURE_1D | 1 << FEATURE_3D | 1 << FEATURE_OTHER_CELLS),
   STEADY_CONVECTION = 1 << FEATURE_TENSOR | 1 << FEATURE_VELOCITY | 1 << FEATURE_FLUX | 1 << FEATURE_WHERE,
-  HIGHEST_3D_DEGREE = 6,
 };
 
 typedef struct {
@@ -88,7 +87,7 @@ static bool allow(const Problem *problem, Feature feature, bool wanted, Origin o
 static bool check_degree(const Problem *problem, Error *error) {
   const MethodSettings *method = &problem->method;
   int lowest = SUPPORT[method->name].lowest_degree;
-  int highest = problem->dimension == 3 ? HIGHEST_3D_DEGREE : SUPPORT[method->name].highest_degree;
+  int highest = problem->dimension == 3 ? LIMIT_SOLID_DEGREE : SUPPORT[method->name].highest_degree;
   if (method->degree >= lowest && method->degree <= highest)
     return true;
   error_set(error, ERROR_INPUT, method->degree_origin, "the method %s does not support degree %d%s; use %d",

@@ -11,6 +11,7 @@ typedef struct {
   long uses, last_use;
   /* For nonlinear iterations: those that the first solve took, and those beyond it since. */
   int fresh_iterations, extra_iterations;
+  long build; /* the system_build that they factored */
 } Factor;
 
 typedef struct {

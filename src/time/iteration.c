@@ -15,6 +15,7 @@ enum {
   MOST_DESCENTS = 60,   /* damped Newton steps, each with a new matrix */
   MOST_TRIALS = 30,     /* in the search along one of them */
   FACTOR_COST = 30,     /* about what a factorization costs, in iterations */
+  MOST_UNMEASURED = 8,  /* solves in a row that end after one iteration, on an old contraction */
 };
 
 /* With high contrasts the corrections stall at the solver's rounding. Below this size, that is convergence.
@@ -46,6 +47,10 @@ struct Iteration {
   double *shift;      /* with latent heat: what solved the melting cells for the latest residual */
   bool has_front;     /* in the latest matrix */
   double contraction; /* how much the latest solve's corrections shrank each time */
+  int unmeasured;
+  double share;   /* of a stage's change, that may be left as error */
+  double slack;   /* that error, for this stage */
+  double allowed; /* in this round */
   const Stage *stage;
   double *best; /* the caller's u */
   Round round;
@@ -90,12 +95,15 @@ static bool relax_best(Iteration *it) {
 /* After a correction of this size the error is about size * contraction / (1 - contraction). */
 static bool has_converged(Iteration *it, double size, double scale) {
   const Round *round = &it->round;
-  double ratio = round->count ? size / round->size : fmax(it->contraction, 0.1);
+  double ratio = round->count                                          ? size / round->size
+                 : it->unmeasured < MOST_UNMEASURED && it->allowed > 0 ? 2 * it->contraction
+                                                                       : fmax(it->contraction, 0.1);
+  it->unmeasured = round->count ? 0 : it->unmeasured + 1;
   if (round->count)
     it->contraction = round->count > 1 ? fmax(ratio, it->contraction / 2) : ratio;
   /* One lucky ratio can mislead, so it earns limited credit, and none in a solve that is done only once. */
   ratio = fmin(fmax(fmax(ratio, it->contraction), has_storage(it->stage) ? 0.003 : 0.5), 0.9);
-  return size * ratio / (1 - ratio) <= ITERATION_TOLERANCE * scale ||
+  return size * ratio / (1 - ratio) <= fmax(ITERATION_TOLERANCE * scale, it->allowed) ||
          (round->count > 3 && size >= round->best_size && size <= STALL_TOLERANCE * scale);
 }
 
@@ -158,6 +166,7 @@ bool iteration_create(StageSolver *solver, Iteration **iteration, Error *error) 
     return FAIL_MEMORY(error);
   it->solver = solver;
   it->contraction = 0.5;
+  it->share = problem_iteration_share(system_problem(solver->system));
   it->heating = POOL_NEW(&it->pool, double, cell_unknown_count(solver->matrices));
   it->change = POOL_NEW(&it->pool, double, cell_unknown_count(solver->matrices));
   it->direction = POOL_NEW(&it->pool, double, unknown_count(solver->matrices));
@@ -197,10 +206,15 @@ static Factor *refactor(Iteration *it) {
   if (!system_load(solver->system, stage->t, it->best, solver->work, it->error) ||
       (has_storage(stage) && !system_update_mass(solver->system, stage->capacity_time, it->best, it->error)))
     return NULL;
-  return factors_make(&solver->factors, stage->sigma, it->error);
+  Factor *factor = factors_make(&solver->factors, stage->sigma, it->error);
+  if (factor)
+    factor->build = system_build(solver->system);
+  return factor;
 }
 
+/* A correction conserves heat if its factor is that of the present A. Only then may it be a rough one. */
 static void run_round(Iteration *it, Factor *factor) {
+  it->allowed = system_is_as_built(it->solver->system, factor->build) ? it->slack : 0;
   it->round = (Round){.factor = factor, .best_size = INFINITY};
   dense_copy(unknown_count(it->solver->matrices), it->best, N_VGetArrayPointer(it->iterate));
   KINSol(it->kinsol, it->iterate, KIN_FP, it->ones, it->ones);
@@ -315,10 +329,21 @@ static bool run_rounds(Iteration *it) {
   return true;
 }
 
+/* The errors of all steps then sum to that share of u's whole course. The guess foretells the change. */
+static double allowed_error(Iteration *it, const double *guess) {
+  size_t count = cell_unknown_count(it->solver->matrices);
+  if (!has_storage(it->stage) || it->share == 0)
+    return 0;
+  dense_copy(count, guess, it->change);
+  dense_axpy(count, -1, it->stage->base, it->change);
+  return it->share * team_greatest(it->solver->sharing.team, dense_largest(count, it->change));
+}
+
 bool iteration_solve(Iteration *it, const Stage *stage, double *u, double *heating, Error *error) {
   it->stage = stage;
   it->best = u;
   it->error = error;
+  it->slack = allowed_error(it, u);
   TRY(run_rounds(it));
   it->solver->rough = !it->round.converged;
   if (it->solver->rough) {

@@ -6,7 +6,7 @@
 
 #include "time/stage.h"
 
-/* On the estimated error of every unknown, relative to the largest. */
+/* On the estimated error of every unknown, relative to the largest; but see problem_iteration_share. */
 #define ITERATION_TOLERANCE 1e-10
 
 /* *iteration must be freed even after a failure. */

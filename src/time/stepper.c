@@ -12,7 +12,7 @@
 #include "time/step.h"
 #include "time/sundials/driver.h"
 
-enum { MOST_HALVINGS = 12 };
+enum { MOST_HALVINGS = 12, MODEST_FACTOR_UNKNOWNS = 200000 };
 
 static bool uses_sdirk(const Problem *problem, const StepPlan *plan) {
   bool uses = problem->time.scheme == SCHEME_SDIRK4;
@@ -58,13 +58,23 @@ static bool create_feedback(Stepper *stepper, Error *error) {
          FAIL_MEMORY(error);
 }
 
+/* Cells that are tied tightly to their faces take a hundred iterations a solve. Trying that is wasted on a
+ * run of many steps whose factor is of a modest size. */
+static bool iteration_may_pay(const Stepper *stepper) {
+  const Problem *problem = stepper->problem;
+  const CellMatrices *m = system_matrices(stepper->system);
+  return !problem->accuracy.raises_degree || !problem->time.transient || !m->symmetric ||
+         problem->method.solver != SOLVER_AUTO ||
+         times(m->trace_count, m->trace_size) > MODEST_FACTOR_UNKNOWNS;
+}
+
 static bool build(Stepper *stepper, const StepPlan *plan, Error *error) {
   const Problem *problem = stepper->problem;
   SparseOptions options = {.name = problem->method.solver,
                            .origin = problem->method.solver_origin,
                            .dimension = problem->dimension,
                            .threads = system_space(stepper->system)->threads,
-                           .coarsen = system_coarse_space,
+                           .coarsen = iteration_may_pay(stepper) ? system_coarse_space : NULL,
                            .coarsen_context = stepper->system};
   TRY(create_feedback(stepper, error));
   TRY(system_share_traces(stepper->system, &stepper->pool, &options.sharing, error));

@@ -148,6 +148,27 @@ Bisection *bisection_create(const Mesh *first) {
   return ok ? bisection : NULL;
 }
 
+#define COPY_LIST(copy, from, list)                                                                          \
+  for (int i = 0; i < (from)->list.count; i++)                                                               \
+  LIST_ADD(&(copy)->pool, (copy)->list, (from)->list.items[i])
+
+Bisection *bisection_copy(const Bisection *bisection) {
+  Bisection *copy = POOL_OWNER(Bisection);
+  if (!copy)
+    return NULL;
+  copy->first = bisection->first;
+  copy->shortest = bisection->shortest;
+  COPY_LIST(copy, bisection, vertices);
+  COPY_LIST(copy, bisection, vertex_to_leaf);
+  COPY_LIST(copy, bisection, on_wall);
+  COPY_LIST(copy, bisection, leaves);
+  COPY_LIST(copy, bisection, splits);
+  if (!copy->pool.failed)
+    return copy;
+  bisection_free(copy);
+  return NULL;
+}
+
 void bisection_free(Bisection *bisection) {
   if (bisection)
     pool_free(&bisection->pool);

@@ -53,6 +53,7 @@ typedef struct {
 /* Borrows the mesh, whose cells are simplices, or quadrilaterals, which are cut in two. Like the
  * functions below, it fails only when memory runs out. */
 Bisection *bisection_create(const Mesh *first);
+Bisection *bisection_copy(const Bisection *bisection);
 void bisection_free(Bisection *bisection);
 
 /* Splits the edge between two vertices at this fraction of its way, if there is such an edge; and its twins

@@ -11,7 +11,7 @@
 static const double LEAST_SHORTFALL = 1e-9; /* of the domain's width */
 
 /* Edges around a sphere or a cylinder. */
-static const double USUAL_TURN_CELLS = 12;
+static const double USUAL_TURN_CELLS = 12, FEWEST_TURN_CELLS = 10;
 static const double SHAPE_SHARE = 0.02; /* of the tolerance, for a chosen mesh */
 enum { MOST_REFITS = 2, MOST_REFITTED = 5000 };
 
@@ -171,10 +171,22 @@ static bool choose_coarse(const Problem *problem, double turn_cells, Coarse *coa
   return true;
 }
 
+/* Fewer cells a turn serve only if they all bend onto the surfaces, and closely enough. */
+static bool try_fewest(const Problem *problem, double wanted, Coarse *coarse) {
+  Coarse fewest = {0};
+  return problem->accuracy.starts_coarse &&
+         keep_other_if(fill_coarse(problem, (SolidRecipe){ALGORITHM_FRONTAL, FEWEST_TURN_CELLS}, &fewest,
+                                   &(Error){0}) &&
+                           fewest.miss == 0 && fewest.shape_error <= wanted,
+                       coarse, &fewest);
+}
+
 /* The shape error of smooth surfaces falls as the eighth power of the cells a turn. Where surfaces touch it
  * may hardly fall, and is then left to the verdict. */
 static bool fit_coarse(const Problem *problem, Coarse *coarse, Error *error) {
   double wanted = SHAPE_SHARE * problem->accuracy.tolerance, turn_cells = USUAL_TURN_CELLS;
+  if (try_fewest(problem, wanted, coarse))
+    return true;
   TRY(choose_coarse(problem, turn_cells, coarse, error));
   for (int i = 0; i < MOST_REFITS && coarse->shape_error > wanted && coarse->mesh.cells.count < MOST_REFITTED;
        i++) {

@@ -11,6 +11,24 @@ static size_t first_excess(const System *system, int cell) {
   return times(cell, m->cell_size) + times(m->slot_start[cell], m->trace_size);
 }
 
+void lag_find_limits(System *system) {
+  bool partial = system->cells.capacity_uses;
+  for (int r = 0; r < system->problem->region_count; r++)
+    partial |= system->cells.variations[r].frequency != ONCE && !can_lag(&system->cells.variations[r]);
+  for (const FaceTerm *term = system->faces.terms; term < system->faces.terms + system->faces.term_count;
+       term++)
+    partial |= term->first_link >= 0 && term->frequency != ONCE;
+  system->cells.lag.is_partial = team_any(system->operators.mesh->team, partial);
+}
+
+long system_build(const System *system) {
+  return system->cells.lag.builds;
+}
+
+bool system_is_as_built(const System *system, long build) {
+  return !system->cells.lag.is_partial && build == system->cells.lag.builds;
+}
+
 bool lag_create(System *system) {
   const Space *space = system->operators.space;
   Pool *pool = &system->pool;

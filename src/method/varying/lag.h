@@ -9,11 +9,16 @@
 
 typedef struct {
   bool is_possible; /* A has been built */
+  bool is_partial;  /* something else in M or A changes, and does not lag */
+  long builds;      /* loads that did not lag */
   bool is_active;   /* the latest load lagged */
   /* By batch, the data in A at its points; NULL where they never lag. */
   double **conductivities, **sinks;
   double *excesses; /* for each cell's local unknowns: what its diffusion lacks of A u */
 } Lag;
+
+/* Sets is_partial. Ranks call it together. */
+void lag_find_limits(System *system);
 
 /* False when memory runs out. */
 bool lag_create(System *system);

@@ -19,8 +19,8 @@ Element element_of_problem(const Problem *problem, const Mesh *mesh) {
   if (problem->method.name == METHOD_WG) {
     /* An upwind flux needs the whole trace of the upstream cell: P_k-1 would cost an order at k = 1. In a
      * needle, P_k-1 leaves a polynomial of degree k along it almost free, and its error grows as the aspect
-     * squared. */
-    element.face_degree = convects || mesh->has_needles ? k : k - 1;
+     * squared. And however tight the stabilizer, P_k-1 leaves a tetrahedron's corners loose. */
+    element.face_degree = convects || mesh->has_needles || problem->accuracy.raises_degree ? k : k - 1;
     element.gradient_degree = k - 1;
     element.stabilization = problem->method.stabilization;
     element.weight_by_conductivity = problem->method.weight_by_conductivity;

@@ -259,7 +259,8 @@ static void find_errors(void *context, size_t begin, size_t end) {
     }
     /* At degree 0 the gaps are the gradient itself, whose error is of a higher order than theirs. */
     double slope = degree ? (degree + 1) / meter->widths[cell] : 0;
-    meter->cells[cell].error = trace_scale(&meter->system->matrices, cell) * largest;
+    meter->cells[cell].error =
+        gap_corner_factor(meter->system->problem) * trace_scale(&meter->system->matrices, cell) * largest;
     meter->cells[cell].energy_error = ENERGY_FACTOR * meter->conductances[cell] * slope * slope * squares;
   }
 }

@@ -19,6 +19,7 @@ static bool allocate(System *system, Error *error) {
     return FAIL_MEMORY(error);
   /* A rank may lack the faces on which the data vary. */
   system->varies = team_any(system->operators.mesh->team, system->varies);
+  lag_find_limits(system);
   if (system->varies)
     system->instant.timed_load = POOL_NEW(pool, double, cell_unknown_count(&system->matrices));
   return (!pool->failed && cell_matrices_allocate(pool, &system->matrices)) || FAIL_MEMORY(error);
@@ -195,6 +196,7 @@ static bool load_part(System *system, double t, const double *u, double *load, E
 
 static bool load_whole(System *system, bool lags, double t, const double *u, double *load, Error *error) {
   system->cells.lag.is_active = lags;
+  system->cells.lag.builds += !lags;
   bool ok = team_settle(system->operators.mesh->team, load_part(system, t, u, load, error), error);
   system->cells.lag.is_possible = ok || lags;
   if (!ok)
@@ -206,8 +208,10 @@ bool system_load(System *system, double t, const double *u, double *load, Error 
   return load_whole(system, false, t, u, load, error);
 }
 
+/* Cells that melt are solved one by one, and need their present blocks. */
 bool system_load_lagging(System *system, double t, const double *u, double *load, Error *error) {
-  return load_whole(system, system->varies && system->cells.lag.is_possible, t, u, load, error);
+  return load_whole(system, system->varies && system->cells.lag.is_possible && !system->problem->melts, t, u,
+                    load, error);
 }
 
 void system_accept(System *system, double t, const double *u) {

@@ -81,6 +81,7 @@ static void drop_reference(Crosscheck *check) {
 /* For the present pass. */
 static bool create_reference(Crosscheck *check, Error *error) {
   const Simulation *simulation = check->simulation = check->passes->simulation;
+  check->problem.method = simulation->problem->method;
   TRY(system_create(simulation->problem, simulation->mesh, simulation->threads, &check->system, error));
   return stepper_create(&check->problem, check->system, simulation->stepper->schedule.plan, &check->reference,
                         error);

@@ -11,22 +11,35 @@
 /* Errors are in units of what the tolerance allows. Passes close in on NEAR, by at most APPROACH each; the
  * next then cuts all errors by LAST_CUT at least, so that its change measures them. */
 static const double NEAR = 4, APPROACH = 12, LAST_CUT = 3;
-static const double AIM = 0.45;                       /* of a pass that may be the last */
-static const double SLIGHT = 0.15, NEGLIGIBLE = 1e-4; /* not worth refining for */
+static const double NEGLIGIBLE = 1e-4;
 static const double EARLY_SLACK = 8,
                     LATE_SLACK = 2; /* how far below its target a pass may aim, to be worth its cost */
 
 static const double FACTOR_COSTS[3] = {4, 15, 15}; /* in steps, by dimension */
+static const double SOLID_FACTOR_COST = 50;        /* of a high degree, which is factored and not iterated */
 static const double RETRY_SHRINKING = 1.5;
 static const double SMALL_PART = 0.2; /* of the tolerance: what is chosen need never be closer */
 enum { LEAST_STEPS = 32, MOST_PASSES = 40, MOST_FAILURES = 3, MOST_STALLS = 5, SEAM_LEAVES = 4000 };
+enum { MOST_RAISED = 2 }; /* degrees */
 enum { IN_TIME, IN_SPACE };
+
+typedef struct {
+  double reach;  /* the error from which the next pass may be the last */
+  double aim;    /* of such a pass */
+  double slight; /* an error that is not worth refining for */
+} Pace;
+
+/* Each of a solid's passes costs several times the one before, so they make for the end at once. */
+static Pace pace_of(const Passes *passes) {
+  return passes->problem->accuracy.raises_degree ? (Pace){50, 0.5, 0.25} : (Pace){NEAR, 0.45, 0.15};
+}
 
 static StepGoal step_goal(const Passes *passes, double target, int most_steps) {
   const Problem *problem = passes->problem;
   double longest = problem->time.end / LEAST_STEPS / (1 << 2 * passes->failures);
-  return (StepGoal){target, problem->accuracy.step_is_given ? fmin(longest, problem->time.step) : longest,
-                    FACTOR_COSTS[problem->dimension - 1], most_steps};
+  return (StepGoal){
+      target, problem->accuracy.step_is_given ? fmin(longest, problem->time.step) : longest,
+      problem->accuracy.raises_degree ? SOLID_FACTOR_COST : FACTOR_COSTS[problem->dimension - 1], most_steps};
 }
 
 static bool plan_plain_steps(Passes *passes, Error *error) {
@@ -71,8 +84,10 @@ static bool start_choices(Passes *passes, Error *error) {
   TRY(!accuracy->chooses_steps || plan_plain_steps(passes, error));
   if (!accuracy->chooses_mesh)
     return true;
+  passes->highest_degree = lesser_int(passes->problem->method.degree + MOST_RAISED, LIMIT_SOLID_DEGREE);
   passes->bisection = bisection_create(passes->first);
-  double most = fmin(4.0 * passes->first->cell_count + SEAM_LEAVES, passes_most_leaves(passes));
+  double most = fmin(4.0 * passes->first->cell_count + SEAM_LEAVES,
+                     passes_most_leaves(passes, passes->problem->method.degree));
   return (passes->bisection && bisection_fit_seams(passes->bisection, passes->problem, (int)most)) ||
          FAIL_MEMORY(error);
 }
@@ -89,6 +104,7 @@ bool passes_create(const ScenarioSource *source, int threads, Team *team, Choice
   if (choices != CHOOSE_NOTHING)
     problem_open_choices(problem, !team && (choices == CHOOSE_ALL || problem->accuracy.adapt == ADAPT_YES));
   problem->most_shared_cells = team && choices != CHOOSE_NOTHING ? LIMIT_SHARED_CELLS : 0;
+  problem->accuracy.iterates_loosely = choices == CHOOSE_ALL;
   TRY(simulation_make_mesh(problem, team, &passes->first, error) && start_choices(passes, error));
   passes->meshing_bytes = problem->method.solver == SOLVER_PETSC ? limits_peak_bytes() : 0;
   passes->is_last = passes->may_be_last = !passes_choose(passes);
@@ -125,7 +141,7 @@ static bool find_ratios(const Passes *passes, double ratios[2], double **cell_ra
 /* What the scenario fixes may miss the tolerance by itself; then the rest need only meet it. */
 static bool has_settled(Passes *passes, double reducible) {
   double whole = assessment_ratio(passes->assessment);
-  passes->stalls++;
+  passes->stalls += passes->earlier.ratio <= NEAR || passes->ratio > passes->earlier.ratio / 2;
   return whole <= 1 || (reducible <= 1 && whole - reducible > 1 - SMALL_PART) || reducible <= SMALL_PART ||
          passes->stalls > MOST_STALLS;
 }
@@ -155,14 +171,15 @@ bool passes_judge(Passes *passes, bool thorough, bool *final, Error *error) {
 /* A part whose error is slight is left alone, unless a pass has failed that seemed near enough in both.
  * In one dimension a pass costs too little to be spared. */
 static void choose_targets(Passes *passes, const double ratios[2], bool near) {
+  Pace pace = pace_of(passes);
   for (int part = 0; part < 2; part++) {
     double ratio = ratios[part], *target = &passes->targets[part];
-    double spared = passes->may_be_last ? fmin(2 * SLIGHT, ratios[!part] / 2) : SLIGHT;
+    double spared = passes->may_be_last ? fmin(2 * pace.slight, ratios[!part] / 2) : pace.slight;
     bool slight = ratio < NEGLIGIBLE || (ratio < spared && passes->problem->dimension > 1);
     if (slight && (near || part == IN_SPACE))
       *target = INFINITY;
     else
-      *target = near ? fmin(ratio / LAST_CUT, AIM) : fmax(NEAR / 3, fmin(ratio / APPROACH, *target / 2));
+      *target = near ? fmin(ratio / LAST_CUT, pace.aim) : fmax(NEAR / 3, fmin(ratio / APPROACH, *target / 2));
   }
 }
 
@@ -193,26 +210,17 @@ static bool refine_steps(Passes *passes, double *cell_ratios, bool *changed, Err
   return true;
 }
 
-static bool refine_mesh(Passes *passes, const double *cell_ratios, bool *changed, Error *error) {
-  Bisection *bisection = passes->bisection;
-  int before = bisection->leaves.count, most = passes_most_leaves(passes);
-  double highest = passes->targets[IN_SPACE],
-         lowest = highest > AIM ? fmax(highest / EARLY_SLACK, AIM) : highest / LATE_SLACK;
-  mark_cells(passes->assessment, cell_ratios,
-             worthwhile_target(passes->assessment, cell_ratios, (Interval){lowest, highest}),
-             passes->cell_to_leaf, bisection);
-  if (!bisection_refine(bisection, most))
-    return FAIL_MEMORY(error);
-  passes->at_limit |= bisection->leaves.count >= most;
-  *changed |= bisection->leaves.count > before;
-  return true;
+static bool refine_mesh(Passes *passes, double *cell_ratios, bool *changed, Error *error) {
+  double highest = passes->targets[IN_SPACE], aim = pace_of(passes).aim,
+         lowest = highest > aim ? fmax(highest / EARLY_SLACK, aim) : highest / LATE_SLACK;
+  return passes_refine_mesh(passes, cell_ratios, (Interval){lowest, highest}, changed) || FAIL_MEMORY(error);
 }
 
 /* A pass that only repeats the one before, to write its files, keeps that one's predecessors for its bars. */
 bool passes_refine(Passes *passes, Error *error) {
   double ratios[2], *cell_ratios = NULL;
   TRY(find_ratios(passes, ratios, &cell_ratios, error));
-  bool near = passes->ratio <= NEAR || passes->may_be_last, changed = false;
+  bool near = passes->ratio <= pace_of(passes).reach || passes->may_be_last, changed = false;
   choose_targets(passes, ratios, near);
   TRY(!passes->plan.count || isinf(passes->targets[IN_TIME]) ||
       refine_steps(passes, cell_ratios, &changed, error));
@@ -243,7 +251,8 @@ bool passes_recover(Passes *passes, Error *error) {
   passes->failures += may_help;
   TRY(!may_help || !passes->plan.count || plan_plain_steps(passes, error));
   if (may_help && passes->bisection &&
-      !bisection_shrink_all(passes->bisection, RETRY_SHRINKING, passes_most_leaves(passes)))
+      !bisection_shrink_all(passes->bisection, RETRY_SHRINKING,
+                            passes_most_leaves(passes, passes->problem->method.degree)))
     return FAIL_MEMORY(error);
   return passes_rebuild(passes, error);
 }
@@ -269,9 +278,18 @@ bool passes_choose_silently(Passes *passes, bool (*between_steps)(const void *co
   return true;
 }
 
+static void archive_degree(int *degree, Archive *archive) {
+  int kept = *degree;
+  archive_int(archive, &kept);
+  if (archive_require(archive, kept >= *degree && kept <= LIMIT_SOLID_DEGREE))
+    *degree = kept;
+}
+
 void passes_archive(Passes *passes, Archive *archive) {
   if (passes->bisection)
     bisection_archive(passes->bisection, archive);
+  if (passes->problem->accuracy.raises_degree)
+    archive_degree(&passes->problem->method.degree, archive);
   if (passes->problem->accuracy.chooses_steps)
     step_plan_archive(&passes->pool, &passes->plan, passes->problem->time.end, archive);
   earlier_passes_archive(&passes->pool, &passes->earlier, archive);

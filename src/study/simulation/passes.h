@@ -43,7 +43,8 @@ typedef struct {
   double ratio;           /* its largest error in what is chosen, in allowed errors */
 
   EarlierPasses earlier;
-  double targets[2]; /* that the present pass was refined for: in time, and in space */
+  double targets[2];  /* that the present pass was refined for: in time, and in space */
+  int highest_degree; /* that they may be raised to */
   int failures, stalls;
 } Passes;
 
@@ -78,9 +79,13 @@ bool passes_choose_silently(Passes *passes, bool (*between_steps)(const void *co
 void passes_archive(Passes *passes, Archive *archive);
 bool passes_rebuild(Passes *passes, Error *error);
 
+/* next_mesh.c: refines for one of the targets, given each cell's ratio, which it overwrites. False when
+ * memory runs out. */
+bool passes_refine_mesh(Passes *passes, double *ratios, Interval targets, bool *changed);
+
 /* work_limits.c */
 double passes_unknown_limit(const Passes *passes);
-int passes_most_leaves(const Passes *passes);
+int passes_most_leaves(const Passes *passes, int degree);
 int passes_most_steps(const Passes *passes);
 
 /* verdict.c: sets passes->assessment from the results, and adds "accuracy" to them once the bars are set. */

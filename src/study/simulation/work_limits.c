@@ -4,8 +4,9 @@
 #include "study/simulation/passes.h"
 
 static const double LAST_PASS_SECONDS = 30;
-static const double SECONDS_A_STEP = 2e-5; /* however small the mesh */
-static const double ITERATIONS_COST = 4;   /* of a nonlinear step, in linear ones */
+static const double SECONDS_A_STEP = 2e-5;  /* however small the mesh */
+static const double ITERATIONS_COST = 4;    /* of a nonlinear step, in linear ones */
+static const double HIGH_DEGREE_COST = 1.5; /* of an unknown, in a solid whose degree may rise */
 enum { LEAST_STEPS = 2000, SPARE_LEAVES = 40 };
 
 /* For each unknown, by dimension. */
@@ -28,16 +29,19 @@ double passes_unknown_limit(const Passes *passes) {
   if (passes->problem->accuracy.limit > 0)
     return passes->problem->accuracy.limit;
   double in_time = LAST_PASS_SECONDS / (COSTS[d].setup_seconds + step_count(passes) * step_seconds(passes));
-  return floor(fmin(fmin(in_time, COSTS[d].most), limits_memory_bytes() / 2 / COSTS[d].bytes));
+  double most = fmin(fmin(in_time, COSTS[d].most), limits_memory_bytes() / 2 / COSTS[d].bytes);
+  return floor(passes->problem->accuracy.raises_degree ? most / HIGH_DEGREE_COST : most);
 }
 
-int passes_most_leaves(const Passes *passes) {
+int passes_most_leaves(const Passes *passes, int degree) {
   const Problem *problem = passes->problem;
   double each = (problem->dimension + 1) / 2.0 * basis_size(problem->dimension - 1, problem->method.degree);
   if (passes->simulation)
     each =
         1.02 * fmax((problem->dimension + 1) / 2.0 * passes->simulation->solution.space->face_size,
                     (double)simulation_unknowns(passes->simulation) / simulation_cells(passes->simulation));
+  each *= (double)basis_size(problem->dimension - 1, degree) /
+          basis_size(problem->dimension - 1, problem->method.degree);
   return (int)fmin(passes_unknown_limit(passes) / each - SPARE_LEAVES, LIMIT_CELLS);
 }
 
