@@ -13,7 +13,7 @@ typedef struct {
   double *c;
 } Product;
 
-enum { TILE_ROWS = 4, TILE_COLUMNS = 16 };
+enum { TILE_ROWS = 4, TILE_COLUMNS = 16, ROW_LANES = 8 };
 
 #define UNROLLED _Pragma("GCC unroll 16")
 
@@ -69,11 +69,67 @@ ALWAYS_INLINE int multiply_strips(Product p, int column, int width) {
   return column;
 }
 
+/* The last set of lanes ends with the columns, and so may overlap the one before. */
+ALWAYS_INLINE int lanes_start(int j, int count, int width) {
+  return j + 1 < count ? 4 * j : width - 4;
+}
+
+/* One row of C over `width` columns, in `count` sets of lanes that run side by side. */
+ALWAYS_INLINE void multiply_row_strip(Product p, int column, int width, int count) {
+  Lanes sums[ROW_LANES];
+  const double *b = p.b + column;
+  double *c = p.c + column;
+  UNROLLED
+  for (int j = 0; j < count; j++)
+    sums[j] = *p.a * *(const Lanes *)(b + lanes_start(j, count, width));
+  for (int l = 1; l < p.k; l++) {
+    b += p.n;
+    UNROLLED
+    for (int j = 0; j < count; j++)
+      sums[j] += p.a[l * p.column_step] * *(const Lanes *)(b + lanes_start(j, count, width));
+  }
+  UNROLLED
+  for (int j = 0; j < count; j++)
+    if (p.keep)
+      sums[j] = *(const Lanes *)(c + lanes_start(j, count, width)) + p.alpha * sums[j];
+  UNROLLED
+  for (int j = 0; j < count; j++)
+    *(Lanes *)(c + lanes_start(j, count, width)) = sums[j];
+}
+
+#define ROW_CASE(count)                                                                                      \
+  case count:                                                                                                \
+    multiply_row_strip(p, column, width, count);                                                             \
+    break
+
+/* A single row has no others to hide the latency of its sums, so it takes as many columns as it can. */
+ALWAYS_INLINE void multiply_row(Product p) {
+  for (int column = 0, width; column < p.n; column += width) {
+    int left = p.n - column;
+    width = left <= 4 * ROW_LANES ? left : left < 4 * ROW_LANES + 4 ? 2 * ROW_LANES : 4 * ROW_LANES;
+    switch ((width + 3) / 4) {
+      ROW_CASE(1);
+      ROW_CASE(2);
+      ROW_CASE(3);
+      ROW_CASE(4);
+      ROW_CASE(5);
+      ROW_CASE(6);
+      ROW_CASE(7);
+    default:
+      multiply_row_strip(p, column, width, ROW_LANES);
+    }
+  }
+}
+
 VECTOR_KERNEL static void multiply(int m, int n, int k, int row_step, int column_step, double alpha,
                                    bool keep, const double *a, const double *b, double *c) {
   Product p = {m, n, k, row_step, column_step, alpha, keep, a, b, c};
   if (k == 0) {
     dense_zero(keep ? 0 : times(m, n), c);
+    return;
+  }
+  if (m == 1 && n >= 4) {
+    multiply_row(p);
     return;
   }
   int column = multiply_strips(p, 0, TILE_COLUMNS);

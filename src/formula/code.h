@@ -32,6 +32,7 @@ typedef struct {
   Operation operation;
   Slot result, operand[MAX_OPERANDS];
   double number;
+  int gate; /* the scalar that is a product's factor or an `if`'s condition, plus one; or 0 */
   const Table *table;
   const Dial *dial;
 } Instruction;

@@ -184,6 +184,14 @@ static Slot input_slot(Variable variable) {
   return (Slot){variable < VARIABLE_NX ? BANK_POSITION : BANK_NORMAL, (int)variable % 3};
 }
 
+static int find_gate(const Plan *plan, const OrderedNode *entry) {
+  Operation operation = entry->node->operation;
+  for (int k = 0; k < (operation == OP_MULTIPLY ? 2 : operation == OP_IF); k++)
+    if (entry->node->operand[k]->uses == USES_T)
+      return plan->nodes[entry->operand[k]].slot.row + 1;
+  return 0;
+}
+
 static bool emit_row(Emitter *emitter, int place) {
   const OrderedNode *entry = &emitter->plan->order->nodes[place];
   NodePlan *node = &emitter->plan->nodes[place];
@@ -201,6 +209,7 @@ static bool emit_row(Emitter *emitter, int place) {
     instruction.operand[k] = instruction.operand[0];
     TRY(!entry->node->operand[k] || fetch_row(emitter, entry->operand[k], &instruction.operand[k]));
   }
+  instruction.gate = find_gate(emitter->plan, entry);
   release_operands(emitter, place, &instruction);
   return emit(emitter, &emitter->routine->rows, instruction);
 }

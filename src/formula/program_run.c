@@ -12,7 +12,8 @@ int formula_program_cache_width(const FormulaProgram *program) {
 }
 
 static size_t routine_work_size(const Routine *routine) {
-  return (size_t)routine->scalar_count + LINE_DOUBLES + (size_t)routine->register_count * BLOCK_POINTS;
+  return (size_t)routine->scalar_count + LINE_DOUBLES + (size_t)routine->register_count * BLOCK_POINTS +
+         (routine->rows.count + (size_t)routine->register_count) / sizeof(double) + 1;
 }
 
 size_t formula_program_work_size(const FormulaProgram *program) {
@@ -81,18 +82,51 @@ static void run_instruction(const Instruction *instruction, const Block *block) 
                    locate(block, operand[2]), out);
 }
 
+typedef enum { DUTY_NONE, DUTY_ZERO, DUTY_WHOLE } Duty;
+
+static void want(Slot slot, unsigned char *wanted) {
+  if (slot.bank == BANK_REGISTER)
+    wanted[slot.row] = true;
+}
+
+/* Of a sum of pulses, most are off at any time. So what only feeds a product with a zero in t, or a branch
+ * that t does not take, is left out. `wanted` is scratch, with an entry for each register. */
+static void find_duties(const Routine *routine, const double *scalars, unsigned char *duties,
+                        unsigned char *wanted) {
+  memset(wanted, false, (size_t)routine->register_count);
+  for (size_t i = routine->rows.count; i-- > 0;) {
+    const Instruction *it = &routine->rows.instructions[i];
+    double gate = it->gate ? scalars[it->gate - 1] : NAN;
+    duties[i] = gate == 0 && it->operation == OP_MULTIPLY ? DUTY_ZERO : DUTY_WHOLE;
+    if (it->result.bank == BANK_REGISTER) {
+      duties[i] = wanted[it->result.row] ? duties[i] : DUTY_NONE;
+      wanted[it->result.row] = false;
+    }
+    int untaken = it->operation != OP_IF || isnan(gate) ? -1 : gate == 0 ? 1 : 2;
+    for (int k = 0; k < MAX_OPERANDS && duties[i] == DUTY_WHOLE; k++)
+      if (k != untaken)
+        want(it->operand[k], wanted);
+  }
+}
+
 static void run_routine(const Routine *routine, int count, double t, Block *block, double *work) {
   work[0] = t;
   run_scalars(&routine->scalars, work);
   double *registers = work + routine->scalar_count;
   block->banks[BANK_SCALAR] = work;
   block->banks[BANK_REGISTER] = registers + LINE_DOUBLES - (uintptr_t)registers / sizeof *work % LINE_DOUBLES;
+  unsigned char *duties =
+      (unsigned char *)(registers + LINE_DOUBLES + (size_t)routine->register_count * BLOCK_POINTS);
+  find_duties(routine, work, duties, duties + routine->rows.count);
   block->stride = (size_t)count;
   for (; block->first < block->stride; block->first += BLOCK_POINTS) {
     size_t left = block->stride - block->first;
     block->count = left < BLOCK_POINTS ? (int)left : BLOCK_POINTS;
     for (size_t i = 0; i < routine->rows.count; i++)
-      run_instruction(&routine->rows.instructions[i], block);
+      if (duties[i] == DUTY_WHOLE)
+        run_instruction(&routine->rows.instructions[i], block);
+      else if (duties[i] == DUTY_ZERO)
+        fill(block->count, 0, (double *)locate(block, routine->rows.instructions[i].result));
   }
 }
 

@@ -72,6 +72,16 @@ static const Formula *derived_source(const Formula *exact) {
   return source;
 }
 
+/* The pulses share parts, so that what one leaves out another may need. The two times take different ones. */
+START_TEST(pulses_that_are_off_leave_the_others_whole) {
+  const char *text =
+      "(t > 0) * exp(x * t) + sin(x * t) * (t < 0) * exp(x * t) + if(t > 0, u * t, cos(y * t)) + "
+      "(t > 1) * cos(y * t) + if(t < 0, sin(x * t), 2) * u";
+  const Formula *formulas[] = {fixture_parse(text), fixture_parse("(t < 0) * (u + x * t)")};
+  check_batch(formulas, 2, 531, text);
+}
+END_TEST
+
 START_TEST(batches_equal_single_points) {
   uint64_t seed = 2;
   for (int i = 0; i < 400; i++) {
@@ -207,6 +217,7 @@ Suite *test_suite(void) {
   TCase *tests;
   Suite *suite = fixture_suite_create("formula program", &tests);
   tcase_add_test(tests, batches_equal_single_points);
+  tcase_add_test(tests, pulses_that_are_off_leave_the_others_whole);
   tcase_add_test(tests, every_function_has_its_values_and_nans_in_a_batch);
   tcase_add_test(tests, the_cache_is_narrow);
   tcase_add_test(tests, separations_sum_back);
