@@ -51,10 +51,11 @@ def test_a_chosen_mesh_holds_the_volume_of_a_shell(wgheat):
 
 @pytest.mark.parametrize("tolerance, met", [(1e-2, True), (1e-4, False)])
 def test_a_given_mesh_answers_for_its_faces(wgheat, tolerance, met):
-    summary = wgheat.run(BALL, settings=["mesh.size=0.6", "method.degree=3", f"accuracy.tolerance={tolerance}"])
+    settings = ["mesh.size=0.6", "method.degree=3", f"accuracy.tolerance={tolerance}"]
+    summary = wgheat.run(BALL, settings=settings)
     assert (abs(summary["regions"]["ball"]["measure"] / VOLUME - 1) < tolerance) == met
     assert summary["accuracy"]["met"] == met
-    assert any("follow a curved surface only roughly" in cause for cause in summary["accuracy"]["causes"]) != met
+    assert ("follow a curved surface only roughly" in " ".join(summary["accuracy"]["causes"])) != met
 
 
 @pytest.mark.parametrize("degree", [4, 5, 6])
@@ -95,3 +96,31 @@ def test_cones_and_ellipsoids_have_their_volumes(wgheat, shape, volume):
 ])
 def test_bad_cones_and_ellipsoids_are_named(wgheat, shape, cause):
     assert cause in wgheat.call("check", SHELL, settings=[f"region.shell.shape={shape}"], status=2).stderr
+
+
+def test_a_smooth_solid_takes_a_higher_degree(wgheat):
+    """u = sinh(4 r) / (r sinh 4)"""
+    summary = wgheat.run(BALL, settings=["region.ball.source=0", "region.ball.reaction=16",
+                                         "boundary.all.value=1", "accuracy.tolerance=1e-3"])
+    assert summary["degree"] > 3 and summary["accuracy"]["met"]
+    assert summary["probes"]["p"]["final"] == pytest.approx(2 * math.sinh(2) / math.sinh(4), abs=1e-3)
+    assert summary["minimum"] == pytest.approx(4 / math.sinh(4), abs=1e-3)
+    flow = 4 * math.pi * (4 / math.tanh(4) - 1)
+    assert summary["boundaries"]["all"]["heat_flow"] == pytest.approx(flow, rel=1e-3)
+
+
+@pytest.mark.parametrize("conductivity", ["1", "1 + u^2"])
+def test_ida_follows_a_solid_through_its_time_scales(wgheat, conductivity):
+    summary = wgheat.run(f"""
+[region block]
+shape = box(0, 0, 0, 1, 1, 1)
+conductivity = {conductivity}
+exact = (x + y * z) * (2 - exp(-40 * t) - exp(-t)) / 4
+[time]
+end = 2
+steps = 4
+scheme = ida
+tolerance = 1e-6
+""", settings=["mesh.size=1", "method.degree=3", "output.report=no", "output.snapshots=no"])
+    assert summary["errors"]["l2"] < (1e-6 if conductivity == "1" else 1e-4)
+    assert summary["factorizations"] < summary["adaptive"]["internal_steps"] / 5

@@ -18,7 +18,7 @@ static void transpose(int m, int n, const double *a, double *transposed) {
 START_TEST(products_of_any_size_match_the_definition) {
   uint64_t seed = 5;
   for (int trial = 0; trial < 200; trial++) {
-    int m = 1 + (int)(MOST * test_random(&seed)), n = 1 + trial % MOST,
+    int m = trial < MOST ? 1 : 1 + (int)(MOST * test_random(&seed)), n = 1 + trial % MOST,
         k = 1 + (int)(MOST * test_random(&seed));
     double a[MOST * MOST], b[MOST * MOST], at[MOST * MOST], bt[MOST * MOST], c[3][MOST * MOST];
     fill(MOST * MOST, &seed, a);

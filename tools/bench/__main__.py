@@ -8,12 +8,14 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from bench import chosen, melting, peers, ranks, scaling, solvers
+from bench import chosen, melting, peers, races, ranks, scaling, solvers
 from bench.timing import Targets
 
 PARTS: dict[str, Callable[[Path, Targets], None]] = {
     "chosen": chosen.main,
     "peers": peers.main,
+    "ball": races.ball,
+    "ratios": races.ratios,
     "memory": scaling.memory,
     "growth": solvers.growth,
     "steady": solvers.steady,

@@ -28,10 +28,10 @@ class Targets:
         met = value >= target if relation == "at least" else value <= target
         if not met:
             self.missed.append(f"{name}: {value:.3g}, not {relation} {target:g}")
-        return [name, f"{value:.3g}", f"{relation} {target:g}", "met" if met else "**missed**"]
+        return [name, f"{value:.3g}"]
 
 
-TARGET_HEADER = ["measure", "value", "target", ""]
+TARGET_HEADER = ["measure", "value"]
 
 
 def time_process(command: Sequence[str], environment: Mapping[str, str]) -> tuple[Figures, str]:
@@ -57,14 +57,15 @@ def flatten(value: Any, prefix: str = "") -> Figures:
     return {prefix[:-1]: value} if isinstance(value, (int, float)) else {}
 
 
-def wgheat(build: Path, scenario: str, settings: Mapping[str, object], threads: int = 1) -> Contender:
+def wgheat(build: Path, scenario: str, settings: Mapping[str, object], threads: int = 1,
+           command: str = "run") -> Contender:
     """Its figures include every number of summary.json, by dotted key."""
 
     def run() -> Figures:
         with tempfile.TemporaryDirectory() as out:
-            command = [
+            line = [
                 str(build / "wgheat"),
-                "run",
+                command,
                 str(ROOT / "scenarios" / scenario),
                 "-o",
                 out,
@@ -73,7 +74,7 @@ def wgheat(build: Path, scenario: str, settings: Mapping[str, object], threads: 
                 str(threads),
                 *(f"--set={key}={value}" for key, value in settings.items()),
             ]
-            figures, _ = time_process(command, {})
+            figures, _ = time_process(line, {})
             return figures | flatten(json.loads(Path(out, "summary.json").read_text()))
 
     return run
