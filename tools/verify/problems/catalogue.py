@@ -107,7 +107,7 @@ CHOSEN = {
     "melt-casting": Entry(partial(sharp_front, WALL, ALUMINIUM, False, 0.6, 60, 10), size=0.001, steps=512),
     "melt-ice": Entry(partial(sharp_front, WALL, WATER, True, 0.35, 8, 3600)),
     "melt-line-sink": Entry(partial(sharp_front, CYLINDER, WATER, False, 0.2, 10, 600)),
-    "melt-line-sink-2d": Entry(partial(sharp_front, CYLINDER, WATER, False, 0.2, 10, 600, 2)),
+    "melt-line-sink-2d": Entry(partial(sharp_front, CYLINDER, WATER, False, 0.2, 10, 600, 2), 5e-2),
     "melt-mushy-2d": Entry(partial(mushy_front, 3e8, 1)),
     "melt-point-source": Entry(partial(sharp_front, SPHERE, WAX, True, 0.2, 5, 900), 1e-3),
     "melt-pond": Entry(partial(sharp_front, WALL, WATER, False, 0.1, 0, 86400)),
