@@ -18,6 +18,7 @@ static Dial *find_or_add(FormulaStore *store, Dial wanted) {
   *dial = wanted;
   dial->range = (Interval){-INFINITY, INFINITY};
   dial->node = formula_dial(store, dial);
+  /* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
   return dial->node && LIST_ADD(&store->pool, store->dials, dial) ? dial : NULL;
 }
 
@@ -121,6 +122,7 @@ static bool add_if_timed(Pool *pool, const Formula *formula, FormulaList *parts)
   for (int i = 0; i < parts->count; i++)
     if (parts->items[i] == formula)
       return true;
+  /* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
   return formula_uses(formula) != USES_T || LIST_ADD(pool, *parts, formula);
 }
 

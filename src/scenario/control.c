@@ -125,6 +125,7 @@ static bool sort_dial(Sorter *sorter, int index, Error *error) {
         TRY(sorter->marks[other] == UNSEEN ? sort_dial(sorter, other, error)
                                            : refuse_cycle(datum, sorter->made[other], error));
   sorter->marks[index] = SORTED;
+  /* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
   return LIST_ADD(&sorter->problem->pool, sorter->problem->dials, sorter->made[index]) || FAIL_MEMORY(error);
 }
 
