@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from driver import SCENARIOS
+from library import Library
 
 QUIET = "[output]\nreport = no\nsnapshots = no\n"
 
@@ -72,6 +73,14 @@ def test_a_thermostat_switches_at_its_levels(wgheat):
     assert abs(final(summary) - THERMOSTAT_FINAL) <= final(summary["accuracy"]["errors"]) < 0.015
     assert summary["accuracy"]["met"] and abs(summary["energy"]["imbalance"]) < 1e-10
     assert summary["steps"] == len(held) - 1
+
+
+def test_the_api_steps_through_the_switches(wgheat):
+    summary = wgheat.run(THERMOSTAT)
+    with Library(THERMOSTAT) as library:
+        library.simulate()
+        assert library.result("steps") == summary["steps"]
+        assert library.result("probes.p.final") == final(summary)
 
 
 def test_switches_keep_the_order(wgheat):
