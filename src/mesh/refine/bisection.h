@@ -86,6 +86,9 @@ bool bisection_mesh(const Bisection *bisection, Mesh **mesh, int *cell_to_leaf, 
 /* The first mesh's face that holds a face of that mesh, or MESH_NONE. */
 int bisection_root_face(const Bisection *bisection, const Mesh *mesh, const int *cell_to_leaf, int face);
 
+/* Of a solid: whether so many leaves are thin that its faces need a higher degree. */
+bool bisection_has_needles(const Bisection *bisection);
+
 static inline Point leaf_corner(const Bisection *bisection, const Leaf *leaf, int corner) {
   return bisection->vertices.items[leaf->corners[corner]];
 }

@@ -202,7 +202,7 @@ static bool inherit_twins(const Bisection *bisection, const int *cell_to_leaf, M
 }
 
 /* Telling costs more than it saves in two dimensions. In three, bisection leaves a few anywhere. */
-static bool has_needles(const Bisection *bisection) {
+bool bisection_has_needles(const Bisection *bisection) {
   int count = 0;
   for (const Leaf *leaf = bisection->leaves.items; leaf < bisection->leaves.items + bisection->leaves.count;
        leaf++) {
@@ -234,6 +234,6 @@ bool bisection_mesh(const Bisection *bisection, Mesh **mesh, int *cell_to_leaf, 
   (*mesh)->note_count = first->note_count;
   (*mesh)->notes = first->notes;
   (*mesh)->is_adapted = true;
-  (*mesh)->has_needles = first->dimension == 3 ? has_needles(bisection) : first->dimension == 2;
+  (*mesh)->has_needles = first->dimension == 3 ? bisection_has_needles(bisection) : first->dimension == 2;
   return !first->wall_count || inherit_twins(bisection, cell_to_leaf, *mesh) || FAIL_MEMORY(error);
 }

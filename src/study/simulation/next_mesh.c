@@ -22,6 +22,11 @@ static bool refine(const Passes *passes, const double *ratios, Interval targets,
   int most = passes_most_leaves(passes, candidate->degree);
   mark_cells(passes->assessment, ratios, worthwhile_target(passes->assessment, ratios, targets),
              candidate->degree - passes->problem->method.degree, passes->cell_to_leaf, candidate->bisection);
+  if (passes->problem->dimension == 3) {
+    int fewer = lesser_int(most, passes_most_needles(passes, candidate->degree));
+    TRY(bisection_refine(candidate->bisection, fewer));
+    most = bisection_has_needles(candidate->bisection) ? fewer : most;
+  }
   TRY(bisection_refine(candidate->bisection, most));
   candidate->at_limit = candidate->bisection->leaves.count >= most;
   return true;

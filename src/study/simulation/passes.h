@@ -86,6 +86,8 @@ bool passes_refine_mesh(Passes *passes, double *ratios, Interval targets, bool *
 /* work_limits.c */
 double passes_unknown_limit(const Passes *passes);
 int passes_most_leaves(const Passes *passes, int degree);
+/* The same for a mesh with needles, whose faces have more unknowns. */
+int passes_most_needles(const Passes *passes, int degree);
 int passes_most_steps(const Passes *passes);
 
 /* verdict.c: sets passes->assessment from the results, and adds "accuracy" to them once the bars are set. */

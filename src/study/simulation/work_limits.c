@@ -45,6 +45,11 @@ int passes_most_leaves(const Passes *passes, int degree) {
   return (int)fmin(passes_unknown_limit(passes) / each - SPARE_LEAVES, LIMIT_CELLS);
 }
 
+int passes_most_needles(const Passes *passes, int degree) {
+  double each = 1.02 * 2 * basis_size(2, degree);
+  return (int)fmin(passes_unknown_limit(passes) / each, LIMIT_CELLS);
+}
+
 /* A user who raises the limit accepts a longer wait, in steps too. */
 int passes_most_steps(const Passes *passes) {
   double patience =
