@@ -169,7 +169,7 @@ static void weigh_edges(const Assessment *assessment, const Bisection *bisection
 static void mark_leaf(const Assessment *assessment, const Bisection *bisection, int cell, double shrinking,
                       Leaf *leaf) {
   int edge_count = simplex_edge_count(bisection->first->dimension);
-  double weights[SIMPLEX_MAX_EDGES], factor = greater(1.01, shrinking / OVERSHOOT);
+  double weights[SIMPLEX_MAX_EDGES] = {0}, factor = greater(1.01, shrinking / OVERSHOOT);
   scale_to_one(edge_count, leaf->stretch);
   if (shrinking <= 1)
     return;
@@ -186,13 +186,14 @@ static void mark_leaf(const Assessment *assessment, const Bisection *bisection, 
 double worthwhile_target(const Assessment *assessment, const double *ratios, Interval targets) {
   int cell_count = assessment->watch->space->mesh->cell_count;
   double target = targets.high, tolerance = assessment->problem->accuracy.tolerance;
-  for (; target > targets.low; target /= 1.3) {
+  while (target > targets.low) {
     double even_share = find_even_share(assessment, target * tolerance);
     int marked = 0;
     for (int cell = 0; cell < cell_count; cell++)
       marked += ratios[cell] > target || assessment->gradient_shares[cell] > even_share;
     if (marked >= LEAST_MARKED * cell_count)
       break;
+    target /= 1.3;
   }
   return greater(target, targets.low);
 }

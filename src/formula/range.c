@@ -113,7 +113,7 @@ static Interval around_turn(const double v[3]) {
 static Interval special_range(const Formula *node, Interval a, Interval b) {
   bool has_order = operation_info(node->operation)->arity == 2, bessel = node->operation == OP_JN;
   Interval x = has_order ? b : a, range = NO_INTERVAL;
-  if (interval_width(x) > SAMPLES / 8 || (!bessel && holds_multiple(x, 0, 1) && x.low <= 0))
+  if (interval_width(x) > SAMPLES / 8.0 || (!bessel && holds_multiple(x, 0, 1) && x.low <= 0))
     return bessel ? (Interval){-1, 1} : ANYTHING;
   double values[SAMPLES + 1];
   for (int i = 0; i <= SAMPLES; i++) {

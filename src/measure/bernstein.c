@@ -94,6 +94,7 @@ ALWAYS_INLINE const double *reduce(const Bernstein *form, int dimension, const d
   for (int order = form->order - 1; order >= last; order--, b = work) {
     int j = 0, size = form->sizes[order];
     do {
+      /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): the sizes fall with the order */
       double sum = at.of[0] * b[j];
       for (int a = 1; a <= dimension; a++)
         sum += at.of[a] * b[form->raised[j][a]];

@@ -276,7 +276,7 @@ double patch_width(const Patch *patch) {
 void patch_rule(const Patch *patch, const GaussRule *rule, PatchRule *points) {
   bool edge = patch->dimension == 2;
   int count = points->count = rule->order * rule->order;
-  double reference[2 * PATCH_RULE_POINTS];
+  double reference[2 * PATCH_RULE_POINTS] = {0};
   for (int i = 0, q = 0; i < rule->order; i++)
     for (int j = 0; j < rule->order; j++, q++) {
       double v = reference[count + q] = rule->points[j];

@@ -32,8 +32,8 @@ enum { CUBE_DIVISIONS = 7, HOST_THREADS = 3, HANG_SECONDS = 120 };
 #define DISC "[mesh]\nsize = 0.1\n" MEDIUM "shape = circle(0.5, 0, 0.5)\n"
 #define BOX "[mesh]\nsize = 0.5\n" MEDIUM "shape = box(0, 0, 0, 1, 1, 1)\n"
 #define GRID "[mesh]\ngrid = 12, 12\n" MEDIUM "shape = rectangle(0, 0, 1, 1)\n"
-#define CUBE_FILE "[method]\nsolver = cholmod\n[mesh]\nfile = cube.msh\n" MEDIUM /* large enough for METIS   \
-                                                                                  */
+/* Large enough for METIS. */
+#define CUBE_FILE "[method]\nsolver = cholmod\n[mesh]\nfile = cube.msh\n" MEDIUM
 #define IN_TIME "[time]\nend = 1\nsteps = 2\n"
 
 static void write_cube(void) {

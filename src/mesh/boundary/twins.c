@@ -64,8 +64,8 @@ static void join(Mesh *mesh, int face, int twin, const int *images) {
   MeshTwin *own = &mesh->face_to_twin[face], *other = &mesh->face_to_twin[twin];
   own->face = twin;
   other->face = face;
-  for (int i = 0; i < mesh->dimension; i++)
-    for (int j = 0; j < mesh->dimension; j++)
+  for (int i = 0; i < mesh->dimension && i < 3; i++)
+    for (int j = 0; j < mesh->dimension && j < 3; j++)
       if (mesh_face_corners(mesh, twin)[j] == images[i]) {
         other->corners[i] = (unsigned char)j;
         own->corners[j] = (unsigned char)i;
