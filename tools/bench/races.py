@@ -9,8 +9,8 @@ from verify.framework import Settings, table
 HERE = Path(__file__).resolve().parent
 BALL = "bench/ball.ini"
 SLOPE = 0.01  # of the conductivity, for each kelvin
-NONLINEAR = {"region.tissue.conductivity": f"0.5 + {SLOPE} * (u - 37)",
-             "region.ball.conductivity": f"0.6 + {SLOPE} * (u - 37)"}
+NONLINEAR: Settings = {"region.tissue.conductivity": f"0.5 + {SLOPE} * (u - 37)",
+                       "region.ball.conductivity": f"0.6 + {SLOPE} * (u - 37)"}
 
 # At the probes, from fine radial finite volumes. Each program must come within ALLOWED of all.
 TRUE = {"linear": [46.2303, 46.0717, 45.5666, 45.1598, 44.6322, 43.9665,
