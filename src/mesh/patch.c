@@ -288,7 +288,7 @@ void patch_rule(const Patch *patch, const GaussRule *rule, PatchRule *points) {
 
 /* Integrates |n|, or (x - apex) . n. The second is exact up to order 4. */
 static double integrate(const Patch *patch, const Point *apex) {
-  PatchRule rule;
+  PatchRule rule = {0};
   patch_rule(patch, apex && patch->order == 2 ? &GAUSS_3 : &GAUSS_6, &rule);
   double sum = 0;
   for (int q = 0; q < rule.count; q++) {
