@@ -97,6 +97,17 @@ def cells(name: str, run: Figures) -> list[object]:
             f"{error:.2f}" if error <= 1 else f"**{error:.1f}**"]
 
 
+def check_cost(build: Path, targets: Targets) -> None:
+    rows = []
+    for scenario in "bench/fixed.ini", "validation/heated-sphere.ini":
+        runs = medians({check: wgheat(build, scenario, {**QUIET, "accuracy.check": check})
+                        for check in ("warn", "no")}, 5)
+        ratio = runs["warn"]["wall"] / runs["no"]["wall"]
+        targets.judge(f"{scenario} checked over unchecked", ratio, "at most", 1.3)
+        rows.append([scenario, f"{runs['no']['wall']:.2f}", f"{runs['warn']['wall']:.2f}", f"{ratio:.2f}"])
+    print(table(["scenario", "seconds, unchecked", "checked", "ratio"], rows), end="\n\n")
+
+
 def main(build: Path, targets: Targets) -> None:
     rows, runs = [], []
     for name, (_, uniform) in PROBLEMS.items():
@@ -107,6 +118,7 @@ def main(build: Path, targets: Targets) -> None:
                      *cells(name, time_run(build, name, uniform.settings()))])
     print(table(["problem", "MB", "unknowns", "steps", "seconds", "error", "uniform: size", "unknowns",
                  "steps", "seconds", "error"], rows), end="\n\n")
+    check_cost(build, targets)
     quick = sum(run["wall"] < 5 for run in runs)
     targets.judge("chosen runs under 5 s", quick, "at least", len(runs) // 2 + 1)
     targets.judge("the longest chosen run", max(run["wall"] for run in runs), "at most", 30)
