@@ -75,7 +75,7 @@ def test_scenario_text(wgheat, case):
     (SQUARE, "time.steps=10000001", "10000000"),
     (SQUARE.replace("steps = 10", "step = 0.1"), "time.end=1e300", "10000000"),
     (SQUARE, "method.degree=9", "8"),
-    (CUBE, "method.degree=4", "3"),
+    (CUBE, "method.degree=7", "6"),
 ], ids=lambda value: "" if "\n" in value else value)
 def test_setting(wgheat, scenario, setting, words):
     refuse(wgheat, scenario, words, settings=[setting])
