@@ -19,7 +19,7 @@ FOLDER = ROOT / "scenarios/bench/chosen"
 SMALLER = {2: 1.7, 3: 1.4}  # by dimension: about as many times more cells as MORE_STEPS
 FEWEST_STEPS, MORE_STEPS = 16, 3
 CPU_LIMIT = 10  # seconds, for a run of the search
-ROUNDS = 3
+ROUNDS, SHORT = 3, 1.5  # a run of more seconds than that is timed once
 
 
 class Uniform(NamedTuple):
@@ -88,7 +88,9 @@ def cheapest_uniform(build: Path, name: str) -> tuple[float, Uniform]:
 
 
 def time_run(build: Path, name: str, settings: dict[str, object]) -> Figures:
-    return medians({name: wgheat(build, str(FOLDER / f"{name}.ini"), {**QUIET, **settings})}, ROUNDS)[name]
+    run = wgheat(build, str(FOLDER / f"{name}.ini"), {**QUIET, **settings})
+    first = run()
+    return first if first["wall"] > SHORT else medians({name: run}, ROUNDS)[name]
 
 
 def cells(name: str, run: Figures) -> list[object]:

@@ -52,7 +52,7 @@ static double *guarded_run(const CellTerms *cells, const Operators *operators, c
 }
 
 double *conductivity_run(const CellTerms *cells, const Operators *operators, const Instant *instant,
-                               int index, PointState state, int thread, Error *error) {
+                         int index, PointState state, int thread, Error *error) {
   state = blending_state(&cells->blended_conductivity, index, state, thread);
   double *values = guarded_run(cells, operators, instant, index, state, thread, error);
   return blending_apply(&cells->blended_conductivity, index, state, values, thread, error);
