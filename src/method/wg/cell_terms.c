@@ -43,7 +43,7 @@ static void follow_sink(const Lag *lag, int index, int count, const double *u, c
   double *kept = lag->sinks ? lag->sinks[index] : NULL;
   if (kept && !lag->is_active)
     dense_copy((size_t)count, sink, kept);
-  for (int q = 0; kept && lag->is_active && q < count; q++)
+  for (int q = 0; kept && u && lag->is_active && q < count; q++)
     supply[q] -= (sink[q] - kept[q]) * u[q];
 }
 
@@ -205,7 +205,7 @@ static bool update_batch(void *context, int index, int thread, Error *error) {
   BatchTerms terms;
   TRY(evaluate_terms(task, index, thread, &terms, error));
   const Lag *lag = &system->cells.lag;
-  double *kept = lag->conductivities[index];
+  double *kept = terms.conductivity ? lag->conductivities[index] : NULL;
   if (lag->is_active && (kept || lag->sinks[index])) {
     if (kept)
       lag_find_excesses(system, index, task->u, terms.weights, terms.conductivity, thread);
