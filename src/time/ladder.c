@@ -41,9 +41,11 @@ static void share_unit(Ladder *ladder, double time) {
 }
 
 static bool add_stop(Ladder *ladder, double time, bool jumps) {
-  FormulaEvent *last = ladder->stops.count ? &ladder->stops.items[ladder->stops.count - 1] : NULL;
-  if (!last || time > last->time * (1 + SAME_TIME))
+  int count = ladder->stops.count;
+  if (!count || time > ladder->stops.items[count - 1].time * (1 + SAME_TIME))
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a list with capacity has items */
     return LIST_ADD(&ladder->pool, ladder->stops, (FormulaEvent){time, jumps});
+  FormulaEvent *last = &ladder->stops.items[count - 1];
   bool is_end = time == ladder->problem->time.end;
   *last = (FormulaEvent){jumps || is_end ? time : last->time, jumps || last->jumps};
   return true;

@@ -35,7 +35,7 @@ static double boundary_measure(const Mesh *mesh, int boundary) {
   double sum = 0;
   for (int face = 0; face < mesh->face_count; face++)
     for (int i = 0; mesh->face_to_boundary[face] == boundary && i < N * N; i++) {
-      double a = (i % N + 0.5) / N, b = mesh->dimension == 2 ? 0 : (i / N + 0.5) / N;
+      double a = (i % N + 0.5) / N, b = mesh->dimension == 2 ? 0 : (floor((double)i / N) + 0.5) / N;
       Point position, normal;
       mesh_face_map(mesh, face, 1, (double[]){a * (1 - b), b}, position.at, normal.at);
       sum += point_length(normal) * (1 - b) / (N * N);

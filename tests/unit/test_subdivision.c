@@ -77,8 +77,8 @@ static const char *random_centre(uint64_t *seed, Body body, double *x) {
 START_TEST(narrow_gaussians_are_integrated) {
   Body body = (Body)_i;
   uint64_t seed = 1 + (uint64_t)_i;
-  for (double width = 1e-2; width > 1e-7; width /= 100) {
-    double x;
+  for (int i = 0; i < 3; i++) {
+    double x, width = 1e-2 / pow(100, i);
     const char *text = pool_format(&fixture.pool, "exp(-%s / %g^2)", random_centre(&seed, body, &x), width);
     assert_integral(body, false, text, 1e-3,
                     pow(sqrt(M_PI) * width, body == BALL ? 3 : 2) * (body == CYLINDER ? 2 * M_PI * x : 1));
@@ -89,8 +89,8 @@ END_TEST
 START_TEST(small_discs_and_balls_are_integrated) {
   Body body = (Body)_i;
   uint64_t seed = 20 + (uint64_t)_i;
-  for (double radius = 5e-2; radius > 1e-7; radius /= 300) {
-    double x;
+  for (int i = 0; i < 3; i++) {
+    double x, radius = 5e-2 / pow(300, i);
     const char *text = pool_format(&fixture.pool, "%s < %.17g^2", random_centre(&seed, body, &x), radius);
     assert_integral(body, false, text, body == BALL ? 1e-2 : 1e-3,
                     M_PI * radius * radius *

@@ -188,7 +188,7 @@ static double stabilizer(Variant variant, const WeakFunction *u, const WeakFunct
   double diameter = hypot(CORNERS[1][0] - CORNERS[0][0], CORNERS[1][1] - CORNERS[0][1]), sum = 0;
   double mean_eigenvalue = (k_xx((CORNERS[0][0] + CORNERS[1][0] + CORNERS[2][0]) / 3) + K_YY) / 2;
   for (int e = 0; e < 3; e++) {
-    double gap_u[GAUSS], gap_v[GAUSS];
+    double gap_u[GAUSS] = {0}, gap_v[GAUSS] = {0};
     Rule edge = edge_rule(variant, e);
     projected_gap(variant, u, e, gap_u);
     projected_gap(variant, v, e, gap_v);
