@@ -3,7 +3,11 @@ import ctypes
 from ctypes import POINTER, byref, c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 
-from driver import PROGRAM
+import pytest
+
+from driver import PROGRAM, SANITIZED
+
+needs_library = pytest.mark.skipif(SANITIZED, reason="Python cannot load a sanitized library")
 
 PROGRESS = ctypes.CFUNCTYPE(c_int, c_double, c_void_p)
 SOURCE = ctypes.CFUNCTYPE(c_double, POINTER(c_double), c_double, c_void_p)

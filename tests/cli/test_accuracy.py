@@ -12,10 +12,8 @@ import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
-from driver import SANITIZED, leaves
-from library import INTERRUPTED, Library
-
-needs_library = pytest.mark.skipif(SANITIZED, reason="Python cannot load a sanitized library")
+from driver import leaves
+from library import INTERRUPTED, Library, needs_library
 
 # A wire of power 2 pi in a disc: u = -log(r) outside it.
 WIRE = """

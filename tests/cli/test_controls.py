@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from driver import SCENARIOS
-from library import Library
+from library import Library, needs_library
 
 QUIET = "[output]\nreport = no\nsnapshots = no\n"
 
@@ -75,6 +75,7 @@ def test_a_thermostat_switches_at_its_levels(wgheat):
     assert summary["steps"] == len(held) - 1
 
 
+@needs_library
 def test_the_api_steps_through_the_switches(wgheat):
     summary = wgheat.run(THERMOSTAT)
     with Library(THERMOSTAT) as library:

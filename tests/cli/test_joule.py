@@ -4,6 +4,8 @@ import math
 import pytest
 from pytest import approx
 
+from test_snapshots import series
+
 QUIET = "[output]\nreport = no\nsnapshots = no\n"
 ENDS = "[electrode left]\nvoltage = {}\n[electrode right]\nvoltage = 0\n"
 HELD = "[electrode a]\nvoltage = 1\n[electrode b]\nvoltage = 0\n"
@@ -165,12 +167,11 @@ def test_the_edges_of_electrodes_drive_refinement(wgheat):
 
 
 def test_snapshots_hold_the_potential(wgheat):
-    import meshio
     wgheat.run(bar(1, layer("tap", 0.5, 0.75) + layer("gap", 0.75, 1) + COOLED
                    + "[electrode left]\nvoltage = 1\n[electrode tap]\nvoltage = 3"),
                settings=["output.snapshots=yes"])
-    snapshot = meshio.read(wgheat.out / "solution_000000.vtu")
-    for (x, _, _), potential in zip(snapshot.points, snapshot.point_data["potential"]):
+    snapshot = series(wgheat.out)[0]
+    for x, potential in zip(snapshot.x, snapshot["potential"]):
         assert x == approx(0.75) or potential == approx(min(1 + 4 * x, 3) * (x < 0.75), abs=1e-6)
 
 

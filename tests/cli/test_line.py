@@ -6,8 +6,8 @@ import meshio
 import numpy as np
 import pytest
 
-from library import INTERRUPTED, Library
-from test_snapshots import series
+from library import INTERRUPTED, Library, needs_library
+from test_snapshots import base64_stops_at_padding, series
 from verify.problems.catalogue import CATALOGUE
 from verify.problems.lines import COORDINATES, lagged
 from verify.trials import compare, full_text
@@ -90,7 +90,8 @@ def test_a_wall_is_resistances_in_series(wgheat):
     true = np.where(snapshot.region == 2, 40 - 200 * snapshot.x, 15 - 50 * snapshot.x)
     assert snapshot["u"] == pytest.approx(true, abs=1e-8)
     assert snapshot["flux"] == pytest.approx(np.tile([100, 0, 0], (len(true), 1)), abs=1e-4)
-    assert meshio.read(wgheat.out / "solution_000000.vtu").cells[0].type == "line"
+    if base64_stops_at_padding():
+        assert meshio.read(wgheat.out / "solution_000000.vtu").cells[0].type == "line"
 
     page = (wgheat.out / "report.html").read_text()
     curve = re.search(r'u over x.*?class="curve".*?points="([^"]*)"', page, re.S).group(1)
@@ -114,6 +115,7 @@ def test_set_operations_and_sizes(wgheat):
     assert "gap from x = 0.3 to 0.4" in summary["notes"][0]
 
 
+@needs_library
 def test_a_stopped_run_resumes_to_the_same_report(wgheat):
     text = WALL + "[mesh]\nsize = 0.02\n[time]\nend = 0.01\nsteps = 20\n"
     with Library(text) as library:

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from library import INTERRUPTED, Library
+from library import INTERRUPTED, Library, needs_library
 from test_snapshots import series
 from verify.problems.catalogue import CATALOGUE
 from verify.problems.fronts import WAX, sharp_front
@@ -91,6 +91,7 @@ def test_exact_derives_the_latent_heat_of_a_range(wgheat):
     assert math.log(errors[0] / errors[1], 4) > 1.5
 
 
+@needs_library
 def test_a_stopped_run_resumes_to_the_same_state(wgheat):
     whole = wgheat.run(SLAB)
     expected = np.array(series(wgheat.out)[0.2]["u"])

@@ -170,15 +170,16 @@ def local_mpi(monkeypatch):
 
 def assert_same_results(expected, found):
     """To 1e-8. A value that is zero but for rounding is held to 1e-9 in these problems of unit size.
-    The estimate of the error compares no cells of different ranks, so it is held to a tenth."""
+    The estimate of the error compares no cells of different ranks, so it is held to a tenth, and may name
+    another of two cells that nearly tie."""
     def comparable(driver):
         ignored = ("seconds.", "solver", "solve_bytes", "fingerprint", "rank", "petsc.", "accuracy.estimate")
         values = {key: value for key, value in leaves(driver.summary()) if not key.startswith(ignored)}
         for key in [key for key in values if key.endswith(".peak_at")]:
             values.update({f"{key}.{axis}": x for axis, x in enumerate(values.pop(key))})
         values.pop("regions.plate.peak_at.1", None)  # SQUARE peaks along a line, and any point of it is right
-        for i, cause in enumerate(values.pop("accuracy.causes")):  # what and where
-            values[f"accuracy.causes.{i}"] = cause.partition(": ")[0]
+        for i, cause in enumerate(values.pop("accuracy.causes")):  # what, when and in which region
+            values[f"accuracy.causes.{i}"] = re.sub(r" near \(.*?\)", "", cause.partition(": ")[0])
         return values
 
     estimates = [driver.summary()["accuracy"]["estimate"] for driver in (found, expected)]
