@@ -21,6 +21,7 @@ typedef struct {
 
 typedef struct {
   int first, count; /* a range of set_groups */
+  int partition;    /* that owns the entity, or 0 */
 } MshSet;
 
 /* What a partitioned file shows of the whole mesh. */

@@ -191,11 +191,14 @@ static bool read_element_block(MshReader *reader) {
     return scan_fail(scanner, "an entity of dimension %d has elements of dimension %d; the file is damaged",
                      dimension, type->dimension);
   int set = msh_entity_set(reader, dimension, entity);
-  for (int i = scan_check_count(scanner, scan_size(scanner), 1 + type->node_count, "elements"); i > 0; i--) {
+  int count = scan_check_count(scanner, scan_size(scanner), 1 + type->node_count, "elements");
+  for (int i = 0; i < count; i++) {
     scan_item_tag(scanner, reader->version);
     TRY(read_element(reader, type, set));
   }
-  return !scanner->failed;
+  /* Each file of a split mesh may list the entities of all partitions, so only elements count. */
+  int partition = set != MESH_NONE && count > 0 ? reader->file->sets[set].partition : 0;
+  return !scanner->failed && (partition < 1 || msh_note_partition(reader, dimension, partition));
 }
 
 bool msh_read_elements(MshReader *reader) {

@@ -127,7 +127,7 @@ static bool read_entity(MshReader *reader, int dimension, bool partitioned) {
     scan_tag(scanner);
     for (int i = scan_check_count(scanner, scan_partition_count(reader), 1, "partitions");
          i > 0 && !scanner->failed; i--)
-      TRY(msh_note_partition(reader, dimension, scan_int(scanner)));
+      reader->file->sets[set].partition = scan_int(scanner);
   }
   scan_skip_doubles(scanner, dimension == 0 && reader->version == MSH_4_1 ? 3 : 6);
   int count = scan_check_count(scanner, scan_size(scanner), 1, "physical groups");

@@ -40,7 +40,7 @@ bool msh_read_elements(MshReader *reader);
 int msh_entity_set(MshReader *reader, int dimension, int tag);
 int msh_group_set(MshReader *reader, int dimension, int number);
 
-/* Records that a partition owns an entity or an element. */
+/* Records that a partition owns an element. */
 bool msh_note_partition(MshReader *reader, int dimension, int64_t partition);
 
 /* An int from 0 to 3. */
